@@ -1,0 +1,17 @@
+import { defineConfig } from "vitest/config";
+
+// Under this condition "zirconia" means src/, in tests and in the threads that they start.
+const SOURCE = "zirconia-source";
+
+export default defineConfig({
+  ssr: { resolve: { conditions: [SOURCE] } },
+  test: {
+    execArgv: [`--conditions=${SOURCE}`, "--expose-gc"],
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+    projects: [
+      { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/corpus/**"] } },
+      { extends: true, test: { name: "corpus", include: ["test/corpus/**/*.test.ts"], testTimeout: 600_000 } },
+    ],
+  },
+});
