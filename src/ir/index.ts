@@ -1,0 +1,2 @@
+export type * from "./declarations.js";
+export type * from "./types.js";
