@@ -1,0 +1,7 @@
+import type { Command } from "commander";
+
+/**
+ * The commands, in the order that --help lists them. All of these files load on every run, so each one
+ * imports its heavy code inside its action, with `await import()`.
+ */
+export const COMMANDS: readonly (() => Command)[] = [];
