@@ -1,0 +1,10 @@
+export {
+  type CatalogueJson,
+  type FormatArguments,
+  type FormatValue,
+  Lookup,
+  type LookupFailure,
+  type LookupOptions,
+  type LookupResult,
+  LookupStatus,
+} from "../intl/index.js";
