@@ -1,0 +1,244 @@
+import { checkTimeout, type Handle, now, Status, type WorkSource, workSources, ZxError } from "../channel/index.js";
+import { FifoQueue, type Job, type ReadyQueue } from "./job.js";
+import { holdProcess, type ProcessHold, Pump } from "./pump.js";
+import { type Cancellable, Task } from "./task.js";
+import { TimerHeap } from "./timer-heap.js";
+import { SignalWait, type WaitCallback, type Watcher } from "./watcher.js";
+
+/** Settings for a new loop. */
+export interface LoopOptions {
+  /** Run whenever there is work, as the default loop does. Otherwise the loop runs only when told to. */
+  autoRun?: boolean | undefined;
+  /** Gets what a task, wait callback or listener throws. By default that becomes an unhandled rejection. */
+  onError?: ((error: unknown) => void) | undefined;
+}
+
+let defaultLoop: Loop | undefined;
+let dispatchingLoop: Loop | undefined;
+
+/** Makes `loop` the thread's default, and gives the one that was. */
+export function swapDefaultLoop(loop: Loop | undefined): Loop | undefined {
+  const previous = defaultLoop;
+  defaultLoop = loop;
+  return previous;
+}
+
+/** A dispatcher: it runs bindings, clients, waits and tasks, one at a time, in the order they became ready. */
+export class Loop implements Disposable {
+  /** @internal */
+  protected ready: ReadyQueue = new FifoQueue();
+  /** @internal */
+  protected readonly timers: TimerHeap<Task> = new TimerHeap();
+  /** @internal */
+  protected readonly pump: Pump = new Pump(this);
+  /** @internal Whether a job of this loop is on the stack. */
+  isDispatching = false;
+  private readonly watchers = new Set<Watcher>();
+  private readonly autoRun: boolean;
+  private readonly onError: ((error: unknown) => void) | undefined;
+  private running: ProcessHold | undefined;
+  private isQuitting = false;
+  private hasShutDown = false;
+  /** Whether blocked callers know of this loop. */
+  private isListed = false;
+
+  constructor({ autoRun = false, onError }: LoopOptions = {}) {
+    this.autoRun = autoRun;
+    this.onError = onError;
+    if (autoRun) this.pump.start();
+  }
+
+  /** The thread's own loop, which runs by itself. If it is shut down, a new one takes its place. */
+  static get default(): Loop {
+    if (defaultLoop === undefined || defaultLoop.hasShutDown) defaultLoop = new Loop({ autoRun: true });
+    return defaultLoop;
+  }
+
+  /** The loop that is running the caller, or else the default one. New bindings and clients use it. */
+  static get current(): Loop {
+    return dispatchingLoop ?? Loop.default;
+  }
+
+  /** Whether `shutdown` has been called. */
+  get isShutDown(): boolean {
+    return this.hasShutDown;
+  }
+
+  /** The loop's monotonic time, in milliseconds. */
+  now(): number {
+    return now();
+  }
+
+  /** Runs `callback` after the work that is already ready. */
+  post(callback: () => void): Cancellable {
+    this.checkOpen();
+    const task = new Task(callback);
+    this.enqueue(task);
+    return task;
+  }
+
+  /** Runs `callback` once `delay` milliseconds have passed. Unlike a host timer, it also fires while a call blocks. */
+  postDelayed(callback: () => void, delay: number): Cancellable {
+    this.checkOpen();
+    checkTimeout(delay);
+    const task = new Task(callback, this.now() + delay, this.removeTimer);
+    this.timers.add(task);
+    this.list();
+    this.timersChanged();
+    return task;
+  }
+
+  /** Calls back once, when `handle` asserts one of `signals`. */
+  wait(handle: Handle, signals: number, callback: WaitCallback): Cancellable {
+    return new SignalWait(this, handle, signals, callback);
+  }
+
+  /** Runs the loop, and keeps the process alive, until `quit` or `shutdown`. */
+  run(): Promise<void> {
+    if (this.hasShutDown) return Promise.resolve();
+    this.running ??= holdProcess();
+    this.pump.start();
+    this.timersChanged();
+    return this.running.done;
+  }
+
+  /** Runs what is ready or due, and whatever that makes ready, without waiting. False if there was nothing. */
+  runUntilIdle(): boolean {
+    if (this.isDispatching) throw new ZxError(Status.BAD_STATE, "cannot run a loop from one of its own callbacks");
+    this.isQuitting = false;
+    let ran = false;
+    while (!this.isQuitting && this.runWhileBlocked()) ran = true;
+    return ran;
+  }
+
+  /** Ends `run` or `runUntilIdle` after the current callback. Pending work stays, and the loop can be run again. */
+  quit(): void {
+    this.isQuitting = true;
+    if (!this.autoRun) this.pump.stop();
+    this.running?.release();
+    this.running = undefined;
+  }
+
+  /** Ends the loop for good: its bindings and clients close, its waits are cancelled and its tasks dropped. */
+  shutdown(): void {
+    if (this.hasShutDown) return;
+    this.hasShutDown = true;
+    this.quit();
+    this.pump.stop();
+    for (const watcher of this.watchers) {
+      try {
+        watcher.abandon();
+      } catch (error) {
+        this.report(error);
+      }
+    }
+    for (let timer = this.timers.first; timer !== undefined; timer = this.timers.first) timer.cancel();
+    for (let job = this.ready.take(); job !== null; job = this.ready.take()) job.abandon();
+    this.unlist();
+  }
+
+  [Symbol.dispose](): void {
+    this.shutdown();
+  }
+
+  /** @internal */
+  enqueue(job: Job): void {
+    job.isQueued = true;
+    this.ready.push(job);
+    if (!this.isListed) this.list();
+    this.pump.wake();
+  }
+
+  /** @internal */
+  addWatcher(watcher: Watcher): void {
+    this.checkOpen();
+    this.watchers.add(watcher);
+  }
+
+  /** @internal */
+  removeWatcher(watcher: Watcher): void {
+    this.watchers.delete(watcher);
+  }
+
+  /** @internal Runs one ready job. False if there was none. */
+  runOne(): boolean {
+    const job = this.ready.take();
+    if (job === null) {
+      // Leaving the list lets an unused loop be collected. The default loop stays, which saves each call the work.
+      if (this !== defaultLoop && this.timers.first === undefined) this.unlist();
+      return false;
+    }
+    job.isQueued = false;
+    const outer = dispatchingLoop;
+    dispatchingLoop = this;
+    this.isDispatching = true;
+    try {
+      job.run();
+    } catch (error) {
+      this.report(error);
+    } finally {
+      this.isDispatching = false;
+      dispatchingLoop = outer;
+    }
+    return true;
+  }
+
+  /** @internal */
+  runWhileBlocked(): boolean {
+    if (this.isDispatching) return false;
+    if (this.timers.first !== undefined) this.releaseDueTimers();
+    return this.runOne();
+  }
+
+  /** @internal */
+  timeToNextTimer(): number {
+    if (this.isDispatching) return Infinity;
+    return this.ready.isEmpty ? Math.max(0, (this.timers.first?.due ?? Infinity) - this.now()) : 0;
+  }
+
+  /** @internal */
+  releaseDueTimers(): void {
+    const time = this.now();
+    for (let timer = this.timers.first; timer !== undefined && timer.due <= time; timer = this.timers.first) {
+      this.timers.remove(timer);
+      this.enqueue(timer);
+    }
+    this.timersChanged();
+  }
+
+  /** @internal Passes on what a user's callback threw. */
+  report(error: unknown): void {
+    try {
+      if (this.onError === undefined) throw error;
+      this.onError(error);
+    } catch (unhandled) {
+      Promise.reject(unhandled);
+    }
+  }
+
+  /** @internal */
+  checkOpen(): void {
+    if (this.hasShutDown) throw new ZxError(Status.BAD_STATE, "the loop has shut down");
+  }
+
+  /** @internal */
+  protected timersChanged(): void {
+    this.pump.setAlarm(this.timers.first?.due ?? Infinity);
+  }
+
+  private readonly removeTimer = (task: Task): void => {
+    this.timers.remove(task);
+    this.timersChanged();
+  };
+
+  private list(): void {
+    this.isListed = true;
+    workSources.add(this satisfies WorkSource);
+  }
+
+  private unlist(): void {
+    if (!this.isListed) return;
+    this.isListed = false;
+    workSources.delete(this);
+  }
+}

@@ -1,0 +1,124 @@
+import { type Handle, type KernelObject, type Observer, Rights, Status, ZxError } from "../channel/index.js";
+import { Job } from "./job.js";
+import type { Cancellable } from "./task.js";
+
+/** The part of a loop that a watcher needs. */
+export interface WatcherHost {
+  enqueue(job: Job): void;
+  post(callback: () => void): unknown;
+  readonly isShutDown: boolean;
+  addWatcher(watcher: Watcher): void;
+  removeWatcher(watcher: Watcher): void;
+}
+
+/**
+ * Runs on its loop for as long as a wanted signal is asserted. After each turn it goes to the back of the queue, so a
+ * busy handle starves no other.
+ */
+export abstract class Watcher extends Job implements Observer {
+  readonly handle: Handle;
+  previousObserver: Observer | null = null;
+  nextObserver: Observer | null = null;
+  /** Null once the watcher has stopped. */
+  private object: KernelObject | null;
+  protected readonly host: WatcherHost;
+  private wanted: number;
+
+  constructor(host: WatcherHost, handle: Handle, wanted: number) {
+    super();
+    this.handle = handle;
+    this.object = handle.access(Rights.WAIT, "wait on");
+    this.host = host;
+    this.wanted = wanted | 0;
+    host.addWatcher(this);
+    this.object.observe(this);
+    this.changed();
+  }
+
+  get isWatching(): boolean {
+    return this.object !== null;
+  }
+
+  /** One turn of work. `signals` includes a wanted one. */
+  protected abstract ready(signals: number): void;
+
+  /** The watcher has stopped because its loop shut down or its handle became invalid. */
+  protected abstract interrupted(cause: "shutdown" | "handle"): void;
+
+  obstacle(_txid: number): string | undefined {
+    return undefined;
+  }
+
+  /** Changes the signals that the watcher runs for. */
+  want(signals: number): void {
+    this.wanted = signals | 0;
+    this.changed();
+  }
+
+  /** False if the watcher had already stopped. */
+  stop(): boolean {
+    const object = this.object;
+    if (object === null) return false;
+    this.object = null;
+    object.unobserve(this);
+    this.host.removeWatcher(this);
+    return true;
+  }
+
+  changed(): void {
+    if (!this.isQueued && this.object !== null && this.object.state.signals() & this.wanted) this.host.enqueue(this);
+  }
+
+  cancelled(): void {
+    this.object = null;
+    this.host.removeWatcher(this);
+    this.interrupted("handle");
+  }
+
+  run(): void {
+    const signals = this.object === null ? 0 : this.object.state.signals();
+    if ((signals & this.wanted) === 0) return;
+    try {
+      this.ready(signals);
+    } finally {
+      this.changed();
+    }
+  }
+
+  abandon(): void {
+    if (this.stop()) this.interrupted("shutdown");
+  }
+}
+
+/** Told the asserted signals, or CANCELED if the handle or the loop went away first. */
+export type WaitCallback = (error: ZxError | undefined, signals: number) => void;
+
+/** Calls back once. */
+export class SignalWait extends Watcher implements Cancellable {
+  private readonly callback: WaitCallback;
+
+  constructor(host: WatcherHost, handle: Handle, wanted: number, callback: WaitCallback) {
+    super(host, handle, wanted);
+    this.callback = callback;
+  }
+
+  cancel(): boolean {
+    return this.stop();
+  }
+
+  [Symbol.dispose](): void {
+    this.stop();
+  }
+
+  protected ready(signals: number): void {
+    this.stop();
+    this.callback(undefined, signals >>> 0);
+  }
+
+  protected interrupted(cause: "shutdown" | "handle"): void {
+    const what = cause === "shutdown" ? "the loop shut down" : "the handle was closed or moved";
+    const error = new ZxError(Status.CANCELED, `${what} during the wait`);
+    if (this.host.isShutDown) this.callback(error, 0);
+    else this.host.post(() => this.callback(error, 0));
+  }
+}

@@ -1,0 +1,30 @@
+// Captured at load, so that a test which fakes timers does not stop IPC.
+const { performance, setImmediate, setTimeout, clearTimeout } = globalThis;
+
+/** Monotonic milliseconds. */
+export const now: () => number = performance.now.bind(performance);
+
+/** Longer delays make setTimeout fire at once. */
+const MAX_DELAY = 0x7fffffff;
+
+/** Starts a host timer and gives the function that cancels it. It fires early if the delay is over 24 days. */
+export function startTimer(callback: () => void, delay: number): () => void {
+  const timer = setTimeout(callback, Math.min(Math.ceil(delay), MAX_DELAY));
+  return () => clearTimeout(timer);
+}
+
+/** Runs `callback` once the host's timers and I/O have had a turn. */
+export function afterHostTurn(callback: () => void): void {
+  if (setImmediate !== undefined) {
+    setImmediate(callback);
+    return;
+  }
+  // Browsers delay nested timeouts by 4 ms, but not messages.
+  const { port1, port2 } = new MessageChannel();
+  port1.addEventListener("message", () => {
+    port1.close();
+    callback();
+  });
+  port1.start();
+  port2.postMessage(undefined);
+}

@@ -1,0 +1,40 @@
+export {
+  attachOtherThreads,
+  type Blocker,
+  block,
+  checkTimeout,
+  DeadlockError,
+  deadlineAfter,
+  type OtherThreads,
+  type WorkSource,
+  workSources,
+} from "./blocking.js";
+export {
+  Channel,
+  type ChannelMessage,
+  type ChannelOptions,
+  DEFAULT_CHANNEL_RIGHTS,
+  MAX_MESSAGE_BYTES,
+  MAX_MESSAGE_HANDLES,
+  nextCallTxid,
+} from "./channel.js";
+export {
+  type ChannelState,
+  DEFAULT_QUEUE_LIMIT,
+  findWaitingCall,
+  LocalChannelState,
+  MESSAGE_OVERHEAD,
+  queueFullError,
+} from "./channel-state.js";
+export { afterHostTurn, now, startTimer } from "./clock.js";
+export type { HandleDisposition } from "./disposition.js";
+export { EventPair, ZxEvent } from "./event.js";
+export { describeNonHandle, Handle, type HandleTracker, PeeredHandle, setHandleTracker } from "./handle.js";
+export { allocateKoid, KernelObject, type ObjectState, type Observer, setNextKoid } from "./kernel-object.js";
+export { LocalPeeredState, LocalState } from "./local-state.js";
+export { ObjectType, objectTypeName } from "./object-type.js";
+export { Packet } from "./packet.js";
+export { Rights, rightsName } from "./rights.js";
+export { Signals } from "./signals.js";
+export { Status, statusName, ZxError } from "./status.js";
+export type { WaitOptions } from "./wait.js";

@@ -1,0 +1,110 @@
+import { block, deadlineAfter } from "./blocking.js";
+import { now, startTimer } from "./clock.js";
+import type { KernelObject, Observer } from "./kernel-object.js";
+import { Rights } from "./rights.js";
+import { Status, ZxError } from "./status.js";
+
+/** The limit on a wait. */
+export interface WaitOptions {
+  /** Milliseconds until the wait fails with TIMED_OUT. There is no limit by default. */
+  timeout?: number | undefined;
+}
+
+/** The part of a handle that a wait needs. */
+interface Waitable {
+  access(rights: number, action: string): KernelObject;
+}
+
+type Settle = (outcome: number | ZxError) => void;
+
+/** Settles once, when a wanted signal appears, even if it is cleared again at once. */
+class SignalObserver implements Observer {
+  readonly handle: Waitable;
+  readonly object: KernelObject;
+  previousObserver: Observer | null = null;
+  nextObserver: Observer | null = null;
+  private readonly wanted: number;
+  private settle: Settle | undefined;
+
+  constructor(handle: Waitable, wanted: number, settle: Settle) {
+    this.handle = handle;
+    this.object = handle.access(Rights.WAIT, "wait on");
+    this.wanted = wanted;
+    this.settle = settle;
+    this.object.observe(this);
+  }
+
+  changed(): void {
+    const signals = this.object.state.signals();
+    if (signals & this.wanted) this.finish(signals >>> 0);
+  }
+
+  cancelled(): void {
+    const settle = this.settle;
+    this.settle = undefined;
+    settle?.(new ZxError(Status.CANCELED, "the handle was closed or moved during the wait"));
+  }
+
+  obstacle(): undefined {
+    return undefined;
+  }
+
+  finish(outcome: number | ZxError): void {
+    const settle = this.settle;
+    if (settle === undefined) return;
+    this.settle = undefined;
+    this.object.unobserve(this);
+    settle(outcome);
+  }
+}
+
+function timedOut(timeout: number | undefined): ZxError {
+  return new ZxError(Status.TIMED_OUT, `no wanted signal came within ${timeout} ms`);
+}
+
+export function waitForSignals(
+  handle: Waitable,
+  wanted: number,
+  { timeout, signal }: WaitOptions & { signal?: AbortSignal | undefined } = {},
+): Promise<number> {
+  return new Promise((resolve, reject) => {
+    const deadline = deadlineAfter(timeout);
+    let stopTimer: (() => void) | undefined;
+    const abort = (): void =>
+      observer.finish(new ZxError(Status.CANCELED, "the wait was aborted", { cause: signal?.reason }));
+    const expire = (): void => {
+      // Host timers can fire early.
+      if (now() < deadline) stopTimer = startTimer(expire, deadline - now());
+      else observer.finish(timedOut(timeout));
+    };
+    const observer = new SignalObserver(handle, wanted, (outcome) => {
+      stopTimer?.();
+      signal?.removeEventListener("abort", abort);
+      if (typeof outcome === "number") resolve(outcome);
+      else reject(outcome);
+    });
+    if (deadline !== Infinity) stopTimer = startTimer(expire, deadline - now());
+    signal?.addEventListener("abort", abort);
+    if (signal?.aborted) abort();
+    else observer.changed();
+  });
+}
+
+export function waitForSignalsSync(handle: Waitable, wanted: number, { timeout }: WaitOptions = {}): number {
+  const deadline = deadlineAfter(timeout);
+  let outcome: number | ZxError | undefined;
+  const observer = new SignalObserver(handle, wanted, (settled) => {
+    outcome = settled;
+  });
+  const isDone = (): boolean => {
+    if (outcome === undefined) observer.changed();
+    return outcome !== undefined;
+  };
+  try {
+    block({ object: observer.object, txid: 0, isDone }, deadline);
+  } finally {
+    if (outcome === undefined) observer.finish(timedOut(timeout));
+  }
+  if (typeof outcome === "number") return outcome;
+  throw outcome;
+}
