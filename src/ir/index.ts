@@ -1,2 +1,6 @@
+export { checkIr } from "./check.js";
 export type * from "./declarations.js";
+export { IrError } from "./ir-error.js";
+export { looksLikeIr, readIr } from "./read.js";
 export type * from "./types.js";
+export { writeIr } from "./write.js";
