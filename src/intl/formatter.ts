@@ -3,6 +3,9 @@ import { IcuMessage } from "./icu.js";
 import { type FormatValue, hasConversions, Printf } from "./printf.js";
 import { badArgument, quote } from "./result.js";
 
+const NUMBERED_ICU = /\{\s*\d+\s*[,}]/;
+const NAMED_ICU = /\{\s*\w+\s*[,}]/;
+
 /**
  * An array fills `%1$s` and `%d`; an object fills ICU's `{name}`. `<plurals>` go by the first number in an array, or
  * by `count` in an object, whose `args` (by default `[count]`) then fills the chosen form.
@@ -50,7 +53,7 @@ export class Formatter {
 
   text(text: string, { positional, named }: CheckedArguments): string {
     if (positional) {
-      const isNumberedIcu = /\{\s*\d+\s*[,}]/.test(text) && !hasConversions(text);
+      const isNumberedIcu = NUMBERED_ICU.test(text) && !hasConversions(text);
       if (!isNumberedIcu) return this.#printf.format(text, positional);
       return this.#icu(text).format(new Map(positional.map((value, index) => [String(index), value])));
     }
@@ -68,9 +71,8 @@ export class Formatter {
     const text = forms[this.#pluralRules.select(Number(count))] ?? forms.other;
     if (text === undefined) return undefined;
     if (hasConversions(text)) return this.#printf.format(text, positional ?? [count]);
-    // A form without Android's placeholders may have ICU's.
-    if (/\{\s*count\s*[,}]/.test(text)) return this.#icu(text).format(new Map([...named, ["count", count]]));
-    return named.size > 1 || positional ? this.text(text, { positional, named }) : text;
+    if (positional && NUMBERED_ICU.test(text)) return this.text(text, { positional, named });
+    return NAMED_ICU.test(text) ? this.#icu(text).format(new Map([...named, ["count", count]])) : text;
   }
 
   #icu(text: string): IcuMessage {
