@@ -27,14 +27,29 @@ export {
   queueFullError,
 } from "./channel-state.js";
 export { afterHostTurn, now, startTimer } from "./clock.js";
+export { defaultRights } from "./default-rights.js";
 export type { HandleDisposition } from "./disposition.js";
 export { EventPair, ZxEvent } from "./event.js";
+export { Fifo } from "./fifo.js";
 export { describeNonHandle, Handle, type HandleTracker, PeeredHandle, setHandleTracker } from "./handle.js";
+export { createOpaqueHandle, handleFor } from "./handle-classes.js";
 export { allocateKoid, KernelObject, type ObjectState, type Observer, setNextKoid } from "./kernel-object.js";
 export { LocalPeeredState, LocalState } from "./local-state.js";
 export { ObjectType, objectTypeName } from "./object-type.js";
 export { Packet } from "./packet.js";
+export {
+  maySetWriteDisabled,
+  type PipeLevels,
+  type PipeShape,
+  pipeReadStatus,
+  pipeSignals,
+  pipeWriteOutcome,
+} from "./pipe-rules.js";
+export { LocalPipeState, type PipeState } from "./pipe-state.js";
 export { Rights, rightsName } from "./rights.js";
 export { Signals } from "./signals.js";
+export { SOCKET_CAPACITY, Socket, type SocketDisposition, type SocketOptions, type SocketStreams } from "./socket.js";
 export { Status, statusName, ZxError } from "./status.js";
+export { Vmo, type VmoOptions } from "./vmo.js";
+export { LocalVmoState, MAX_VMO_BYTES, type VmoState, vmoSizeFor } from "./vmo-state.js";
 export type { WaitOptions } from "./wait.js";

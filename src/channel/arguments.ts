@@ -1,0 +1,22 @@
+import { Status, ZxError } from "./status.js";
+
+/** Not instanceof, which refuses arrays from another realm, such as a test's sandbox. */
+export function isBytes(value: unknown): value is Uint8Array {
+  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array";
+}
+
+export function checkBytes(value: unknown): void {
+  if (!isBytes(value)) throw new ZxError(Status.INVALID_ARGS, "the bytes to write must be a Uint8Array");
+}
+
+/** A size, offset or count as a number. FIDL gives them as bigints. */
+export function toCount(value: number | bigint, name: string): number {
+  const count = typeof value === "bigint" ? Number(value) : value;
+  if (Number.isInteger(count) && count >= 0) return count;
+  throw new ZxError(Status.INVALID_ARGS, `${name} must be a whole number from 0 up, not ${String(value)}`);
+}
+
+/** Whether `value` is 32 bits, signed (as `|` gives them) or not. */
+export function isMask(value: number): boolean {
+  return Number.isInteger(value) && value >= -0x80000000 && value <= 0xffffffff;
+}
