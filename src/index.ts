@@ -23,3 +23,14 @@ export {
   ZxError,
   ZxEvent,
 } from "./channel/index.js";
+export {
+  type Codec,
+  DecodeError,
+  decode,
+  type Encoded,
+  EncodeError,
+  encode,
+  persist,
+  type UnknownVariant,
+  unpersist,
+} from "./wire/index.js";

@@ -1,0 +1,318 @@
+import {
+  Channel,
+  DEFAULT_CHANNEL_RIGHTS,
+  describeNonHandle,
+  Handle,
+  type HandleDisposition,
+  ObjectType,
+  type Packet,
+  Rights,
+  Status,
+} from "../channel/index.js";
+import { isBytes } from "./bytes.js";
+import { describe, Fault, mismatch, within } from "./fault.js";
+import { align, MAX_COUNT, MAX_DEPTH, PRESENT, plural, TOO_DEEP, UNKNOWN_METHOD } from "./format.js";
+import { utf8Length, writeAscii, writeUtf8 } from "./utf8.js";
+
+/** Encodes a value whose inline part belongs at offset `at`. */
+export type Write = (e: Encoder, at: number, value: unknown) => void;
+
+/** `ClientEnd` or `ServerEnd`, which live in a higher layer. */
+export type EndpointClass<T = { readonly channel: Channel }> = new (channel: Channel) => T;
+
+const LONGEST_INLINE_ENCODE = 40;
+/** Finite numbers from here up round to a float32 infinity. */
+const FLOAT32_OVERFLOW = 2 ** 128 - 2 ** 103;
+
+/**
+ * Writes one value into a packet. Generated code calls the method for each member's type with the offset of its inline
+ * part. Every method checks its value, since JavaScript callers have no types. The packet starts out dirty, so every
+ * byte is written, padding too.
+ */
+export class Encoder {
+  /** @internal */ declare packet: Packet;
+  /** @internal */ declare view: DataView;
+  /** @internal Where the next out-of-line object goes. */
+  declare next: number;
+  /** @internal */ declare depth: number;
+  /** @internal */ declare dispositions: HandleDisposition[] | null;
+  declare private capacity: number;
+  declare private readonly limit: number;
+  declare private seen: Set<Handle> | null;
+
+  /** @internal The value goes after the first `start` bytes; the whole may not exceed `limit`, a multiple of 8. */
+  constructor(packet: Packet, start: number, limit: number) {
+    this.packet = packet;
+    this.view = packet.view;
+    this.next = start;
+    this.depth = 0;
+    this.dispositions = null;
+    this.capacity = packet.bytes.length;
+    this.limit = limit;
+    this.seen = null;
+  }
+
+  bool(at: number, value: unknown): void {
+    if (typeof value !== "boolean") throw mismatch(at, "a boolean", value);
+    this.view.setUint8(at, value ? 1 : 0);
+  }
+
+  int8(at: number, value: unknown): void {
+    if (typeof value !== "number" || (value << 24) >> 24 !== value) throw badInteger(at, "int", 8, value);
+    this.view.setInt8(at, value);
+  }
+
+  int16(at: number, value: unknown): void {
+    if (typeof value !== "number" || (value << 16) >> 16 !== value) throw badInteger(at, "int", 16, value);
+    this.view.setInt16(at, value, true);
+  }
+
+  int32(at: number, value: unknown): void {
+    if (typeof value !== "number" || (value | 0) !== value) throw badInteger(at, "int", 32, value);
+    this.view.setInt32(at, value, true);
+  }
+
+  int64(at: number, value: unknown): void {
+    if (typeof value !== "bigint" || BigInt.asIntN(64, value) !== value) throw badInteger(at, "int", 64, value);
+    this.view.setBigInt64(at, value, true);
+  }
+
+  uint8(at: number, value: unknown): void {
+    if (typeof value !== "number" || (value & 0xff) !== value) throw badInteger(at, "uint", 8, value);
+    this.view.setUint8(at, value);
+  }
+
+  uint16(at: number, value: unknown): void {
+    if (typeof value !== "number" || (value & 0xffff) !== value) throw badInteger(at, "uint", 16, value);
+    this.view.setUint16(at, value, true);
+  }
+
+  uint32(at: number, value: unknown): void {
+    if (typeof value !== "number" || value >>> 0 !== value) throw badInteger(at, "uint", 32, value);
+    this.view.setUint32(at, value, true);
+  }
+
+  uint64(at: number, value: unknown): void {
+    if (typeof value !== "bigint" || BigInt.asUintN(64, value) !== value) throw badInteger(at, "uint", 64, value);
+    this.view.setBigUint64(at, value, true);
+  }
+
+  float32(at: number, value: unknown): void {
+    if (typeof value !== "number" || (Math.abs(value) >= FLOAT32_OVERFLOW && Number.isFinite(value))) {
+      throw mismatch(at, "a number within the range of float32", value);
+    }
+    this.view.setFloat32(at, value, true);
+  }
+
+  float64(at: number, value: unknown): void {
+    if (typeof value !== "number") throw mismatch(at, "a number", value);
+    this.view.setFloat64(at, value, true);
+  }
+
+  frameworkError(at: number, value: unknown): void {
+    if (value !== UNKNOWN_METHOD) throw mismatch(at, `the framework error ${UNKNOWN_METHOD}`, value);
+    this.view.setInt32(at, value, true);
+  }
+
+  /** Zeroes up to 7 bytes. */
+  padding(at: number, size: number): void {
+    if (size & 1) this.view.setUint8(at, 0);
+    if (size & 2) this.view.setUint16(at + (size & 1), 0);
+    if (size & 4) this.view.setInt32(at + (size & 3), 0);
+  }
+
+  /** Whether an optional value is there to be written. If not, its `size` bytes are zeroed, which means absent. */
+  present(at: number, value: unknown, size: number): boolean {
+    if (value !== null && value !== undefined) return true;
+    for (let offset = 0; offset < size; offset += 4) this.view.setInt32(at + offset, 0);
+    return false;
+  }
+
+  string(at: number, value: unknown, bound: number = MAX_COUNT): void {
+    if (typeof value !== "string") throw mismatch(at, "a string", value);
+    const length = value.length;
+    if (length <= LONGEST_INLINE_ENCODE && length <= bound) {
+      this.header(at, length);
+      if (length === 0) return;
+      const start = this.leaf(at, length);
+      if (writeAscii(value, this.packet.bytes, start)) return;
+      this.next = start;
+    }
+    this.anyString(at, value, bound);
+  }
+
+  /** A `vector<uint8>`. */
+  bytes(at: number, value: unknown, bound: number = MAX_COUNT): void {
+    if (!isBytes(value)) throw mismatch(at, "a Uint8Array", value);
+    const length = value.length;
+    if (length > bound) throw overBound(at, plural(length, "byte"), bound);
+    this.header(at, length);
+    if (length === 0) return;
+    const start = this.leaf(at, length);
+    this.packet.bytes.set(value, start);
+  }
+
+  /** An `array<uint8, count>`. */
+  byteArray(at: number, value: unknown, count: number): void {
+    if (!isBytes(value)) throw mismatch(at, "a Uint8Array", value);
+    if (value.length !== count) throw new Fault(at, `expected exactly ${plural(count, "byte")}, got ${value.length}`);
+    this.packet.bytes.set(value, at);
+  }
+
+  vector(at: number, value: unknown, stride: number, write: Write, bound: number = MAX_COUNT): void {
+    if (!Array.isArray(value)) throw mismatch(at, "an array", value);
+    const count = value.length;
+    if (count > bound) throw overBound(at, plural(count, "element"), bound);
+    this.header(at, count);
+    if (count === 0) return;
+    this.elements(at, this.descend(at, count * stride), value, count, stride, write);
+    this.depth--;
+  }
+
+  array(at: number, value: unknown, stride: number, write: Write, count: number): void {
+    if (!Array.isArray(value)) throw mismatch(at, "an array", value);
+    if (value.length !== count)
+      throw new Fault(at, `expected exactly ${plural(count, "element")}, got ${value.length}`);
+    this.elements(at, at, value, count, stride, write);
+  }
+
+  box(at: number, value: unknown, size: number, write: Write): void {
+    if (!this.present(at, value, 8)) return;
+    this.view.setInt32(at, PRESENT);
+    this.view.setInt32(at + 4, PRESENT);
+    try {
+      write(this, this.descend(at, size), value);
+    } catch (error) {
+      throw within(error, at);
+    }
+    this.depth--;
+  }
+
+  /** The declared type and rights go into the disposition; it is for the channel to hold the handle to them. */
+  handle(at: number, value: unknown, objectType: number, rights: number = Rights.SAME_RIGHTS): void {
+    if (!(value instanceof Handle)) throw badHandle(at, value);
+    if (!value.isValid) throw new Fault(at, "the handle was already closed or moved", at, Status.BAD_HANDLE);
+    const disposition = { handle: value, objectType, rights };
+    if (this.dispositions === null) {
+      this.dispositions = [disposition];
+    } else {
+      this.seen ??= new Set(this.dispositions.map(({ handle }) => handle));
+      if (this.seen.has(value)) throw new Fault(at, "the same handle is used twice", at, Status.BAD_HANDLE);
+      this.seen.add(value);
+      this.dispositions.push(disposition);
+    }
+    this.view.setInt32(at, PRESENT);
+  }
+
+  endpoint(at: number, value: unknown, role: EndpointClass): void {
+    if (!(value instanceof role)) throw badEndpoint(at, value, role);
+    this.handle(at, value.channel, ObjectType.CHANNEL, DEFAULT_CHANNEL_RIGHTS);
+  }
+
+  /** @internal Writes the count and presence marker of a string, vector or table. */
+  header(at: number, count: number): void {
+    const view = this.view;
+    view.setUint32(at, count, true);
+    view.setInt32(at + 4, 0, true);
+    view.setInt32(at + 8, PRESENT, true);
+    view.setInt32(at + 12, PRESENT, true);
+  }
+
+  /** @internal Sets aside the next `size` bytes, at least one, for the value at `slot`, and zeroes their padding. */
+  allocate(slot: number, size: number): number {
+    const start = this.next;
+    if (size > this.capacity - start) this.grow(slot, start + size);
+    const end = start + align(size);
+    this.view.setFloat64(end - 8, 0, true);
+    this.next = end;
+    return start;
+  }
+
+  /** @internal Allocates an out-of-line object and steps into it. The caller lowers `depth` when it is done. */
+  descend(slot: number, size: number): number {
+    if (++this.depth > MAX_DEPTH) throw new Fault(slot, TOO_DEEP);
+    return this.allocate(slot, size);
+  }
+
+  /** Allocates an out-of-line object that holds no others. */
+  private leaf(slot: number, size: number): number {
+    if (this.depth >= MAX_DEPTH) throw new Fault(slot, TOO_DEEP);
+    return this.allocate(slot, size);
+  }
+
+  private grow(slot: number, needed: number): void {
+    if (needed > this.limit) {
+      const detail = `the encoding needs ${needed} bytes or more, and the encoder stops at ${this.limit}`;
+      throw new Fault(slot, detail, slot, Status.OUT_OF_RANGE);
+    }
+    // Large packets come in the very size asked for, so doubling keeps the copying linear.
+    const wanted = Math.min(Math.max(align(needed), this.capacity * 2), this.limit);
+    this.packet.length = this.next;
+    this.packet = this.packet.grow(wanted);
+    this.view = this.packet.view;
+    this.capacity = this.packet.bytes.length;
+  }
+
+  private elements(slot: number, start: number, items: unknown[], count: number, stride: number, write: Write): void {
+    let index = 0;
+    try {
+      for (let at = start; index < count; index++, at += stride) write(this, at, items[index]);
+    } catch (error) {
+      throw within(error, slot, index);
+    }
+  }
+
+  private anyString(at: number, value: string, bound: number): void {
+    if (value.length > bound) throw overBound(at, measure(value), bound);
+    // Most text is ASCII, so try a byte a character first, and measure only what does not fit.
+    const start = this.leaf(at, value.length);
+    let { read, written } = writeUtf8(value, this.packet.bytes, start);
+    if (read !== value.length || written !== read) {
+      if (!value.isWellFormed()) throw new Fault(at, "the string holds a lone surrogate, which UTF-8 cannot express");
+      if (read < value.length) {
+        const rest = value.slice(read);
+        const size = written + utf8Length(rest);
+        if (size > bound) throw overBound(at, plural(size, "byte"), bound);
+        this.next = start + written;
+        this.grow(at, start + size);
+        written += writeUtf8(rest, this.packet.bytes, start + written).written;
+      }
+      if (written > bound) throw overBound(at, plural(written, "byte"), bound);
+    }
+    this.header(at, written);
+    this.padding(start + written, -written & 7);
+    this.next = start + align(written);
+  }
+}
+
+/** The size of a string for an error message, without walking one that is huge. */
+function measure(text: string): string {
+  return text.length > 1 << 20 ? `${text.length} bytes or more` : plural(utf8Length(text), "byte");
+}
+
+function overBound(at: number, size: string, bound: number): Fault {
+  return new Fault(at, `too long: ${size}, and the bound is ${bound}`);
+}
+
+function badInteger(at: number, kind: "int" | "uint", bits: number, value: unknown): Fault {
+  const values = 1n << BigInt(bits);
+  const lowest = kind === "int" ? -values / 2n : 0n;
+  const range = `${bits === 64 ? "a bigint" : "an integer"} from ${lowest} to ${lowest + values - 1n}`;
+  return mismatch(at, `${kind}${bits} (${range})`, value);
+}
+
+function badHandle(at: number, value: unknown): Fault {
+  if (typeof value !== "object") return mismatch(at, "a handle", value);
+  return new Fault(at, `expected a handle, got ${describeNonHandle(value)}`);
+}
+
+function badEndpoint(at: number, value: unknown, role: EndpointClass): Fault {
+  const expected = `a ${role.name}`;
+  if (value instanceof Channel) {
+    return new Fault(at, `expected ${expected}, got a bare Channel; wrap it with new ${role.name}(channel)`);
+  }
+  if (describe(value) === expected) {
+    return new Fault(at, `expected ${expected}, got one from a second copy of the zirconia package`);
+  }
+  return mismatch(at, expected, value);
+}

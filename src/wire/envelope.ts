@@ -1,0 +1,90 @@
+// The 8-byte envelope around each member of a table or union: a byte count or a small value, a handle count, flags.
+
+import type { Decoder } from "./decoder.js";
+import type { Encoder } from "./encoder.js";
+import { Fault } from "./fault.js";
+import { hex, plural } from "./format.js";
+
+export const ENVELOPE_SIZE = 8;
+/** A value of up to this size lies in the envelope itself. */
+export const MAX_INLINED = 4;
+/** The second word of an envelope that holds its value and no handle. */
+const INLINED = 0x1_0000;
+const MAX_HANDLES = 0xffff;
+
+export function countHandles(e: Encoder): number {
+  return e.dispositions === null ? 0 : e.dispositions.length;
+}
+
+/** Gives the offset at which to write a value of `size` bytes. */
+export function beginEnvelope(e: Encoder, at: number, size: number): number {
+  if (size > MAX_INLINED) return e.descend(at, size);
+  e.view.setInt32(at, 0, true);
+  return at;
+}
+
+/** Fills in the envelope of a value that was written at `start`, when there had been `handlesBefore` handles. */
+export function endEnvelope(e: Encoder, at: number, start: number, handlesBefore: number): void {
+  const handles = countHandles(e) - handlesBefore;
+  if (handles > MAX_HANDLES) throw new Fault(at, `an envelope can hold ${MAX_HANDLES} handles, not ${handles}`);
+  if (start === at) {
+    e.view.setInt32(at + 4, INLINED | handles, true);
+  } else {
+    e.view.setInt32(at, e.next - start, true);
+    e.view.setInt32(at + 4, handles, true);
+    e.depth--;
+  }
+}
+
+export function isEmptyEnvelope(d: Decoder, at: number): boolean {
+  return (d.view.getInt32(at, true) | d.view.getInt32(at + 4, true)) === 0;
+}
+
+/** Checks the form of the envelope of a known member of `size` bytes, and gives the offset of its value. */
+export function openEnvelope(d: Decoder, at: number, size: number): number {
+  const flags = d.view.getUint16(at + 6, true);
+  if (flags !== (size > MAX_INLINED ? 0 : 1)) throw badFlags(at, flags, size);
+  if (size > MAX_INLINED) return d.descend(at, size);
+  if (size < MAX_INLINED) d.padding(at + size, MAX_INLINED - size);
+  return at;
+}
+
+/** Checks the envelope's counts against what the value at `start` turned out to use. */
+export function closeEnvelope(d: Decoder, at: number, start: number, handlesBefore: number): void {
+  if (start !== at) {
+    if (d.view.getUint32(at, true) !== d.next - start) throw badCount(at, d.uint32(at), d.next - start, "byte");
+    d.depth--;
+  }
+  const handles = d.nextHandle - handlesBefore;
+  if (d.view.getUint16(at + 4, true) !== handles) throw badCount(at + 4, d.uint16(at + 4), handles, "handle");
+}
+
+/** Passes over the value of an unknown member and closes its handles. */
+export function skipEnvelope(d: Decoder, at: number): void {
+  const flags = d.uint16(at + 6);
+  if (flags > 1) throw badFlags(at, flags, 0);
+  if (flags === 0) {
+    const size = d.uint32(at);
+    if (size === 0 || size % 8 !== 0) {
+      throw new Fault(at, `an envelope's byte count must be a positive multiple of 8, not ${size}`);
+    }
+    d.leaf(at, size);
+  }
+  const handles = d.uint16(at + 4);
+  const left = d.handles.length - d.nextHandle;
+  if (handles > left) throw new Fault(at, `the envelope claims ${plural(handles, "handle")}, of ${left} left`, at + 4);
+  for (let index = 0; index < handles; index++) d.handles[d.nextHandle++]?.close();
+}
+
+function badFlags(at: number, flags: number, size: number): Fault {
+  if (flags > 1) return new Fault(at, `${hex(flags)} is not a valid set of envelope flags`, at + 6);
+  return new Fault(
+    at,
+    `a value of ${plural(size, "byte")} must ${flags ? "not " : ""}be inlined in its envelope`,
+    at + 6,
+  );
+}
+
+function badCount(offset: number, claimed: number, actual: number, unit: string): Fault {
+  return new Fault(offset, `the envelope claims ${plural(claimed, unit)}, but its value has ${actual}`);
+}

@@ -1,0 +1,28 @@
+// Constants of wire format v2.
+
+export const MESSAGE_HEADER_SIZE = 16;
+export const MAGIC = 1;
+/** The bit of the first at-rest flag byte that marks wire format v2. */
+export const AT_REST_V2 = 0x02;
+/** The bit of the dynamic flag byte that marks a flexible method. */
+export const DYNAMIC_FLEXIBLE = 0x80;
+
+/** How many out-of-line objects may lie inside one another. */
+export const MAX_DEPTH = 32;
+export const TOO_DEEP = `nested deeper than ${MAX_DEPTH} levels of indirection`;
+
+/** The bound of a string or vector that declares none. */
+export const MAX_COUNT = 0xffff_ffff;
+
+/** Each 32-bit half of a presence marker, and a whole handle marker, read as an int32. */
+export const PRESENT = -1;
+
+/** The one framework error, ZX_ERR_NOT_SUPPORTED. */
+export const UNKNOWN_METHOD = -2;
+
+/** Rounds up to the 8-byte alignment of an object. Sizes stay below 2^31. */
+export const align = (size: number): number => (size + 7) & ~7;
+
+export const hex = (value: number | bigint): string => `0x${value.toString(16)}`;
+
+export const plural = (count: number | bigint, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

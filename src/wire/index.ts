@@ -1,0 +1,11 @@
+export { type BitsCodec, flexibleBits, strictBits } from "./bits.js";
+export { closeHandlesIn } from "./close-handles.js";
+export type { Codec } from "./codec.js";
+export { type EnumCodec, type FlexibleEnumCodec, flexibleEnum, strictEnum } from "./enum.js";
+export { DecodeError, EncodeError } from "./errors.js";
+export { AT_REST_V2, DYNAMIC_FLEXIBLE, MAGIC, MESSAGE_HEADER_SIZE } from "./format.js";
+export { decodeBody, encodeMessage } from "./message.js";
+export { decode, type Encoded, encode, persist, unpersist } from "./standalone.js";
+export { emptySuccess, own, struct } from "./struct.js";
+export { table } from "./table.js";
+export { type UnknownVariant, union } from "./union.js";

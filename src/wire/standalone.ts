@@ -1,0 +1,147 @@
+// FIDL values outside a channel: bare bodies, and the persistent form of RFC-0120.
+
+import { describeNonHandle, Handle, type HandleDisposition, Packet, Status } from "../channel/index.js";
+import { NO_HANDLES, readBody, writeBody } from "./body.js";
+import { isBytes } from "./bytes.js";
+import { closeHandlesIn } from "./close-handles.js";
+import type { Codec } from "./codec.js";
+import { Encoder } from "./encoder.js";
+import { DecodeError, EncodeError } from "./errors.js";
+import { describe } from "./fault.js";
+import { AT_REST_V2, hex, MAGIC, plural } from "./format.js";
+import { copyOut } from "./slab.js";
+
+/** An encoded value, without a header. */
+export interface Encoded {
+  /** May be a view of a larger buffer, like a Node Buffer. It is never written to again. */
+  bytes: Uint8Array;
+  /** The value's handles in wire order, each with the type and rights that its FIDL type declares. */
+  handles: HandleDisposition[];
+}
+
+const MAX_SIZE = 1 << 30;
+/** The largest pooled packet, so that encoding seldom has to grow one. */
+const SCRATCH_SIZE = 64 << 10;
+/** Up to this size, copying the input into a packet costs less than making a DataView of it. */
+const LARGEST_COPIED = 2 << 10;
+const PERSISTENCE_HEADER_SIZE = 8;
+
+/** Encodes a value. Throws `EncodeError`, having closed the value's handles, if it does not fit the type. */
+export function encode<T>(type: Codec<T>, value: NoInfer<T>): Encoded {
+  if (!isCodec(type)) throw notACodec("encode", type, value);
+  const e = new Encoder(Packet.take(SCRATCH_SIZE), 0, MAX_SIZE);
+  writeBody(e, type, value);
+  const bytes = copyOut(e.packet, e.next);
+  e.packet.release();
+  return { bytes, handles: e.dispositions ?? [] };
+}
+
+/** Decodes a value, which takes over the handles. Throws `DecodeError`, having closed them all, if the input is invalid. */
+export function decode<T>(type: Codec<T>, bytes: Uint8Array, handles?: readonly (Handle | HandleDisposition)[]): T {
+  if (!isCodec(type)) throw notACodec("decode", type, handles);
+  if (!isBytes(bytes)) throw notBytes("decode", bytes, handles);
+  return readBytes(type, bytes, 0, handles === undefined ? NO_HANDLES : unwrapHandles(handles));
+}
+
+/** Encodes a struct, table or union that is no resource, behind the 8-byte header that FIDL has for data at rest. */
+export function persist<T>(type: Codec<T>, value: NoInfer<T>): Uint8Array {
+  if (!isCodec(type)) throw notACodec("persist", type, value);
+  if (!isPersistable(type)) {
+    closeHandlesIn(value);
+    throw new EncodeError(Status.INVALID_ARGS, type.name, "", NOT_PERSISTABLE);
+  }
+  const e = new Encoder(Packet.take(SCRATCH_SIZE), PERSISTENCE_HEADER_SIZE, MAX_SIZE);
+  writeBody(e, type, value);
+  e.view.setInt32(0, (MAGIC << 8) | (AT_REST_V2 << 16), true);
+  e.view.setInt32(4, 0, true);
+  const bytes = e.packet.bytes.slice(0, e.next);
+  e.packet.release();
+  return bytes;
+}
+
+/** Decodes what `persist`, or its like in any Fuchsia binding, wrote. Throws `DecodeError` if the input is invalid. */
+export function unpersist<T>(type: Codec<T>, bytes: Uint8Array): T {
+  if (!isCodec(type)) throw notACodec("unpersist", type, undefined);
+  if (!isBytes(bytes)) throw notBytes("unpersist", bytes, undefined);
+  if (!isPersistable(type)) throw new DecodeError(Status.INVALID_ARGS, type.name, "", NOT_PERSISTABLE, 0);
+  checkPersistenceHeader(type.name, bytes);
+  return readBytes(type, bytes, PERSISTENCE_HEADER_SIZE, NO_HANDLES);
+}
+
+const NOT_PERSISTABLE = "only a struct, table or union that is not a resource can be persisted";
+
+function isPersistable({ kind, resource }: Codec<unknown>): boolean {
+  return !resource && kind !== "enum" && kind !== "bits";
+}
+
+function checkPersistenceHeader(type: string, bytes: Uint8Array): void {
+  const refuse = (offset: number, detail: string, status: number = Status.INVALID_ARGS): never => {
+    throw new DecodeError(status, type, "", detail, offset);
+  };
+  if (bytes.length < PERSISTENCE_HEADER_SIZE) {
+    refuse(bytes.length, `the persistence header takes 8 bytes, and the input has ${plural(bytes.length, "byte")}`);
+  }
+  const magic = bytes[1] ?? 0;
+  if (bytes[0] !== 0) refuse(0, "persisted FIDL starts with a zero byte");
+  if (magic !== MAGIC) refuse(1, `the magic number is ${hex(magic)}, not ${hex(MAGIC)}`, Status.PROTOCOL_NOT_SUPPORTED);
+  if (((bytes[2] ?? 0) & AT_REST_V2) === 0) refuse(2, "the data is in wire format v1, and only v2 is supported");
+  for (let offset = 4; offset < PERSISTENCE_HEADER_SIZE; offset++) {
+    if (bytes[offset] !== 0) refuse(offset, "the reserved bytes of the persistence header must be zero");
+  }
+}
+
+function readBytes<T>(type: Codec<T>, bytes: Uint8Array, start: number, handles: Handle[]): T {
+  const length = bytes.length;
+  if (length > LARGEST_COPIED) return readInPlace(type, bytes, start, handles);
+  const packet = Packet.take(LARGEST_COPIED);
+  // A detached array has no length, and cannot be copied from.
+  if (length > 0) packet.bytes.set(bytes);
+  try {
+    return readBody(type, packet.bytes, packet.view, start, length, handles) as T;
+  } finally {
+    packet.release();
+  }
+}
+
+function readInPlace<T>(type: Codec<T>, bytes: Uint8Array, start: number, handles: Handle[]): T {
+  const { buffer, byteOffset, length } = bytes;
+  if (length > MAX_SIZE) {
+    closeHandlesIn(handles);
+    throw new DecodeError(Status.OUT_OF_RANGE, type.name, "", `the input exceeds ${MAX_SIZE} bytes`, MAX_SIZE);
+  }
+  // A plain Uint8Array, because the `slice` of a Node Buffer does not copy. Shared memory could change under us.
+  const plain = new Uint8Array(buffer, byteOffset, length);
+  const data = buffer instanceof ArrayBuffer ? plain : plain.slice();
+  return readBody(type, data, new DataView(data.buffer, data.byteOffset, length), start, length, handles) as T;
+}
+
+function unwrapHandles(items: readonly (Handle | HandleDisposition)[]): Handle[] {
+  if (!Array.isArray(items)) throw misuse(`decode: expected an array of handles, got ${describe(items)}`, items);
+  if (items.length === 0) return NO_HANDLES;
+  const handles = new Set<Handle>();
+  for (const [index, item] of items.entries()) {
+    const handle: unknown = item instanceof Handle ? item : (item?.handle ?? item);
+    if (!(handle instanceof Handle)) throw misuse(`decode: handles[${index}] is ${describeNonHandle(handle)}`, items);
+    if (handles.has(handle)) throw misuse(`decode: handles[${index}] repeats an earlier handle`, items);
+    handles.add(handle);
+  }
+  return [...handles];
+}
+
+function isCodec(type: Partial<Codec<unknown>> | null | undefined): boolean {
+  return typeof type?.read === "function";
+}
+
+function notACodec(caller: string, type: unknown, owned: unknown): TypeError {
+  const hint = "the codec of an enum or bits named X is X$codec";
+  return misuse(`${caller}: expected a generated FIDL type, got ${describe(type)} (${hint})`, owned);
+}
+
+function notBytes(caller: string, bytes: unknown, owned: unknown): TypeError {
+  return misuse(`${caller}: expected a Uint8Array, got ${describe(bytes)}`, owned);
+}
+
+function misuse(message: string, owned: unknown): TypeError {
+  closeHandlesIn(owned);
+  return new TypeError(message);
+}

@@ -1,0 +1,78 @@
+import type { Codec } from "./codec.js";
+import type { Decoder, Read } from "./decoder.js";
+import type { Encoder } from "./encoder.js";
+import { Fault, mismatch, within } from "./fault.js";
+
+/** What generated code says about a struct. */
+export interface StructLayout<T> {
+  readonly size: number;
+  readonly resource?: boolean;
+  /** Each member's offset, by which a failure is traced to its member. */
+  readonly offsets: Readonly<Record<string, number>>;
+  readonly write: (e: Encoder, at: number, value: T) => void;
+  readonly read: Read<T>;
+}
+
+class StructCodec<T> implements Codec<T> {
+  readonly kind = "struct";
+  readonly name: string;
+  readonly size: number;
+  readonly resource: boolean;
+  private readonly layout: StructLayout<T>;
+  /** Whether undefined may stand for the struct, as it does for the `()` of a method's reply. */
+  private readonly isVoid: boolean;
+
+  constructor(name: string, layout: StructLayout<T>, isVoid: boolean) {
+    this.name = name;
+    this.size = layout.size;
+    this.resource = layout.resource ?? false;
+    this.layout = layout;
+    this.isVoid = isVoid;
+  }
+
+  write(e: Encoder, at: number, value: unknown): void {
+    if ((typeof value !== "object" || value === null) && !(this.isVoid && value === undefined)) {
+      throw mismatch(at, `an object for ${this.name}`, value);
+    }
+    try {
+      this.layout.write(e, at, value as T);
+    } catch (error) {
+      throw this.blame(error, at);
+    }
+  }
+
+  read(d: Decoder, at: number): T {
+    try {
+      return this.layout.read(d, at);
+    } catch (error) {
+      throw this.blame(error, at);
+    }
+  }
+
+  private blame(error: unknown, at: number): unknown {
+    if (!(error instanceof Fault)) return error;
+    const member = Object.entries(this.layout.offsets).find(([, offset]) => at + offset === error.slot);
+    return within(error, at, member?.[0]);
+  }
+}
+
+/** Makes the codec of a struct. */
+export function struct<T>(name: string, layout: StructLayout<T>): Codec<T> {
+  return new StructCodec(name, layout, false);
+}
+
+/** Makes the codec of the empty struct that stands for `()` in a result union. It decodes to undefined. */
+export function emptySuccess(name: string): Codec<void> {
+  const layout: StructLayout<void> = {
+    size: 1,
+    offsets: {},
+    write: (e, at) => e.padding(at, 1),
+    read: (d, at) => d.padding(at, 1),
+  };
+  return new StructCodec(name, layout, true);
+}
+
+/** Reads a member named like something that every object inherits, such as `toString`. */
+export function own(value: object, key: string): unknown {
+  return Object.hasOwn(value, key) ? (value as Record<string, unknown>)[key] : undefined;
+}

@@ -1,0 +1,129 @@
+import type { Codec } from "./codec.js";
+import type { Decoder, Read } from "./decoder.js";
+import type { Encoder, Write } from "./encoder.js";
+import {
+  beginEnvelope,
+  closeEnvelope,
+  countHandles,
+  endEnvelope,
+  isEmptyEnvelope,
+  openEnvelope,
+  skipEnvelope,
+} from "./envelope.js";
+import { describe, Fault, mismatch, within } from "./fault.js";
+
+/** A member of a flexible union that this side's FIDL does not have. Its value is discarded; it cannot be encoded. */
+export interface UnknownVariant {
+  kind: "$unknown";
+  /** A bigint only above 2^53, far beyond what FIDL can declare. */
+  ordinal: number | bigint;
+}
+
+type Member = readonly [ordinal: number, kind: string, size: number, write: Write, read: Read<unknown>];
+
+/** What generated code says about a union. */
+export interface UnionLayout {
+  readonly flexible?: boolean;
+  readonly resource?: boolean;
+  readonly members: readonly Member[];
+}
+
+/** Among this many members a scan is faster than a Map. */
+const LONGEST_SCAN = 8;
+const ORDINAL = 0;
+const KIND = 1;
+
+class UnionCodec<T> implements Codec<T> {
+  readonly kind = "union";
+  readonly size = 16;
+  readonly name: string;
+  readonly resource: boolean;
+  private readonly flexible: boolean;
+  private readonly members: readonly Member[];
+  /** Members by ordinal and by kind, if there are many. */
+  private readonly index: Map<number | string, Member> | null = null;
+
+  constructor(name: string, { flexible = false, resource = false, members }: UnionLayout) {
+    this.name = name;
+    this.resource = resource;
+    this.flexible = flexible;
+    this.members = members;
+    if (members.length > LONGEST_SCAN) {
+      this.index = new Map();
+      for (const member of members) this.index.set(member[ORDINAL], member).set(member[KIND], member);
+    }
+  }
+
+  write(e: Encoder, at: number, value: unknown): void {
+    if (typeof value !== "object" || value === null) throw mismatch(at, `{ kind, value } for ${this.name}`, value);
+    const variant = value as { kind?: unknown; value?: unknown };
+    const kind = variant.kind;
+    const member = typeof kind === "string" ? this.byKind(kind) : undefined;
+    if (member === undefined) throw this.badKind(at, kind);
+    e.view.setUint32(at, member[ORDINAL], true);
+    e.view.setUint32(at + 4, 0, true);
+    try {
+      const handles = countHandles(e);
+      const start = beginEnvelope(e, at + 8, member[2]);
+      const write = member[3];
+      write(e, start, variant.value);
+      endEnvelope(e, at + 8, start, handles);
+    } catch (error) {
+      throw within(error, at, member[KIND]);
+    }
+  }
+
+  read(d: Decoder, at: number): T {
+    const member = d.int32(at + 4) === 0 ? this.byOrdinal(d.uint32(at)) : undefined;
+    if (member === undefined || isEmptyEnvelope(d, at + 8)) return this.readUnknown(d, at) as T;
+    try {
+      const handles = d.nextHandle;
+      const start = openEnvelope(d, at + 8, member[2]);
+      const read = member[4];
+      const value = read(d, start);
+      closeEnvelope(d, at + 8, start, handles);
+      return { kind: member[KIND], value } as T;
+    } catch (error) {
+      throw within(error, at, member[KIND]);
+    }
+  }
+
+  private byKind(kind: string): Member | undefined {
+    if (this.index !== null) return this.index.get(kind);
+    for (const member of this.members) if (member[KIND] === kind) return member;
+    return undefined;
+  }
+
+  private byOrdinal(ordinal: number): Member | undefined {
+    if (this.index !== null) return this.index.get(ordinal);
+    for (const member of this.members) if (member[ORDINAL] === ordinal) return member;
+    return undefined;
+  }
+
+  private readUnknown(d: Decoder, at: number): UnknownVariant {
+    const ordinal = d.uint64(at);
+    const empty = isEmptyEnvelope(d, at + 8);
+    if (ordinal === 0n) {
+      throw new Fault(at, empty ? "absent, but it is not optional" : "ordinal 0 means absent, yet there is a value");
+    }
+    if (empty) throw new Fault(at, `ordinal ${ordinal} has no value`, at + 8);
+    if (!this.flexible) throw new Fault(at, `the strict union ${this.name} has no ordinal ${ordinal}`);
+    try {
+      skipEnvelope(d, at + 8);
+    } catch (error) {
+      throw within(error, at);
+    }
+    return { kind: "$unknown", ordinal: ordinal > Number.MAX_SAFE_INTEGER ? ordinal : Number(ordinal) };
+  }
+
+  private badKind(at: number, kind: unknown): Fault {
+    if (kind === "$unknown") return new Fault(at, "an unknown variant cannot be encoded, as its value was discarded");
+    const kinds = this.members.map((member) => `"${member[KIND]}"`).join(", ") || "none";
+    return new Fault(at, `its kind is ${describe(kind)}, and the kinds of ${this.name} are: ${kinds}`);
+  }
+}
+
+/** Makes the codec of a union. */
+export function union<T>(name: string, layout: UnionLayout): Codec<T> {
+  return new UnionCodec<T>(name, layout);
+}
