@@ -71,8 +71,3 @@ export function emptySuccess(name: string): Codec<void> {
   };
   return new StructCodec(name, layout, true);
 }
-
-/** Reads a member named like something that every object inherits, such as `toString`. */
-export function own(value: object, key: string): unknown {
-  return Object.hasOwn(value, key) ? (value as Record<string, unknown>)[key] : undefined;
-}

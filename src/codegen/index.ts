@@ -1,0 +1,2 @@
+export { type GeneratedFile, type GenerateOptions, generate } from "./generate.js";
+export { GenerateError } from "./generate-error.js";

@@ -1,0 +1,171 @@
+// Structs, tables and unions: a type and a codec under one name.
+
+import type { OrdinalMember, Struct, Table, TypedElement, Union } from "../ir/index.js";
+import { readExpression, readFunction, writeFunction, writeStatement } from "./coding.js";
+import { jsDoc } from "./comments.js";
+import { count } from "./literals.js";
+import { isInherited, type Keyed, withKeys } from "./names.js";
+import type { Scope } from "./scope.js";
+import { indent, type Lines, list, listOrColumn, PURE } from "./text.js";
+import { fidlType, sizeOf, typeOf } from "./types.js";
+
+const MAX_TABLE_ORDINAL = 64;
+const MAX_PADDING = 7;
+
+export function printStruct(scope: Scope, struct: Struct): Lines {
+  const name = scope.declare(struct.name);
+  if (struct.is_empty_success_struct) {
+    return [
+      jsDoc(struct),
+      `export type ${name} = void;`,
+      `export const ${name}: $.Codec<${name}> = ${PURE} $.emptySuccess("${struct.name}");`,
+    ];
+  }
+  const members = withKeys(struct.members).map((member) => ({
+    ...member,
+    offset: count(member.field_shape_v2.offset),
+  }));
+  const gaps = paddingOf(struct);
+  const fields = members.map((m) => `${m.key}: ${readExpression(scope, m.type, at(m.offset))}`);
+  return [
+    jsDoc(struct),
+    printInterface(
+      name,
+      members.map((m) => [memberDoc(scope, m), `${m.key}: ${memberType(scope, m)};`]),
+    ),
+    `export const ${name}: $.Codec<${name}> = ${PURE} $.struct("${struct.name}", {`,
+    `  size: ${count(struct.type_shape_v2.inline_size)},`,
+    struct.resource && "  resource: true,",
+    indent(
+      list(
+        "offsets: {",
+        members.map((m) => `${m.key}: ${m.offset}`),
+        "},",
+      ),
+    ),
+    `  write(e, at${members.length > 0 ? ", v" : ""}) {`,
+    members.map((m) => `    ${writeStatement(scope, m.type, at(m.offset), access(m.key))}`),
+    gaps.map((gap) => `    e.padding(${gap});`),
+    "  },",
+    "  read(d, at) {",
+    gaps.map((gap) => `    d.padding(${gap});`),
+    indent(listOrColumn("return {", fields, "};", 4), 2),
+    "  },",
+    "});",
+  ];
+}
+
+/** The offset and size of each run of padding, as arguments. An empty struct is one zero byte. */
+function paddingOf({ members }: Struct): string[] {
+  if (members.length === 0) return ["at, 1"];
+  return members
+    .filter(({ field_shape_v2 }) => field_shape_v2.padding !== 0)
+    .map(
+      ({ type, field_shape_v2: { offset, padding } }) => `${at(offset + sizeOf(type))}, ${count(padding, MAX_PADDING)}`,
+    );
+}
+
+export function printTable(scope: Scope, table: Table): Lines {
+  const name = scope.declare(table.name);
+  const members = byOrdinal(table.members, MAX_TABLE_ORDINAL);
+  const head = `export const ${name}: $.Codec<${name}> = ${PURE} $.table("${table.name}"`;
+  const type = [
+    jsDoc(table),
+    printInterface(
+      name,
+      members.map((member) => tableProperty(scope, member)),
+    ),
+  ];
+  if (members.length === 0) return [type, `${head}${table.resource ? ", { resource: true }" : ""});`];
+  return [
+    type,
+    `${head}, {`,
+    table.resource && "  resource: true,",
+    indent(
+      list(
+        "members: [",
+        members.map((m) => `[${m.ordinal}, "${m.key}", ${sizeOf(m.type)}]`),
+        "],",
+      ),
+    ),
+    indent(
+      list(
+        "values: (v) => [",
+        members.map((m) => access(m.key)),
+        "],",
+      ),
+    ),
+    "  write(e, at, ordinal, v) {",
+    "    switch (ordinal) {",
+    members.map((m) => `      case ${m.ordinal}: ${writeStatement(scope, m.type, "at", "v")} break;`),
+    "    }",
+    "  },",
+    "  read(d, at, ordinal, v) {",
+    "    switch (ordinal) {",
+    members.map((m) => `      case ${m.ordinal}: v.${m.key} = ${readExpression(scope, m.type, "at")}; break;`),
+    "    }",
+    "  },",
+    "});",
+  ];
+}
+
+function tableProperty(scope: Scope, member: Keyed<OrdinalMember>): Lines {
+  // Where such a member is absent, the property is the one that every object inherits, and the type has to allow that.
+  const inherited = isInherited(member.key) ? ` | $.Inherited<"${member.key}">` : "";
+  return [memberDoc(scope, member), `${member.key}?: ${memberType(scope, member)}${inherited};`];
+}
+
+export function printUnion(scope: Scope, union: Union): Lines {
+  const name = scope.declare(union.name);
+  const members = byOrdinal(union.members);
+  const variants: [doc: Lines, type: string][] = members.map((m) => [
+    // Nobody wrote a result union's members, so there is nothing to quote.
+    !union.is_result && memberDoc(scope, m),
+    `{ kind: "${m.key}"; value: ${memberType(scope, m)} }`,
+  ]);
+  if (!union.strict) variants.push([undefined, "$.UnknownVariant"]);
+  if (variants.length === 0) variants.push([undefined, "never"]);
+  const rows = members.map(
+    (m) =>
+      `[${m.ordinal}, "${m.key}", ${sizeOf(m.type)}, ${writeFunction(scope, m.type)}, ${readFunction(scope, m.type)}],`,
+  );
+  return [
+    jsDoc(union),
+    `export type ${name} =`,
+    indent(variants.map(([doc, type], index) => [doc, `| ${type}${index === variants.length - 1 ? ";" : ""}`])),
+    `export const ${name}: $.Codec<${name}> = ${PURE} $.union("${union.name}", {`,
+    !union.strict && "  flexible: true,",
+    union.resource && "  resource: true,",
+    rows.length === 0 ? "  members: []," : ["  members: [", indent(rows, 2), "  ],"],
+    "});",
+  ];
+}
+
+function printInterface(name: string, properties: Lines[]): Lines {
+  // `{}` would let any value through.
+  if (properties.length === 0) return `export type ${name} = { [key: string]: never };`;
+  return [`export interface ${name} {`, indent(properties), "}"];
+}
+
+/** Sorted before the keys are given out, so that a member added later does not take the key of an older one. */
+function byOrdinal(members: readonly OrdinalMember[], highest?: number): Keyed<OrdinalMember>[] {
+  for (const { ordinal } of members) count(ordinal, highest);
+  return withKeys(members.toSorted((a, b) => a.ordinal - b.ordinal));
+}
+
+function memberDoc(scope: Scope, member: TypedElement & { ordinal?: number }): Lines {
+  const ordinal = member.ordinal === undefined ? "" : `${member.ordinal}: `;
+  return jsDoc(member, `${ordinal}${member.name} ${fidlType(scope, member.type)}`);
+}
+
+function memberType(scope: Scope, member: TypedElement): string {
+  return typeOf(scope, member.type, member.experimental_maybe_from_alias);
+}
+
+function at(offset: number): string {
+  return offset === 0 ? "at" : `at + ${offset}`;
+}
+
+function access(key: string): string {
+  return isInherited(key) ? `$.own(v, "${key}")` : `v.${key}`;
+}

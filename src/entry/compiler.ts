@@ -1,0 +1,1 @@
+export { type GeneratedFile, GenerateError, type GenerateOptions, generate } from "../codegen/index.js";
