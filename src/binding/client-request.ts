@@ -1,0 +1,35 @@
+import { type Channel, Status, ZxError } from "../channel/index.js";
+import { closeHandlesIn } from "../wire/index.js";
+import { isServerClose } from "./client-message.js";
+import { type Failure, FidlError, type Teardown } from "./errors.js";
+import { send } from "./message.js";
+import type { MethodEntry } from "./method-table.js";
+
+// The rules for sending that both kinds of client share.
+
+/** Makes a one-way call on a connection that may have ended. */
+export function sendOneWay(
+  channel: Channel,
+  teardown: Teardown | undefined,
+  method: MethodEntry,
+  request: unknown,
+): void {
+  const failure = teardown ?? send(channel, method, 0, method.payload, request, "the request");
+  if (failure === undefined) return;
+  closeHandlesIn(request);
+  if (!isServerClose(failure)) throw new FidlError(method.fullName, failure);
+}
+
+export function badOption(message: string): Failure {
+  return { reason: "ENCODE_FAILURE", status: Status.INVALID_ARGS, message };
+}
+
+export function refuseTimeout(timeout: number | undefined): Failure | undefined {
+  if (timeout === undefined || (typeof timeout === "number" && timeout >= 0)) return undefined;
+  return badOption(`timeout must be a number of milliseconds from 0 up, not ${String(timeout)}`);
+}
+
+export function repliesOutstanding(count: number): ZxError {
+  const message = `cannot unbind: the replies to ${count} call(s) are still to come, and would confuse the next owner`;
+  return new ZxError(Status.BAD_STATE, message);
+}
