@@ -1,0 +1,94 @@
+import { isDeepStrictEqual } from "node:util";
+import { LIMITS } from "./limits.js";
+import { mergeEntries } from "./merge-entries.js";
+import { derived, formatPlace, placeOf } from "./places.js";
+import type { Problems } from "./problems.js";
+import type { Manifest, ManifestEnvironment } from "./types.js";
+import { append, type Fields, isFields, listOf, namesOf, quote, setField } from "./values.js";
+
+/** Says whether two lists under `key` are joined. If not, they must be equal. */
+type Joins = (key: string) => boolean;
+
+const OBJECT_SECTIONS = new Map<"program" | "facets" | "config", Joins>([
+  ["program", (key) => key === "environ" || key === "features"],
+  ["facets", () => true],
+  ["config", () => false],
+]);
+
+/** Merges a manifest, which comes first, with its shards by Fuchsia's rules. */
+export function mergeDocuments(documents: readonly Manifest[], problems: Problems): Manifest {
+  checkRouteCount(documents, problems);
+  const merged: Fields = derived({}, documents[0] ?? {});
+  for (const [section, joins] of OBJECT_SECTIONS) {
+    const parts = documents.map((document) => document[section]).filter((part) => part !== undefined);
+    if (parts.length > 0) merged[section] = mergeObjects(parts, section, joins, problems);
+  }
+  const has = (section: keyof Manifest): boolean => documents.some((document) => document[section]);
+  if (has("children")) merged.children = documents.flatMap(({ children }) => children ?? []);
+  if (has("collections")) merged.collections = documents.flatMap(({ collections }) => collections ?? []);
+  if (has("environments")) merged.environments = mergeEnvironments(documents, problems);
+  for (const section of ["capabilities", "use", "offer", "expose"] as const) {
+    const entries = documents.flatMap((document) => [...(document[section] ?? [])]);
+    if (has(section)) merged[section] = documents.length > 1 ? mergeEntries(section, entries) : entries;
+  }
+  return merged;
+}
+
+// Lists of names, sources and targets multiply, so a small file could otherwise ask for billions of routes.
+function checkRouteCount(documents: readonly Manifest[], problems: Problems): void {
+  const everyone = documents.reduce(
+    (sum, each) => sum + (each.children?.length ?? 0) + (each.collections?.length ?? 0),
+    0,
+  );
+  let routes = 0;
+  for (const entry of documents.flatMap(({ use = [], offer = [], expose = [] }) => [...use, ...offer, ...expose])) {
+    const sources = listOf(entry.from ?? "parent");
+    const targets = "to" in entry ? listOf(entry.to) : ["parent"];
+    const spreads = targets.includes("all") && sources.some((source) => !source.startsWith("parent"));
+    routes += sources.length * (namesOf(entry).names.length * targets.length + (spreads ? everyone : 0));
+    if (routes <= LIMITS.routes) continue;
+    problems.add(placeOf(entry), `the manifest declares more than ${LIMITS.routes} routes`);
+    problems.throwIfAny();
+  }
+}
+
+function mergeObjects(parts: readonly object[], path: string, joins: Joins, problems: Problems): object {
+  const [first = {}] = parts;
+  if (parts.length === 1) return first;
+  const holders = new Map<string, object[]>();
+  for (const part of parts) for (const key of Object.keys(part)) append(holders, key, part);
+
+  const merged = derived({}, first);
+  for (const [key, owners] of holders) {
+    const values = owners.map((owner): unknown => Reflect.get(owner, key));
+    let [value] = values;
+    if (values.every(isFields)) {
+      value = mergeObjects(values, `${path}.${key}`, joins, problems);
+    } else if (values.every(Array.isArray) && joins(key)) {
+      value = values.flat();
+    } else {
+      const dissenter = owners[values.findIndex((other) => !isDeepStrictEqual(other, value))];
+      if (dissenter) {
+        const earlier = formatPlace(placeOf(owners[0] ?? first, key));
+        problems.add(placeOf(dissenter, key), `${quote(`${path}.${key}`)} conflicts with its value at ${earlier}`);
+      }
+    }
+    setField(merged, key, value);
+  }
+  return merged;
+}
+
+/** Shards may add to an environment of the same name. */
+function mergeEnvironments(documents: readonly Manifest[], problems: Problems): object[] {
+  const byName = new Map<string, ManifestEnvironment[]>();
+  for (const { environments = [] } of documents) {
+    const own = new Set<string>();
+    for (const environment of environments) {
+      const { name } = environment;
+      if (own.has(name)) problems.add(placeOf(environment, "name"), `the environment "${name}" is declared twice`);
+      else append(byName, name, environment);
+      own.add(name);
+    }
+  }
+  return Array.from(byName, ([name, parts]) => mergeObjects(parts, `environments.${name}`, () => true, problems));
+}

@@ -1,0 +1,102 @@
+import JSON5 from "json5";
+import { LIMITS } from "./limits.js";
+import { derived, originOf, type Place, setOrigin } from "./places.js";
+import { ManifestError, type Problems } from "./problems.js";
+import { printable, quote, setField } from "./values.js";
+
+const TOO_DEEP = `values are nested more than ${LIMITS.nesting} deep`;
+
+/** Parses JSON5 and records the line of every part. Gives undefined after reporting text that is unusable. */
+export function parseDocument(source: string, file: string, problems: Problems): unknown {
+  const text = source.replace(/\r\n?/g, "\n");
+  let value: unknown;
+  try {
+    value = JSON5.parse(text);
+  } catch (error) {
+    const { message, lineNumber } = error as SyntaxError & { lineNumber?: number };
+    const cause = text.trim() === "" ? "the file is empty" : printable(message.replace(/^JSON5: /, ""));
+    problems.add({ file, line: lineNumber ?? 1 }, `not valid JSON5: ${cause}`);
+    return undefined;
+  }
+  return recordLines(text, value, file, problems) ? value : undefined;
+}
+
+interface Open {
+  readonly node: unknown;
+  readonly lines: Map<string | number, number>;
+  /** The member being read: an index in an array, a key in an object, undefined before a key. */
+  key: string | number | undefined;
+}
+
+// The json5 package reports no positions, so the text, now known to be valid, is scanned beside its value.
+function recordLines(text: string, root: unknown, file: string, problems: Problems): boolean {
+  const open: Open[] = [];
+  for (const { token, line } of tokens(text)) {
+    const top = open.at(-1);
+    if (token === "}" || token === "]") {
+      open.pop();
+    } else if (top && token === ",") {
+      top.key = typeof top.key === "number" ? top.key + 1 : undefined;
+    } else if (top && top.key === undefined) {
+      top.key = /["'\\]/.test(token) ? (Object.keys(JSON5.parse(`{${token}:0}`))[0] ?? "") : token;
+      const first = top.lines.get(top.key);
+      if (first) problems.add({ file, line }, `the key ${quote(top.key)} is given twice, first on line ${first}`);
+      top.lines.set(top.key, line);
+    } else {
+      if (typeof top?.key === "number") top.lines.set(top.key, line);
+      if (token !== "{" && token !== "[") continue;
+      if (open.length === LIMITS.nesting) {
+        problems.add({ file, line }, TOO_DEEP);
+        return false;
+      }
+      const node = top ? ownMember(top.node, top.key ?? "") : root;
+      const lines = new Map<string | number, number>();
+      if (typeof node === "object" && node) setOrigin(node, { place: { file, line }, lines });
+      open.push({ node, lines, key: token === "[" ? 0 : undefined });
+    }
+  }
+  return true;
+}
+
+// A key given twice makes the text differ from the value, so the member may be absent.
+function ownMember(node: unknown, key: string | number): unknown {
+  return typeof node === "object" && node && Object.hasOwn(node, key) ? Reflect.get(node, key) : undefined;
+}
+
+/** The tokens of valid JSON5, without comments and colons. */
+function* tokens(text: string): Generator<{ token: string; line: number }> {
+  const lexeme = /[\s:]+|\/\/.*|\/\*[\s\S]*?\*\/|([{}[\],"']|[^\s{}[\],:/]+)/y;
+  let line = 1;
+  for (let start = 0; start < text.length; ) {
+    lexeme.lastIndex = start;
+    const token = lexeme.exec(text)?.[1];
+    let end = lexeme.lastIndex || text.length;
+    if (token === '"' || token === "'") {
+      while (text[end] !== token) end += text[end] === "\\" ? 2 : 1;
+      end++;
+    }
+    if (token) yield { token: text.slice(start, end), line };
+    for (; start < end; start++) if (text[start] === "\n") line++;
+  }
+}
+
+/** Copies a value built in code, as `parseDocument` would give it. Parts of loaded manifests keep their lines. */
+export function adoptDocument(value: unknown, name: string, entry = "", depth = 0): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  const place: Place = entry ? { file: name, entry } : { file: name };
+  if (depth === LIMITS.nesting) throw new ManifestError([{ ...place, message: TOO_DEEP }]);
+  const adopt = (member: unknown, step: string): unknown =>
+    adoptDocument(member, name, depth < 2 ? entry + step : entry, depth + 1);
+
+  let copy: object = {};
+  if (Array.isArray(value)) {
+    copy = Array.from(value, (element, index) => adopt(element, `[${index}]`));
+  } else {
+    for (const [key, member] of Object.entries(value)) {
+      if (member !== undefined) setField(copy, key, adopt(member, entry ? `.${key}` : key));
+    }
+  }
+  if (originOf(value)?.lines) return derived(copy, value);
+  setOrigin(copy, { place });
+  return copy;
+}

@@ -1,0 +1,50 @@
+import { LIMITS } from "./limits.js";
+import { formatPlace, type Place } from "./places.js";
+
+/** One mistake in a manifest, and where it was written. */
+export interface ManifestProblem extends Place {
+  readonly message: string;
+}
+
+/** A manifest cannot be loaded. The message has a line `file:line: cause` for each mistake. */
+export class ManifestError extends Error {
+  override readonly name = "ManifestError";
+  readonly problems: readonly ManifestProblem[];
+
+  constructor(problems: readonly ManifestProblem[]) {
+    super(problems.map((problem) => `${formatPlace(problem)}: ${problem.message}`).join("\n"));
+    this.problems = problems;
+  }
+}
+
+/** Gathers the mistakes of one run. */
+export class Problems {
+  readonly #found = new Map<string, ManifestProblem>();
+  #reports = 0;
+  #incomplete = false;
+
+  /** Notes a mistake. Throws once there are too many to be worth reading. */
+  add(place: Place, message: string): void {
+    // An entry with several names or targets meets the same mistake several times.
+    this.#found.set(`${formatPlace(place)} ${message}`, { ...place, message });
+    if (this.#found.size < LIMITS.problems && ++this.#reports < LIMITS.problems * 20) return;
+    throw new ManifestError([...this.#found.values(), { file: place.file, message: "too many mistakes; stopping" }]);
+  }
+
+  /** Says that declarations were lost, so that checks of references would only raise false alarms. */
+  markIncomplete(): void {
+    this.#incomplete = true;
+  }
+
+  throwIfIncomplete(): void {
+    if (this.#incomplete) this.throwIfAny();
+  }
+
+  throwIfAny(): void {
+    if (this.#found.size === 0) return;
+    const problems = [...this.#found.values()];
+    const files = problems.map(({ file }) => file);
+    problems.sort((a, b) => files.indexOf(a.file) - files.indexOf(b.file) || (a.line ?? 0) - (b.line ?? 0));
+    throw new ManifestError(problems);
+  }
+}

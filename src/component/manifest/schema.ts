@@ -1,0 +1,257 @@
+// Which keys CML has and what each may hold: the syntax of 2022 and today's together.
+import {
+  anyList,
+  anyObject,
+  anything,
+  boolean,
+  type Check,
+  checkFields,
+  integer,
+  list,
+  object,
+  oneOf,
+  oneOrMany,
+  type Shape,
+  set,
+  text,
+} from "./checks.js";
+import { derived, placeOf } from "./places.js";
+import type { Problems } from "./problems.js";
+import { RIGHT_WORDS } from "./rights.js";
+import type { CapabilityKind, Manifest } from "./types.js";
+import { didYouMean, type Fields, isFields, quote } from "./values.js";
+import { absolutePath, dynamicSource, name, offerTarget, reference, relativePath, source, url } from "./words.js";
+
+const names = oneOrMany(name);
+const rights = set(oneOf(...RIGHT_WORDS));
+const dependency = oneOf("strong", "weak", "weak_for_migration");
+const availability = oneOf("required", "optional", "transitional", "same_as_target");
+const presence = oneOf("required", "unknown");
+const size = integer(1, 2 ** 32 - 1);
+
+const SCALARS = ["bool", "string", ...[8, 16, 32, 64].flatMap((bits) => [`uint${bits}`, `int${bits}`])];
+const CONFIG_TYPE: Shape = {
+  type: oneOf(...SCALARS, "vector"),
+  max_size: size,
+  max_count: size,
+  element: object("an element type", { type: oneOf(...SCALARS), max_size: size }, ["type"]),
+};
+const DIRECTORY: Shape = { rights, subdir: relativePath };
+const EVENT: Shape = { filter: anyObject, modes: set(oneOf("async", "sync")) };
+const EVENT_STREAM: Shape = { scope: oneOrMany(reference), filter: anyObject };
+
+/** For each kind that a section accepts: its further keys, then those that it requires. */
+type Kinds = { readonly [Kind in CapabilityKind]?: readonly [Shape, ...string[]] };
+
+/** Accepts an entry that names capabilities of exactly one kind. */
+function entry(section: string, common: Shape, required: readonly string[], kinds: Kinds): Check {
+  const variants = Object.entries(kinds).map(([kind, [shape, ...needs]]) => ({
+    kind,
+    shape: { [kind]: names, ...common, ...shape },
+    required: [...required, ...needs],
+  }));
+  const everyKey = Object.fromEntries(
+    variants.flatMap(({ shape }) => Object.keys(shape).map((key) => [key, anything])),
+  );
+  return (value, key, place, problems) => {
+    if (!isFields(value)) return anyObject(value, key, place, problems);
+    const present = variants.filter(({ kind }) => Object.hasOwn(value, kind));
+    const [variant] = present;
+    if (!variant || present.length > 1) {
+      checkFields(value, `an entry of "${section}"`, everyKey, [], problems);
+      const choices = (variant ? present : variants).map(({ kind }) => quote(kind)).join(", ");
+      problems.add(placeOf(value), `an entry of "${section}" needs exactly one of the keys ${choices}`);
+      return false;
+    }
+    const what = `this ${variant.kind} entry of "${section}"`;
+    return (
+      checkFields(value, what, variant.shape, variant.required, problems) &&
+      checkSingleName(value, variant.kind, problems)
+    );
+  };
+}
+
+function checkSingleName(fields: Fields, kind: string, problems: Problems): boolean {
+  const listed = fields[kind];
+  if (!Array.isArray(listed) || listed.length === 1) return true;
+  // Event streams are the exception: several are merged at one path.
+  const keys = kind === "event_stream" ? ["as"] : ["as", "path", "numbered_handle"];
+  const key = keys.find((candidate) => candidate in fields);
+  if (key) problems.add(placeOf(fields, key), `"${key}" cannot go with several names; give each an entry of its own`);
+  return key === undefined;
+}
+
+const capability = entry("capabilities", {}, [], {
+  protocol: [{ path: absolutePath, delivery: oneOf("eager", "immediate", "on_readable") }],
+  service: [{ path: absolutePath }],
+  directory: [{ path: absolutePath, rights }, "path", "rights"],
+  dictionary: [{ path: absolutePath, extends: source("parent", "self") }],
+  storage: [
+    {
+      from: source("parent", "self"),
+      backing_dir: name,
+      subdir: relativePath,
+      storage_id: oneOf("static_instance_id", "static_instance_id_or_moniker"),
+    },
+    "from",
+    "backing_dir",
+  ],
+  runner: [{ path: absolutePath, from: oneOf("self") }, "path"],
+  resolver: [{ path: absolutePath }, "path"],
+  config: [{ ...CONFIG_TYPE, value: anything }, "type", "value"],
+  event_stream: [{}],
+  event: [{}],
+});
+
+const use = entry(
+  "use",
+  {
+    from: source("parent", "framework", "debug", "self"),
+    dependency,
+    availability: oneOf("required", "optional", "transitional"),
+  },
+  [],
+  {
+    protocol: [{ path: absolutePath, numbered_handle: integer(0, 255) }],
+    service: [{ path: absolutePath }],
+    directory: [{ path: absolutePath, ...DIRECTORY }, "path", "rights"],
+    dictionary: [{ path: absolutePath }],
+    storage: [{ path: absolutePath, ...DIRECTORY, from: oneOf("parent") }, "path"],
+    runner: [{}],
+    config: [{ ...CONFIG_TYPE, key: name, default: anything }, "key", "type"],
+    event_stream: [{ ...EVENT_STREAM, path: absolutePath, as: name, subscriptions: anyList }],
+    event: [{ ...EVENT, as: name }],
+    event_stream_deprecated: [{ subscriptions: anyList }],
+  },
+);
+
+const ROUTED: Kinds = {
+  protocol: [{}],
+  service: [{}],
+  directory: [DIRECTORY],
+  dictionary: [{}],
+  runner: [{}],
+  resolver: [{}],
+  config: [{}],
+  event_stream: [EVENT_STREAM],
+};
+
+const OFFER: Shape = {
+  from: oneOrMany(source("parent", "self", "framework", "void")),
+  as: name,
+  dependency,
+  availability,
+  source_availability: presence,
+};
+const OFFERED: Kinds = { ...ROUTED, storage: [DIRECTORY], event: [EVENT] };
+const offer = entry(
+  "offer",
+  { ...OFFER, to: oneOrMany(offerTarget), target_availability: presence },
+  ["from", "to"],
+  OFFERED,
+);
+
+/** An offer that comes with a dynamic child. That child is its target, so it has no `to`. */
+export const dynamicOffer: Check = entry("offer", { ...OFFER, from: oneOrMany(dynamicSource) }, ["from"], OFFERED);
+
+const expose = entry(
+  "expose",
+  {
+    from: oneOrMany(source("self", "framework", "void")),
+    to: oneOf("parent", "framework"),
+    as: name,
+    availability,
+    source_availability: presence,
+  },
+  ["from"],
+  ROUTED,
+);
+
+const child = object(
+  "a child",
+  { name, url, startup: oneOf("lazy", "eager"), on_terminate: oneOf("none", "reboot"), environment: reference },
+  ["name", "url"],
+);
+
+const collection = object(
+  "a collection",
+  {
+    name,
+    durability: oneOf("transient", "single_run", "persistent"),
+    environment: reference,
+    allowed_offers: oneOf("static_only", "static_and_dynamic"),
+    allow_long_names: boolean,
+    persistent_storage: boolean,
+  },
+  ["name", "durability"],
+);
+
+const from = source("parent", "self");
+const scheme = text("a URL scheme", (value) => /^[a-z][a-z\d+.-]*$/.test(value));
+const environment = object(
+  "an environment",
+  {
+    name,
+    extends: oneOf("realm", "none"),
+    runners: list(object("a runner", { runner: name, from, as: name }, ["runner", "from"])),
+    resolvers: list(object("a resolver", { resolver: name, from, scheme }, ["resolver", "from", "scheme"])),
+    debug: list(object("a debug protocol", { protocol: names, from, as: name }, ["protocol", "from"])),
+    __stop_timeout_ms: integer(0, 2 ** 32 - 1),
+  },
+  ["name"],
+);
+
+const string = text("a string");
+const PROGRAM: Shape = { runner: name, binary: string, module: string, args: list(string) };
+
+/** Checks the keys of `program` that we read. The others belong to its runner. */
+export const program: Check = (value, key, place, problems) => {
+  if (!isFields(value)) return anyObject(value, key, place, problems);
+  return Object.entries(PROGRAM)
+    .map(([known, check]) => !(known in value) || check(value[known], known, placeOf(value, known), problems))
+    .every(Boolean);
+};
+
+const configField = object("a config field", { ...CONFIG_TYPE, mutability: list(oneOf("parent")) }, ["type"]);
+const config: Check = (value, key, place, problems) => {
+  if (!isFields(value)) return anyObject(value, key, place, problems);
+  return Object.entries(value)
+    .map(([field, type]) => configField(type, field, placeOf(value, field), problems))
+    .every(Boolean);
+};
+
+const SECTIONS = new Map<string, Check>([
+  ["include", list(string)],
+  ["program", program],
+  ["children", list(child)],
+  ["collections", list(collection)],
+  ["environments", list(environment)],
+  ["capabilities", list(capability)],
+  ["facets", anyObject],
+  ["config", config],
+]);
+
+// Nothing refers to these entries, so the rest can still be checked when one of them is unusable.
+const ROUTE_SECTIONS = new Map(Object.entries({ use, offer, expose }));
+
+/** Checks the shape of one file, and gives the part of it that is usable. */
+export function checkDocument(document: Fields, problems: Problems): Manifest {
+  const usable: Fields = derived({}, document);
+  for (const [key, value] of Object.entries(document)) {
+    const place = placeOf(document, key);
+    const route = ROUTE_SECTIONS.get(key);
+    const section = route ? anyList : SECTIONS.get(key);
+    if (key === "disable") continue; // It switches off lints of cmc that we do not have.
+    if (!section) {
+      const hint = didYouMean(key, [...SECTIONS.keys(), ...ROUTE_SECTIONS.keys()]);
+      problems.add(place, `unknown key ${quote(key)} in the manifest${hint}`);
+    } else if (!section(value, key, place, problems)) {
+      problems.markIncomplete();
+    } else if (route && Array.isArray(value)) {
+      usable[key] = value.filter((item, index) => route(item, key, placeOf(value, index), problems));
+    } else {
+      usable[key] = value;
+    }
+  }
+  return usable;
+}

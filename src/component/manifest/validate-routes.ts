@@ -1,0 +1,178 @@
+// The rules for `use`, `offer` and `expose` that reach beyond one entry's shape.
+import type { CapabilityId, Declarations, Link, Source, Use } from "./declarations.js";
+import { formatPlace, placeOf, placeOfValue } from "./places.js";
+import type { Problems } from "./problems.js";
+import { isBuiltIn } from "./shards.js";
+import type { CapabilityKind } from "./types.js";
+import { didYouMean, listOf } from "./values.js";
+
+/** A source as it is written in `from`. */
+export function formatSource({ base, dictionaries }: Source): string {
+  return [base, ...dictionaries].join("/");
+}
+
+/** The entry of `capabilities` that would declare a capability. */
+export function capabilityLine({ kind, name }: CapabilityId): string {
+  const rest: { [Kind in CapabilityKind]?: string } = {
+    directory: `, path: "/${name}", rights: ["r*"]`,
+    runner: ', path: "/svc/..."',
+    resolver: ', path: "/svc/..."',
+    storage: ', from: "...", backing_dir: "..."',
+    config: ', type: "...", value: ...',
+  };
+  return `{ ${kind}: "${name}"${rest[kind] ?? ""} }`;
+}
+
+function noSuchMember(declarations: Declarations, reference: string): string {
+  function* references(): Generator<string> {
+    for (const name of declarations.children.keys()) yield `#${name}`;
+    for (const name of declarations.collections.keys()) yield `#${name}`;
+  }
+  return `there is no such child or collection${didYouMean(reference, references())}`;
+}
+
+/** Checks that a `from` refers to something declared. `verb` is what is done with the capability, as in "offered". */
+export function checkSource(
+  declarations: Declarations,
+  { entry, source, kind, sourceName }: Pick<Link, "source" | "kind" | "sourceName"> & { readonly entry: object },
+  verb: string,
+  problems: Problems,
+): void {
+  const report = (cause: string): void => {
+    const from = formatSource(source);
+    problems.add(placeOfValue(entry, "from", from), `${kind} "${sourceName}" is ${verb} from "${from}", but ${cause}`);
+  };
+  const [dictionary] = source.dictionaries;
+  const id: CapabilityId = dictionary ? { kind: "dictionary", name: dictionary } : { kind, name: sourceName };
+  if (!declarations.hasSource(source, id)) {
+    if (source.base === "self") report(`it is not declared; add ${capabilityLine(id)} to "capabilities"`);
+    else report(noSuchMember(declarations, source.base));
+  } else if (source.base.startsWith("#") && declarations.collections.has(source.base.slice(1))) {
+    if (id.kind !== "service") report("only a service can come from a collection");
+  } else if (source.base === "debug" && kind !== "protocol") {
+    report("only a protocol can come from there");
+  } else if (source.base.startsWith("#") && id.kind === "storage") {
+    report("a child cannot expose storage");
+  }
+}
+
+/** The rules that offers and exposes share. */
+export function checkLink(declarations: Declarations, link: Link, verb: string, problems: Problems): void {
+  const { entry, kind, sourceName, availability } = link;
+  checkSource(declarations, link, verb, problems);
+  if (kind !== "service" && listOf(entry.from).length > 1) {
+    problems.add(placeOf(entry, "from"), `${kind} "${sourceName}" has several sources, which only a service can have`);
+  }
+  const mayBeAbsent = "source_availability" in entry && entry.source_availability === "unknown";
+  if (entry.availability === "required" && mayBeAbsent) {
+    problems.add(
+      placeOf(entry, "availability"),
+      `${kind} "${sourceName}" cannot be "required" if its source is "unknown"`,
+    );
+  } else if (
+    link.source.base === "void" &&
+    !mayBeAbsent &&
+    availability !== "optional" &&
+    availability !== "transitional"
+  ) {
+    problems.add(
+      placeOf(entry, "from"),
+      `${kind} "${sourceName}" is ${verb} from "void", so it needs availability: "optional"`,
+    );
+  }
+}
+
+/** Reports a link that brings a name to a target that already has it. Services may add up. */
+function checkUnique(declarations: Declarations, link: Link, verb: string, problems: Problems): void {
+  const { kind, name, target, entry } = link;
+  const [first = link] = declarations.find(target, link);
+  if (first.entry === entry || (kind === "service" && !sameOrigin(first, link))) return;
+  const earlier = formatPlace(placeOf(first.entry));
+  problems.add(placeOf(entry), `${kind} "${name}" is ${verb} to "${target}" twice; the other entry is at ${earlier}`);
+}
+
+function sameOrigin(a: Link, b: Link): boolean {
+  return a.sourceName === b.sourceName && formatSource(a.source) === formatSource(b.source);
+}
+
+/** Checks every `expose`. */
+export function checkExposes(declarations: Declarations, problems: Problems): void {
+  for (const link of declarations.exposes) {
+    checkLink(declarations, link, "exposed", problems);
+    checkUnique(declarations, link, "exposed", problems);
+  }
+}
+
+/** Checks every `offer`. */
+export function checkOffers(declarations: Declarations, problems: Problems): void {
+  for (const link of declarations.offers) {
+    checkLink(declarations, link, "offered", problems);
+    checkUnique(declarations, link, "offered", problems);
+    const { kind, name, target, entry } = link;
+    const cause = targetProblem(declarations, link);
+    if (cause)
+      problems.add(placeOfValue(entry, "to", target), `${kind} "${name}" is offered to "${target}", but ${cause}`);
+  }
+}
+
+function targetProblem(declarations: Declarations, link: Link): string | undefined {
+  const { target } = link;
+  if (target.startsWith("self/")) {
+    const id: CapabilityId = { kind: "dictionary", name: target.slice(5) };
+    const dictionary = declarations.capability(id);
+    if (!dictionary) return `that is not declared; add ${capabilityLine(id)} to "capabilities"`;
+    return dictionary.path === undefined ? undefined : 'a dictionary with a "path" is filled by the program alone';
+  }
+  if (!declarations.hasTarget(target)) return noSuchMember(declarations, target);
+  if (target === link.source.base && !link.weak) return "that is also its source, which makes a dependency cycle";
+  const [toAll] = declarations.find("all", link);
+  if (target === "all" || !toAll || isBuiltIn(toAll.entry) || sameOrigin(toAll, link)) return undefined;
+  return `${formatPlace(placeOf(toAll.entry))} offers it to "all" from another source`;
+}
+
+/** Checks every `use`, and that their paths fit into one namespace. */
+export function checkUses(declarations: Declarations, problems: Problems): void {
+  const taken = new Map<string, Use>();
+  for (const use of declarations.uses) {
+    checkSource(declarations, use, "used", problems);
+    const { entry, kind, name } = use;
+    if (entry.path !== undefined && entry.numbered_handle !== undefined) {
+      problems.add(placeOf(entry, "path"), `${kind} "${name}" cannot have both "path" and "numbered_handle"`);
+    }
+    if (entry.default !== undefined && use.availability === "required") {
+      problems.add(placeOf(entry, "default"), `${kind} "${name}" is required, so it cannot have a "default"`);
+    }
+    const slot = use.path ?? slotOf(use);
+    const other = taken.get(slot);
+    if (!other) taken.set(slot, use);
+    else if (!mayShare(use, other)) reportClash(use, `is used at ${JSON.stringify(slot)}, and so is`, other, problems);
+  }
+  for (const use of declarations.uses) {
+    const { path = "" } = use;
+    if (path === "/pkg" || path.startsWith("/pkg/")) {
+      problems.add(
+        placeOf(use.entry, "path"),
+        `${use.kind} "${use.name}" cannot be used under /pkg, which holds the package`,
+      );
+    }
+    for (let end = path.indexOf("/", 1); end > 0; end = path.indexOf("/", end + 1)) {
+      const outer = taken.get(path.slice(0, end));
+      if (outer && outer.kind !== "dictionary") reportClash(use, "is used at a path inside that of", outer, problems);
+    }
+  }
+}
+
+function slotOf({ kind, name, entry }: Use): string {
+  if (entry.numbered_handle !== undefined) return `handle ${entry.numbered_handle}`;
+  if (kind === "runner") return "program.runner";
+  return kind === "config" ? `config.${entry.key}` : `${kind} ${name}`;
+}
+
+function mayShare(a: Use, b: Use): boolean {
+  return a.kind === b.kind && a.name !== b.name && (a.kind === "event_stream" || a.kind === "dictionary");
+}
+
+function reportClash(use: Use, relation: string, other: Use, problems: Problems): void {
+  const there = formatPlace(placeOf(other.entry));
+  problems.add(placeOf(use.entry), `${use.kind} "${use.name}" ${relation} ${other.kind} "${other.name}" at ${there}`);
+}

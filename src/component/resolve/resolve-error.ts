@@ -1,0 +1,15 @@
+import { printable } from "../manifest/index.js";
+
+/** Why a URL or a program leads nowhere. */
+export type ResolveFailure = "invalid-url" | "not-found" | "outside-package" | "unsupported";
+
+/** A component URL, or the program that a manifest names, cannot be found. */
+export class ResolveError extends Error {
+  override readonly name = "ResolveError";
+  readonly reason: ResolveFailure;
+
+  constructor(reason: ResolveFailure, message: string) {
+    super(printable(message));
+    this.reason = reason;
+  }
+}

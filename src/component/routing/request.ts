@@ -1,0 +1,102 @@
+// What a walk carries from hop to hop, and how each declaration on the way narrows it.
+import {
+  type Availability,
+  type CapabilityId,
+  expandRights,
+  formatPlace,
+  type Link,
+  placeOf,
+  STRENGTH,
+} from "../manifest/index.js";
+import type { Hop, RouteFailureReason } from "./types.js";
+
+/** A linked list, so that the branches of an aggregate share what they have in common. */
+export interface Stack<T> {
+  readonly top: T;
+  readonly rest: Stack<T> | undefined;
+}
+
+/** A capability that is looked for, and what its users so far ask of it. */
+export interface Want extends CapabilityId {
+  readonly availability: Exclude<Availability, "same_as_target"> | undefined;
+  readonly rights: readonly string[] | undefined;
+  readonly subdir: string;
+}
+
+/** The state of a walk. */
+export interface Request<N> {
+  readonly want: Want;
+  /** While `want` is a dictionary that the route goes through: what to look up in it, and so on inwards. */
+  readonly pending: Stack<Want> | undefined;
+  readonly hops: Stack<Hop<N>> | undefined;
+  readonly length: number;
+}
+
+/** Why a walk cannot go on. */
+export interface Obstacle {
+  readonly reason: RouteFailureReason;
+  readonly message: string;
+}
+
+/** A request that has not set out yet. */
+export function requestFor<N>({ kind, name }: CapabilityId): Request<N> {
+  const want = { kind, name, availability: undefined, rights: undefined, subdir: "" };
+  return { want, pending: undefined, hops: undefined, length: 0 };
+}
+
+/** The hops so far, the first one first. */
+export function hopsOf<N>(request: Request<N>): Hop<N>[] {
+  const hops: Hop<N>[] = [];
+  for (let stack = request.hops; stack; stack = stack.rest) hops.push(stack.top);
+  return hops.reverse();
+}
+
+/** A capability as messages name it. */
+export function describe({ kind, name }: CapabilityId): string {
+  return `${kind} "${name}"`;
+}
+
+/** Objects if `want` asks for more than `granted`. `grantor` says who grants it. */
+export function checkRights(want: Want, granted: readonly string[] | undefined, grantor: string): Obstacle | undefined {
+  if (!granted || !want.rights) return undefined;
+  const available = expandRights(granted);
+  const lacking = want.rights.filter((right) => !available.includes(right));
+  if (lacking.length === 0) return undefined;
+  const message = `${grantor} grants ${describe(want)} only the rights ${JSON.stringify(granted)}, without ${lacking.join(", ")}`;
+  return { reason: "rights", message };
+}
+
+/** Objects if `link` promises less than `want` needs. */
+export function checkLink(want: Want, link: Link): Obstacle | undefined {
+  const { availability, entry } = link;
+  const place = formatPlace(placeOf(entry));
+  if (want.availability && availability !== "same_as_target" && STRENGTH[availability] < STRENGTH[want.availability]) {
+    const how = link.source.base === "void" ? 'from "void"' : `as "${availability}"`;
+    const cure = `route it as "${want.availability}" there, or give its users availability: "${availability}"`;
+    return {
+      reason: "availability",
+      message: `${describe(want)} is ${want.availability}, but ${place} routes it ${how}; ${cure}`,
+    };
+  }
+  return checkRights(want, entry.rights, place);
+}
+
+/** The request as it arrives at the source of `link`. */
+export function through<N>(request: Request<N>, instance: N, link: Link): Request<N> {
+  const { entry, source } = link;
+  const before = request.want;
+  let want: Want = {
+    kind: link.kind,
+    name: link.sourceName,
+    availability: link.availability === "same_as_target" ? before.availability : link.availability,
+    rights: entry.rights ? expandRights(entry.rights) : before.rights,
+    subdir: [entry.subdir, before.subdir].filter((part) => part && part !== ".").join("/"),
+  };
+  let { pending } = request;
+  for (const name of source.dictionaries.toReversed()) {
+    pending = { top: want, rest: pending };
+    want = { kind: "dictionary", name, availability: want.availability, rights: undefined, subdir: "" };
+  }
+  const hops = { top: { instance, link }, rest: request.hops };
+  return { want, pending, hops, length: request.length + 1 + source.dictionaries.length };
+}

@@ -1,0 +1,15 @@
+export {
+  type IncludeOptions,
+  loadManifest,
+  type Manifest,
+  type ManifestCapability,
+  type ManifestChild,
+  type ManifestCollection,
+  type ManifestEnvironment,
+  ManifestError,
+  type ManifestExpose,
+  type ManifestOffer,
+  type ManifestProblem,
+  type ManifestProgram,
+  type ManifestUse,
+} from "../component/index.js";

@@ -1,0 +1,259 @@
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { buildManifest, exposedBy, loadManifest, namespaceOf, routeExpose } from "../../../src/component/index.js";
+import { folderWith } from "../manifest/files.js";
+import { children, Instance, platform, realm } from "./instance.js";
+
+const serving = (id, more) => ({ capabilities: [{ ...id, ...more }], expose: [{ ...id, from: "self" }] });
+const P = { protocol: "P" };
+const S = { service: "S" };
+const where = (route) => route.message ?? `${route.instance.moniker} ${route.path}`;
+
+/** Routes the use `name` of `client`, whose sibling is `server`. */
+function siblings({ offer, use = P, server = serving(P), name = "P", ...root }) {
+  const offers = [offer ?? []].flat().map((each) => ({ from: "#server", to: "#client", ...each }));
+  const tree = realm({
+    root: { children: children("client", "server"), offer: offers, ...root },
+    client: { use: [use] },
+    server,
+  });
+  return tree.child("client").route(name);
+}
+
+describe("protocols", () => {
+  test("go up and down, renamed on the way", () => {
+    const root = realm({
+      root: {
+        children: children("left", "right", "idle"),
+        offer: [{ protocol: "B", as: "C", from: "#right", to: "#left" }],
+      },
+      left: { children: children("client"), offer: [{ protocol: "C", as: "D", from: "parent", to: "all" }] },
+      client: { use: [{ protocol: "D" }] },
+      right: { children: children("server"), expose: [{ protocol: "A", as: "B", from: "#server" }] },
+      server: serving({ protocol: "A" }, { path: "/deep/a" }),
+    });
+    const route = root.child("left").child("client").route("D");
+    expect(where(route)).toBe("right/server /deep/a");
+    expect(route.hops.map(({ link }) => link.sourceName)).toEqual(["D", "C", "B", "A", "A"]);
+    expect(root.children.has("idle")).toBe(false);
+  });
+
+  test("come from a child, self, the framework or the host", () => {
+    const root = realm({
+      root: {
+        children: children("server"),
+        capabilities: [{ protocol: "Own" }],
+        use: [
+          { ...P, from: "#server" },
+          { protocol: "Own", from: "self" },
+          { protocol: ["fuchsia.component.Realm", "Odd"], from: "framework" },
+          { protocol: ["fuchsia.logger.LogSink", "Absent"] },
+        ],
+      },
+      server: serving(P),
+    });
+    expect(where(root.route("P"))).toBe("server /svc/P");
+    expect(where(root.route("Own"))).toBe(". /svc/Own");
+    expect(root.route("fuchsia.component.Realm")).toMatchObject({ type: "framework", instance: root });
+    expect(root.route("fuchsia.logger.LogSink").capability).toBe(platform.offered[0]);
+    expect(where(root.route("Odd"))).toContain('root.cml (use[2]): the framework has no protocol "Odd"');
+    expect(where(root.route("Absent"))).toContain('parent of the root, has no protocol "Absent"');
+    expect(where(routeExpose(root.child("server"), { kind: "protocol", name: "P" }, platform))).toBe("server /svc/P");
+  });
+
+  test("a missing line is quoted", () => {
+    expect(where(siblings({}))).toBe(
+      'root.cml does not offer protocol "P" to "#client"; add { protocol: "P", from: "#server", to: "#client" } to its "offer"',
+    );
+    expect(where(siblings({ offer: P, server: {} }))).toBe(
+      'server.cml does not expose protocol "P"; add { protocol: "P", from: "self" } to its "expose" and { protocol: "P" } to its "capabilities"',
+    );
+  });
+
+  test("an offer of another kind, or an expose to the framework, is no route", () => {
+    expect(siblings({ offer: { service: "P" } }).reason).toBe("not-offered");
+    const server = { capabilities: [P], expose: [{ ...P, from: "self", to: "framework" }] };
+    expect(siblings({ offer: P, server }).reason).toBe("not-exposed");
+  });
+
+  test("a server that cannot be resolved is the cause", () => {
+    expect(where(siblings({ offer: P, server: null }))).toBe("server cannot be resolved: no manifest for #server");
+  });
+
+  test("a .cmx server needs no expose", () => {
+    const cmx = loadManifest(join(folderWith({ "a.cmx": { program: { binary: "bin/a" } } }), "a.cmx"));
+    expect(where(siblings({ offer: P, server: { ...cmx } }))).toBe("server /svc/P");
+  });
+
+  test("5,000 levels cost no stack, and endless ones end", () => {
+    const relay = buildManifest({ children: children("next"), expose: [{ ...P, from: "#next" }] }, "relay");
+    const routeThrough = (levels) => {
+      let left = levels;
+      const root = new Instance(() => (left-- > 0 ? relay : buildManifest(serving(P), "end")), "");
+      return routeExpose(root, { kind: "protocol", name: "P" }, platform);
+    };
+    expect(routeThrough(5000).hops).toHaveLength(5001);
+    expect(routeThrough(Number.POSITIVE_INFINITY).reason).toBe("too-long");
+  });
+});
+
+test.each([
+  ["required", { availability: "optional" }, "availability", false],
+  ["required", { availability: "same_as_target" }, undefined, undefined],
+  ["optional", {}, undefined, undefined],
+  ["optional", { availability: "transitional" }, "availability", false],
+  ["optional", { from: "void", availability: "optional" }, "void", true],
+  ["required", { from: "void", availability: "optional" }, "availability", false],
+  ["optional", { from: "#gone", source_availability: "unknown" }, "void", true],
+  ["required", { source_availability: "unknown" }, undefined, undefined],
+  ["optional", { protocol: "Other" }, "not-offered", false],
+  ["transitional", { protocol: "Other" }, "not-offered", true],
+])("a %s use of the offer %j fails with %s", (availability, offer, reason, expected) => {
+  const route = siblings({ offer: { ...P, ...offer }, use: { ...P, availability } });
+  expect([route.reason, route.expected]).toEqual([reason, expected]);
+});
+
+describe("directories", () => {
+  const D = { directory: "P" };
+  const server = {
+    capabilities: [{ ...D, path: "/data", rights: ["rw*"] }],
+    expose: [{ ...D, from: "self", subdir: "a" }],
+  };
+  const use = (rights) => ({ ...D, path: "/in", subdir: "c", rights });
+
+  test("subdirectories add up, and the rights are the user's", () => {
+    const route = siblings({ server, offer: { ...D, subdir: "b", rights: ["rw*"] }, use: use(["r*"]) });
+    expect(route).toMatchObject({ path: "/data", subdir: "a/b/c" });
+    expect(route.rights).toEqual(["connect", "enumerate", "traverse", "read_bytes", "get_attributes"]);
+  });
+
+  test("rights cannot grow", () => {
+    expect(where(siblings({ server, offer: { ...D, rights: ["r*"] }, use: use(["rw*"]) }))).toContain(
+      'root.cml (offer[0]) grants directory "P" only the rights ["r*"], without write_bytes',
+    );
+    expect(where(siblings({ server, offer: D, use: use(["rx*"]) }))).toContain("server.cml (capabilities[0]) grants");
+    expect(siblings({ offer: { directory: "certs", as: "P", from: "parent" }, use: use(["rw*"]) }).reason).toBe(
+      "rights",
+    );
+  });
+});
+
+describe("dictionaries", () => {
+  const server = {
+    capabilities: [{ protocol: "Real" }, { dictionary: "outer" }, { dictionary: "inner" }],
+    offer: [
+      { protocol: "Real", as: "P", from: "self", to: "self/inner" },
+      { protocol: "Gone", from: "void", to: "self/inner", availability: "optional" },
+      { dictionary: "inner", from: "self", to: "self/outer" },
+    ],
+    expose: [{ dictionary: "outer", from: "self" }],
+  };
+  const offer = { dictionary: "outer", as: "bundle" };
+  const from = "parent/bundle/inner";
+
+  test("are opened by the user or on the way", () => {
+    expect(where(siblings({ server, offer, use: { ...P, from } }))).toBe("server /svc/Real");
+    expect(where(siblings({ server, offer: { ...P, from: "#server/outer/inner" } }))).toBe("server /svc/Real");
+  });
+
+  test("a missing entry is quoted", () => {
+    expect(where(siblings({ server, offer, name: "Real", use: { protocol: "Real", from } }))).toContain(
+      'add { protocol: "Real", from: "self", to: "self/inner" } to its "offer"',
+    );
+  });
+
+  test("a required dictionary may hold an optional entry", () => {
+    const use = { protocol: "Gone", from, availability: "optional" };
+    expect(siblings({ server, offer, name: "Gone", use }).reason).toBe("void");
+  });
+
+  test("one that is used whole lists its entries", () => {
+    const { entries } = siblings({
+      server,
+      offer,
+      name: "inner",
+      use: { dictionary: "inner", from: "parent/bundle", path: "/x" },
+    });
+    expect(entries.map(({ name }) => name)).toEqual(["P", "Gone"]);
+    expect(where(entries[0].route())).toBe("server /svc/Real");
+  });
+
+  test("one can extend another", () => {
+    const capabilities = [{ dictionary: "more", extends: "#server/outer/inner" }];
+    expect(where(siblings({ server, capabilities, offer: { ...P, from: "self/more" } }))).toBe("server /svc/Real");
+  });
+
+  test("a loop ends", () => {
+    const loop = [
+      { ...P, from: "self/d" },
+      { ...P, from: "self/d", to: "self/d" },
+    ];
+    expect(siblings({ capabilities: [{ dictionary: "d" }], offer: loop }).reason).toBe("too-long");
+  });
+});
+
+describe("collections and services", () => {
+  const manifests = {
+    root: {
+      children: children("client", "server"),
+      collections: [{ name: "pool", durability: "transient", allowed_offers: "static_and_dynamic" }],
+      offer: [
+        { ...S, from: ["#pool", "#server"], to: "#client" },
+        { protocol: "fuchsia.logger.LogSink", from: "parent", to: "#pool" },
+      ],
+      use: [{ ...S, from: "#pool" }],
+    },
+    client: { use: [S] },
+    server: serving(S),
+    provider: serving(P),
+    worker: { use: [{ protocol: ["P", "fuchsia.logger.LogSink"] }] },
+  };
+
+  test("an aggregate has the sources that expose the service now", () => {
+    const root = realm(manifests);
+    expect(root.route("S")).toMatchObject({ type: "aggregate", members: [] });
+    root.create("pool", { name: "a", url: "#server" });
+    root.create("pool", { name: "b", url: "#worker" });
+    expect(root.child("client").route("S").members.map(where).sort()).toEqual(["pool:a /svc/S", "server /svc/S"]);
+  });
+
+  test("a dynamic child gets its collection's offers and its own", () => {
+    const root = realm(manifests);
+    root.create("pool", { name: "p", url: "#provider" });
+    const lucky = root.create("pool", { name: "a", url: "#worker", offers: [{ ...P, from: "#pool:p" }] });
+    const other = root.create("pool", { name: "b", url: "#worker" });
+    expect(where(lucky.route("P"))).toBe("pool:p /svc/P");
+    expect(other.route("fuchsia.logger.LogSink").type).toBe("host");
+    expect(where(other.route("P"))).toContain('to: "#pool" }');
+    root.children.delete("pool:p");
+    expect(lucky.route("P").reason).toBe("unresolved");
+  });
+});
+
+test.each([
+  [{ storage: "P", path: "/data" }, "storage capabilities"],
+  [{ event_stream: "P" }, "event_stream capabilities"],
+  [{ ...P, from: "debug" }, "the debug protocols"],
+])("%j loads, and fails when routed", (use, what) => {
+  expect(siblings({ use })).toMatchObject({
+    reason: "unsupported",
+    message: expect.stringContaining(`not simulate ${what}`),
+  });
+});
+
+test("the built-in shard asks for the dictionary, and looks at no sibling until the advice is read", () => {
+  const root = realm({ root: { children: children("a", "b") }, a: { include: ["syslog/client.shard.cml"] }, b: {} });
+  const route = root.child("a").route("fuchsia.logger.LogSink");
+  expect(root.children.has("b")).toBe(false);
+  expect(route.message).toContain('add { dictionary: "diagnostics", from: "parent", to: "#a" }');
+});
+
+test("the namespace holds only what is used at a path", () => {
+  const use = [{ protocol: ["A", "B"] }, { protocol: "A", numbered_handle: 1 }, { ...S, path: "/s" }, { runner: "r" }];
+  const manifest = buildManifest(
+    { use, children: children("a", "b"), expose: [{ ...S, as: "T", from: ["#a", "#b"] }] },
+    "m",
+  );
+  expect(namespaceOf(manifest).map(({ path }) => path)).toEqual(["/svc/A", "/svc/B", "/s"]);
+  expect(exposedBy(manifest)).toEqual([{ kind: "service", name: "T" }]);
+});
