@@ -9,6 +9,11 @@ const TOO_DEEP = `values are nested more than ${LIMITS.nesting} deep`;
 /** Parses JSON5 and records the line of every part. Gives undefined after reporting text that is unusable. */
 export function parseDocument(source: string, file: string, problems: Problems): unknown {
   const text = source.replace(/\r\n?/g, "\n");
+  const deepLine = lineTooDeep(text);
+  if (deepLine !== undefined) {
+    problems.add({ file, line: deepLine }, TOO_DEEP);
+    return undefined;
+  }
   let value: unknown;
   try {
     value = JSON5.parse(text);
@@ -18,7 +23,17 @@ export function parseDocument(source: string, file: string, problems: Problems):
     problems.add({ file, line: lineNumber ?? 1 }, `not valid JSON5: ${cause}`);
     return undefined;
   }
-  return recordLines(text, value, file, problems) ? value : undefined;
+  recordLines(text, value, file, problems);
+  return value;
+}
+
+function lineTooDeep(text: string): number | undefined {
+  let depth = 0;
+  for (const { token, line } of tokens(text)) {
+    if (token === "}" || token === "]") depth--;
+    else if ((token === "{" || token === "[") && ++depth > LIMITS.nesting) return line;
+  }
+  return undefined;
 }
 
 interface Open {
@@ -29,7 +44,7 @@ interface Open {
 }
 
 // The json5 package reports no positions, so the text, now known to be valid, is scanned beside its value.
-function recordLines(text: string, root: unknown, file: string, problems: Problems): boolean {
+function recordLines(text: string, root: unknown, file: string, problems: Problems): void {
   const open: Open[] = [];
   for (const { token, line } of tokens(text)) {
     const top = open.at(-1);
@@ -45,17 +60,12 @@ function recordLines(text: string, root: unknown, file: string, problems: Proble
     } else {
       if (typeof top?.key === "number") top.lines.set(top.key, line);
       if (token !== "{" && token !== "[") continue;
-      if (open.length === LIMITS.nesting) {
-        problems.add({ file, line }, TOO_DEEP);
-        return false;
-      }
       const node = top ? ownMember(top.node, top.key ?? "") : root;
       const lines = new Map<string | number, number>();
       if (typeof node === "object" && node) setOrigin(node, { place: { file, line }, lines });
       open.push({ node, lines, key: token === "[" ? 0 : undefined });
     }
   }
-  return true;
 }
 
 // A key given twice makes the text differ from the value, so the member may be absent.
@@ -63,7 +73,7 @@ function ownMember(node: unknown, key: string | number): unknown {
   return typeof node === "object" && node && Object.hasOwn(node, key) ? Reflect.get(node, key) : undefined;
 }
 
-/** The tokens of valid JSON5, without comments and colons. */
+/** The tokens of JSON5, without comments and colons. They may stop short in text that is not valid. */
 function* tokens(text: string): Generator<{ token: string; line: number }> {
   const lexeme = /[\s:]+|\/\/.*|\/\*[\s\S]*?\*\/|([{}[\],"']|[^\s{}[\],:/]+)/y;
   let line = 1;
@@ -72,7 +82,7 @@ function* tokens(text: string): Generator<{ token: string; line: number }> {
     const token = lexeme.exec(text)?.[1];
     let end = lexeme.lastIndex || text.length;
     if (token === '"' || token === "'") {
-      while (text[end] !== token) end += text[end] === "\\" ? 2 : 1;
+      while (end < text.length && text[end] !== token) end += text[end] === "\\" ? 2 : 1;
       end++;
     }
     if (token) yield { token: text.slice(start, end), line };

@@ -47,7 +47,8 @@ type Kinds = { readonly [Kind in CapabilityKind]?: readonly [Shape, ...string[]]
 function entry(section: string, common: Shape, required: readonly string[], kinds: Kinds): Check {
   const variants = Object.entries(kinds).map(([kind, [shape, ...needs]]) => ({
     kind,
-    shape: { [kind]: names, ...common, ...shape },
+    // Like cmc, accept the keys of a directory on any kind: real manifests have them on storage, for one.
+    shape: { [kind]: names, ...DIRECTORY, ...common, ...shape },
     required: [...required, ...needs],
   }));
   const everyKey = Object.fromEntries(
@@ -84,13 +85,12 @@ function checkSingleName(fields: Fields, kind: string, problems: Problems): bool
 const capability = entry("capabilities", {}, [], {
   protocol: [{ path: absolutePath, delivery: oneOf("eager", "immediate", "on_readable") }],
   service: [{ path: absolutePath }],
-  directory: [{ path: absolutePath, rights }, "path", "rights"],
+  directory: [{ path: absolutePath }, "path", "rights"],
   dictionary: [{ path: absolutePath, extends: source("parent", "self") }],
   storage: [
     {
       from: source("parent", "self"),
       backing_dir: name,
-      subdir: relativePath,
       storage_id: oneOf("static_instance_id", "static_instance_id_or_moniker"),
     },
     "from",
@@ -114,9 +114,9 @@ const use = entry(
   {
     protocol: [{ path: absolutePath, numbered_handle: integer(0, 255) }],
     service: [{ path: absolutePath }],
-    directory: [{ path: absolutePath, ...DIRECTORY }, "path", "rights"],
+    directory: [{ path: absolutePath }, "path", "rights"],
     dictionary: [{ path: absolutePath }],
-    storage: [{ path: absolutePath, ...DIRECTORY, from: oneOf("parent") }, "path"],
+    storage: [{ path: absolutePath, from: oneOf("parent") }, "path"],
     runner: [{}],
     config: [{ ...CONFIG_TYPE, key: name, default: anything }, "key", "type"],
     event_stream: [{ ...EVENT_STREAM, path: absolutePath, as: name, subscriptions: anyList }],
@@ -128,7 +128,7 @@ const use = entry(
 const ROUTED: Kinds = {
   protocol: [{}],
   service: [{}],
-  directory: [DIRECTORY],
+  directory: [{}],
   dictionary: [{}],
   runner: [{}],
   resolver: [{}],
@@ -143,7 +143,7 @@ const OFFER: Shape = {
   availability,
   source_availability: presence,
 };
-const OFFERED: Kinds = { ...ROUTED, storage: [DIRECTORY], event: [EVENT] };
+const OFFERED: Kinds = { ...ROUTED, storage: [{}], event: [EVENT] };
 const offer = entry(
   "offer",
   { ...OFFER, to: oneOrMany(offerTarget), target_availability: presence },

@@ -56,10 +56,21 @@ export function checkSource(
   }
 }
 
+function checkScope(declarations: Declarations, { entry }: Link, problems: Problems): void {
+  for (const member of listOf(entry.scope)) {
+    if (declarations.hasTarget(member)) continue;
+    problems.add(
+      placeOfValue(entry, "scope", member),
+      `the scope has "${member}", but ${noSuchMember(declarations, member)}`,
+    );
+  }
+}
+
 /** The rules that offers and exposes share. */
 export function checkLink(declarations: Declarations, link: Link, verb: string, problems: Problems): void {
   const { entry, kind, sourceName, availability } = link;
   checkSource(declarations, link, verb, problems);
+  checkScope(declarations, link, problems);
   if (kind !== "service" && listOf(entry.from).length > 1) {
     problems.add(placeOf(entry, "from"), `${kind} "${sourceName}" has several sources, which only a service can have`);
   }
@@ -100,6 +111,12 @@ export function checkExposes(declarations: Declarations, problems: Problems): vo
   for (const link of declarations.exposes) {
     checkLink(declarations, link, "exposed", problems);
     checkUnique(declarations, link, "exposed", problems);
+    if (link.source.base === "parent") {
+      problems.add(
+        placeOf(link.entry, "from"),
+        `${link.kind} "${link.name}" cannot be exposed from the parent's dictionary`,
+      );
+    }
   }
 }
 
@@ -135,6 +152,7 @@ export function checkUses(declarations: Declarations, problems: Problems): void 
   const taken = new Map<string, Use>();
   for (const use of declarations.uses) {
     checkSource(declarations, use, "used", problems);
+    checkScope(declarations, use, problems);
     const { entry, kind, name } = use;
     if (entry.path !== undefined && entry.numbered_handle !== undefined) {
       problems.add(placeOf(entry, "path"), `${kind} "${name}" cannot have both "path" and "numbered_handle"`);

@@ -89,7 +89,7 @@ export function through<N>(request: Request<N>, instance: N, link: Link): Reques
     kind: link.kind,
     name: link.sourceName,
     availability: link.availability === "same_as_target" ? before.availability : link.availability,
-    rights: entry.rights ? expandRights(entry.rights) : before.rights,
+    rights: entry.rights && link.kind === "directory" ? expandRights(entry.rights) : before.rights,
     subdir: [entry.subdir, before.subdir].filter((part) => part && part !== ".").join("/"),
   };
   let { pending } = request;

@@ -264,6 +264,7 @@ function findAmong(available: readonly HostCapability[], id: CapabilityId): Host
 /** A directory is opened with the rights of the declaration nearest its user that states any. */
 function arrival<N>(request: Request<N>, granted: readonly string[] | undefined): Found<N> {
   const hops = hopsOf(request);
+  if (request.want.kind !== "directory") return { hops, subdir: "", rights: undefined };
   const rights = hops.find(({ link }) => link.entry.rights)?.link.entry.rights ?? granted;
   return { hops, subdir: request.want.subdir, rights: rights && expandRights(rights) };
 }

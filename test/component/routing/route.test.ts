@@ -127,6 +127,11 @@ describe("directories", () => {
     expect(route.rights).toEqual(["connect", "enumerate", "traverse", "read_bytes", "get_attributes"]);
   });
 
+  test("their keys mean nothing on a protocol", () => {
+    const route = siblings({ offer: { ...P, subdir: "a", rights: ["r*"] }, use: { ...P, rights: ["rw*"] } });
+    expect(route).toMatchObject({ path: "/svc/P", subdir: "", rights: undefined });
+  });
+
   test("rights cannot grow", () => {
     expect(where(siblings({ server, offer: { ...D, rights: ["r*"] }, use: use(["rw*"]) }))).toContain(
       'root.cml (offer[0]) grants directory "P" only the rights ["r*"], without write_bytes',
