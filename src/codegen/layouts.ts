@@ -3,14 +3,17 @@
 import type { OrdinalMember, Struct, Table, TypedElement, Union } from "../ir/index.js";
 import { readExpression, readFunction, writeFunction, writeStatement } from "./coding.js";
 import { jsDoc } from "./comments.js";
+import { GenerateError } from "./generate-error.js";
 import { count } from "./literals.js";
 import { isInherited, type Keyed, withKeys } from "./names.js";
 import type { Scope } from "./scope.js";
-import { indent, type Lines, list, listOrColumn, PURE } from "./text.js";
-import { fidlType, sizeOf, typeOf } from "./types.js";
+import { fill, indent, type Lines, list, listOrColumn, PURE } from "./text.js";
+import { fidlType, isNullable, sizeOf, typeOf } from "./types.js";
 
 const MAX_TABLE_ORDINAL = 64;
 const MAX_PADDING = 7;
+const ENVELOPE_SIZE = 8;
+const MAX_INLINED = 4;
 
 export function printStruct(scope: Scope, struct: Struct): Lines {
   const name = scope.declare(struct.name);
@@ -68,37 +71,23 @@ function paddingOf({ members }: Struct): string[] {
 export function printTable(scope: Scope, table: Table): Lines {
   const name = scope.declare(table.name);
   const members = byOrdinal(table.members, MAX_TABLE_ORDINAL);
+  const properties = members.map((member) => tableProperty(scope, member));
+  const type = [jsDoc(table), printInterface(name, properties)];
   const head = `export const ${name}: $.Codec<${name}> = ${PURE} $.table("${table.name}"`;
-  const type = [
-    jsDoc(table),
-    printInterface(
-      name,
-      members.map((member) => tableProperty(scope, member)),
-    ),
-  ];
   if (members.length === 0) return [type, `${head}${table.resource ? ", { resource: true }" : ""});`];
+  const rows = members.map((m) => `[${m.ordinal}, "${m.key}", ${sizeOf(m.type)}]`);
+  // Each member is read once, into a local that is named after its ordinal.
+  const locals = members.map((m) => `$${m.ordinal} = ${access(m.key)}`);
+  const highest = members.map((m) => `$${m.ordinal} !== undefined ? ${m.ordinal} :`).reverse();
   return [
     type,
     `${head}, {`,
     table.resource && "  resource: true,",
-    indent(
-      list(
-        "members: [",
-        members.map((m) => `[${m.ordinal}, "${m.key}", ${sizeOf(m.type)}]`),
-        "],",
-      ),
-    ),
-    indent(
-      list(
-        "values: (v) => [",
-        members.map((m) => access(m.key)),
-        "],",
-      ),
-    ),
-    "  write(e, at, ordinal, v) {",
-    "    switch (ordinal) {",
-    members.map((m) => `      case ${m.ordinal}: ${writeStatement(scope, m.type, "at", "v")} break;`),
-    "    }",
+    indent(list("members: [", rows, "],")),
+    "  write(e, at, v) {",
+    indent(fill("const", [...locals.slice(0, -1).map((local) => `${local},`), `${locals.at(-1)};`], 4), 2),
+    indent(fill("at = e.table(at,", [...highest, "0);"], 4), 2),
+    members.map((m) => `    if ($${m.ordinal} !== undefined) ${writeTableMember(scope, m)}`),
     "  },",
     "  read(d, at, ordinal, v) {",
     "    switch (ordinal) {",
@@ -107,6 +96,16 @@ export function printTable(scope: Scope, table: Table): Lines {
     "  },",
     "});",
   ];
+}
+
+function writeTableMember(scope: Scope, { ordinal, type }: OrdinalMember): string {
+  if (isNullable(scope.resolve(type))) throw new GenerateError("a member of a table cannot be optional");
+  const envelope = at((ordinal - 1) * ENVELOPE_SIZE);
+  const size = sizeOf(type);
+  if (size <= MAX_INLINED && type.type_shape_v2.max_handles === 0) {
+    return writeStatement(scope, type, `e.inline(${envelope})`, `$${ordinal}`);
+  }
+  return `{ ${writeStatement(scope, type, `e.open(${envelope}, ${size})`, `$${ordinal}`)} e.close(${envelope}); }`;
 }
 
 function tableProperty(scope: Scope, member: Keyed<OrdinalMember>): Lines {

@@ -23,16 +23,32 @@ export function list(open: string, items: readonly string[], close: string, marg
   const space = open.endsWith("{") && items.length > 0 ? " " : "";
   const line = `${open}${space}${items.join(", ")}${space}${close}`;
   if (margin + line.length <= WIDTH) return line;
+  return [
+    open,
+    indent(
+      wrap(
+        items.map((item) => `${item},`),
+        margin + 2,
+      ),
+    ),
+    close,
+  ];
+}
+
+/** A statement made of phrases, with its further lines indented. */
+export function fill(start: string, phrases: readonly string[], margin: number): Lines {
+  const [first, ...rest] = wrap([start, ...phrases], margin + 2);
+  return [first, indent(rest)];
+}
+
+function wrap(phrases: readonly string[], margin: number): string[] {
   const rows: string[] = [];
-  let row = "";
-  for (const item of items) {
-    if (row !== "" && margin + row.length + item.length + 4 > WIDTH) {
-      rows.push(row);
-      row = "";
-    }
-    row += `${row === "" ? "" : " "}${item},`;
+  for (const phrase of phrases) {
+    const row = rows.at(-1);
+    if (row === undefined || margin + row.length + 1 + phrase.length > WIDTH) rows.push(phrase);
+    else rows[rows.length - 1] = `${row} ${phrase}`;
   }
-  return [open, indent([rows, row]), close];
+  return rows;
 }
 
 /** Like {@link list}, but with an item to a line where one line will not do. */

@@ -18,7 +18,7 @@ export function writeBody(e: Encoder, codec: Codec<unknown>, value: unknown): vo
   } catch (error) {
     // What was already written may have come from getters that the walk does not see.
     closeHandlesIn([e.dispositions, value]);
-    e.packet.release();
+    e.packet?.release();
     throw encodeError(codec, error);
   }
 }

@@ -1,17 +1,28 @@
 import {
-  Channel,
+  type Channel,
   DEFAULT_CHANNEL_RIGHTS,
-  describeNonHandle,
   Handle,
   type HandleDisposition,
   ObjectType,
-  type Packet,
+  Packet,
   Rights,
   Status,
 } from "../channel/index.js";
 import { isBytes } from "./bytes.js";
-import { describe, Fault, mismatch, within } from "./fault.js";
-import { align, MAX_COUNT, MAX_DEPTH, PRESENT, plural, TOO_DEEP, UNKNOWN_METHOD } from "./format.js";
+import { badEndpoint, badHandle, badInteger, measure, overBound } from "./encode-faults.js";
+import { Fault, mismatch, within } from "./fault.js";
+import {
+  align,
+  ENVELOPE_SIZE,
+  INLINED,
+  MAX_COUNT,
+  MAX_DEPTH,
+  MAX_INLINED,
+  PRESENT,
+  plural,
+  TOO_DEEP,
+  UNKNOWN_METHOD,
+} from "./format.js";
 import { utf8Length, writeAscii, writeUtf8 } from "./utf8.js";
 
 /** Encodes a value whose inline part belongs at offset `at`. */
@@ -20,6 +31,16 @@ export type Write = (e: Encoder, at: number, value: unknown) => void;
 /** `ClientEnd` or `ServerEnd`, which live in a higher layer. */
 export type EndpointClass<T = { readonly channel: Channel }> = new (channel: Channel) => T;
 
+/** Two views of the same bytes. */
+export interface Memory {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+}
+
+/** No envelope could count more. */
+const MAX_HANDLES = 0xffff;
+/** Marks an envelope, in a flag bit that never reaches the wire, while its value is being written. */
+const OPEN = 0x2_0000;
 const LONGEST_INLINE_ENCODE = 40;
 /** Finite numbers from here up round to a float32 infinity. */
 const FLOAT32_OVERFLOW = 2 ** 128 - 2 ** 103;
@@ -30,7 +51,9 @@ const FLOAT32_OVERFLOW = 2 ** 128 - 2 ** 103;
  * byte is written, padding too.
  */
 export class Encoder {
-  /** @internal */ declare packet: Packet;
+  /** @internal The packet being filled; null while the value still fits the memory that was lent for it. */
+  declare packet: Packet | null;
+  /** @internal */ declare data: Uint8Array;
   /** @internal */ declare view: DataView;
   /** @internal Where the next out-of-line object goes. */
   declare next: number;
@@ -40,14 +63,15 @@ export class Encoder {
   declare private readonly limit: number;
   declare private seen: Set<Handle> | null;
 
-  /** @internal The value goes after the first `start` bytes; the whole may not exceed `limit`, a multiple of 8. */
-  constructor(packet: Packet, start: number, limit: number) {
+  /** @internal The value goes at `start` in `memory`, and may not reach past `limit`. Both are multiples of 8. */
+  constructor(memory: Memory, packet: Packet | null, start: number, limit: number) {
     this.packet = packet;
-    this.view = packet.view;
+    this.data = memory.bytes;
+    this.view = memory.view;
     this.next = start;
     this.depth = 0;
     this.dispositions = null;
-    this.capacity = packet.bytes.length;
+    this.capacity = memory.bytes.length;
     this.limit = limit;
     this.seen = null;
   }
@@ -135,7 +159,7 @@ export class Encoder {
       this.header(at, length);
       if (length === 0) return;
       const start = this.leaf(at, length);
-      if (writeAscii(value, this.packet.bytes, start)) return;
+      if (writeAscii(value, this.data, start)) return;
       this.next = start;
     }
     this.anyString(at, value, bound);
@@ -149,14 +173,14 @@ export class Encoder {
     this.header(at, length);
     if (length === 0) return;
     const start = this.leaf(at, length);
-    this.packet.bytes.set(value, start);
+    this.data.set(value, start);
   }
 
   /** An `array<uint8, count>`. */
   byteArray(at: number, value: unknown, count: number): void {
     if (!isBytes(value)) throw mismatch(at, "a Uint8Array", value);
     if (value.length !== count) throw new Fault(at, `expected exactly ${plural(count, "byte")}, got ${value.length}`);
-    this.packet.bytes.set(value, at);
+    this.data.set(value, at);
   }
 
   vector(at: number, value: unknown, stride: number, write: Write, bound: number = MAX_COUNT): void {
@@ -196,6 +220,8 @@ export class Encoder {
     if (this.dispositions === null) {
       this.dispositions = [disposition];
     } else {
+      if (this.dispositions.length === MAX_HANDLES)
+        throw new Fault(at, `more than ${MAX_HANDLES} handles`, at, Status.OUT_OF_RANGE);
       this.seen ??= new Set(this.dispositions.map(({ handle }) => handle));
       if (this.seen.has(value)) throw new Fault(at, "the same handle is used twice", at, Status.BAD_HANDLE);
       this.seen.add(value);
@@ -207,6 +233,46 @@ export class Encoder {
   endpoint(at: number, value: unknown, role: EndpointClass): void {
     if (!(value instanceof role)) throw badEndpoint(at, value, role);
     this.handle(at, value.channel, ObjectType.CHANNEL, DEFAULT_CHANNEL_RIGHTS);
+  }
+
+  /** Begins a table whose highest ordinal in use is `count`, and gives the offset of its envelopes, all absent so far. */
+  table(at: number, count: number): number {
+    this.header(at, count);
+    if (count === 0) return this.next;
+    const first = this.descend(at, count * ENVELOPE_SIZE);
+    const { view, next } = this;
+    for (let envelope = first; envelope < next; envelope += 8) view.setFloat64(envelope, 0, true);
+    return first;
+  }
+
+  /** Prepares a table's envelope for a value of up to 4 bytes that holds no handle, and gives the offset to write it at. */
+  inline(at: number): number {
+    this.view.setUint8(at + 6, 1);
+    return at;
+  }
+
+  /** Prepares an envelope for any value of `size` bytes, and gives the offset to write it at. `close` must follow. */
+  open(at: number, size: number): number {
+    // Until it is closed, the envelope itself remembers where its bytes and handles began.
+    const inlined = size <= MAX_INLINED;
+    const start = inlined ? 0 : this.descend(at, size);
+    this.view.setInt32(at, start, true);
+    this.view.setInt32(at + 4, (inlined ? OPEN | INLINED : OPEN) | (this.dispositions?.length ?? 0), true);
+    return inlined ? at : start;
+  }
+
+  close(at: number): void {
+    const view = this.view;
+    const opened = view.getInt32(at + 4, true);
+    view.setInt32(at + 4, (opened & INLINED) | ((this.dispositions?.length ?? 0) - (opened & MAX_HANDLES)), true);
+    if ((opened & INLINED) !== 0) return;
+    view.setInt32(at, this.next - view.getInt32(at, true), true);
+    this.depth--;
+  }
+
+  /** @internal Whether the value of the envelope at `at` is being written. */
+  isOpen(at: number): boolean {
+    return (this.view.getInt32(at + 4, true) & OPEN) !== 0;
   }
 
   /** @internal Writes the count and presence marker of a string, vector or table. */
@@ -247,10 +313,13 @@ export class Encoder {
     }
     // Large packets come in the very size asked for, so doubling keeps the copying linear.
     const wanted = Math.min(Math.max(align(needed), this.capacity * 2), this.limit);
-    this.packet.length = this.next;
-    this.packet = this.packet.grow(wanted);
-    this.view = this.packet.view;
-    this.capacity = this.packet.bytes.length;
+    const packet = Packet.take(wanted);
+    packet.bytes.set(this.data);
+    this.packet?.release();
+    this.packet = packet;
+    this.data = packet.bytes;
+    this.view = packet.view;
+    this.capacity = packet.bytes.length;
   }
 
   private elements(slot: number, start: number, items: unknown[], count: number, stride: number, write: Write): void {
@@ -266,16 +335,15 @@ export class Encoder {
     if (value.length > bound) throw overBound(at, measure(value), bound);
     // Most text is ASCII, so try a byte a character first, and measure only what does not fit.
     const start = this.leaf(at, value.length);
-    let { read, written } = writeUtf8(value, this.packet.bytes, start);
+    let { read, written } = writeUtf8(value, this.data, start);
     if (read !== value.length || written !== read) {
       if (!value.isWellFormed()) throw new Fault(at, "the string holds a lone surrogate, which UTF-8 cannot express");
       if (read < value.length) {
         const rest = value.slice(read);
         const size = written + utf8Length(rest);
         if (size > bound) throw overBound(at, plural(size, "byte"), bound);
-        this.next = start + written;
         this.grow(at, start + size);
-        written += writeUtf8(rest, this.packet.bytes, start + written).written;
+        written += writeUtf8(rest, this.data, start + written).written;
       }
       if (written > bound) throw overBound(at, plural(written, "byte"), bound);
     }
@@ -283,36 +351,4 @@ export class Encoder {
     this.padding(start + written, -written & 7);
     this.next = start + align(written);
   }
-}
-
-/** The size of a string for an error message, without walking one that is huge. */
-function measure(text: string): string {
-  return text.length > 1 << 20 ? `${text.length} bytes or more` : plural(utf8Length(text), "byte");
-}
-
-function overBound(at: number, size: string, bound: number): Fault {
-  return new Fault(at, `too long: ${size}, and the bound is ${bound}`);
-}
-
-function badInteger(at: number, kind: "int" | "uint", bits: number, value: unknown): Fault {
-  const values = 1n << BigInt(bits);
-  const lowest = kind === "int" ? -values / 2n : 0n;
-  const range = `${bits === 64 ? "a bigint" : "an integer"} from ${lowest} to ${lowest + values - 1n}`;
-  return mismatch(at, `${kind}${bits} (${range})`, value);
-}
-
-function badHandle(at: number, value: unknown): Fault {
-  if (typeof value !== "object") return mismatch(at, "a handle", value);
-  return new Fault(at, `expected a handle, got ${describeNonHandle(value)}`);
-}
-
-function badEndpoint(at: number, value: unknown, role: EndpointClass): Fault {
-  const expected = `a ${role.name}`;
-  if (value instanceof Channel) {
-    return new Fault(at, `expected ${expected}, got a bare Channel; wrap it with new ${role.name}(channel)`);
-  }
-  if (describe(value) === expected) {
-    return new Fault(at, `expected ${expected}, got one from a second copy of the zirconia package`);
-  }
-  return mismatch(at, expected, value);
 }

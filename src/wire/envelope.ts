@@ -1,40 +1,8 @@
-// The 8-byte envelope around each member of a table or union: a byte count or a small value, a handle count, flags.
+// Decoding the envelope around each member of a table or union: a byte count or a small value, a handle count, flags.
 
 import type { Decoder } from "./decoder.js";
-import type { Encoder } from "./encoder.js";
 import { Fault } from "./fault.js";
-import { hex, plural } from "./format.js";
-
-export const ENVELOPE_SIZE = 8;
-/** A value of up to this size lies in the envelope itself. */
-export const MAX_INLINED = 4;
-/** The second word of an envelope that holds its value and no handle. */
-const INLINED = 0x1_0000;
-const MAX_HANDLES = 0xffff;
-
-export function countHandles(e: Encoder): number {
-  return e.dispositions === null ? 0 : e.dispositions.length;
-}
-
-/** Gives the offset at which to write a value of `size` bytes. */
-export function beginEnvelope(e: Encoder, at: number, size: number): number {
-  if (size > MAX_INLINED) return e.descend(at, size);
-  e.view.setInt32(at, 0, true);
-  return at;
-}
-
-/** Fills in the envelope of a value that was written at `start`, when there had been `handlesBefore` handles. */
-export function endEnvelope(e: Encoder, at: number, start: number, handlesBefore: number): void {
-  const handles = countHandles(e) - handlesBefore;
-  if (handles > MAX_HANDLES) throw new Fault(at, `an envelope can hold ${MAX_HANDLES} handles, not ${handles}`);
-  if (start === at) {
-    e.view.setInt32(at + 4, INLINED | handles, true);
-  } else {
-    e.view.setInt32(at, e.next - start, true);
-    e.view.setInt32(at + 4, handles, true);
-    e.depth--;
-  }
-}
+import { hex, MAX_INLINED, plural } from "./format.js";
 
 export function isEmptyEnvelope(d: Decoder, at: number): boolean {
   return (d.view.getInt32(at, true) | d.view.getInt32(at + 4, true)) === 0;

@@ -17,6 +17,12 @@ export const MAX_COUNT = 0xffff_ffff;
 /** Each 32-bit half of a presence marker, and a whole handle marker, read as an int32. */
 export const PRESENT = -1;
 
+export const ENVELOPE_SIZE = 8;
+/** A value of up to this size lies in its envelope. */
+export const MAX_INLINED = 4;
+/** The second word of an envelope that holds its value and no handle. */
+export const INLINED = 0x1_0000;
+
 /** The one framework error, ZX_ERR_NOT_SUPPORTED. */
 export const UNKNOWN_METHOD = -2;
 

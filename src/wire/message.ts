@@ -25,9 +25,9 @@ export function encodeMessage<T>(
   if (codec === undefined) {
     packet.length = MESSAGE_HEADER_SIZE;
   } else {
-    const e = new Encoder(packet, MESSAGE_HEADER_SIZE, MAX_ENCODED);
+    const e = new Encoder(packet, packet, MESSAGE_HEADER_SIZE, MAX_ENCODED);
     writeBody(e, codec, value);
-    packet = e.packet;
+    packet = e.packet as Packet;
     packet.length = e.next;
     packet.dispositions = e.dispositions;
   }

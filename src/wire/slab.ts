@@ -1,39 +1,39 @@
 // Memory for the results of `encode`. An ArrayBuffer costs more than ten small encodings, so small results are cut from
 // a shared one, as Node's Buffers are. No part is ever handed out twice.
 
-import type { Packet } from "../channel/index.js";
+import type { Memory } from "./encoder.js";
 
-const SLAB_SIZE = 32 << 10;
-const LARGEST_SHARED = 8 << 10;
-const LONGEST_LOOP = 192;
+const SLAB_SIZE = 16 << 10;
+/** A slab with less room than this is not worth starting a value in. */
+const LEAST_ROOM = 512;
 
-interface Slab {
+export interface Slab extends Memory {
   readonly buffer: ArrayBuffer;
-  readonly bytes: Uint8Array;
-  readonly view: DataView;
   used: number;
+  /** How much room the next value is likely to need: what the last one took. */
+  expected: number;
 }
 
-let current: Slab | undefined;
+const shelf: { slab: Slab | null } = { slab: null };
 
-/** A lasting copy of the first `length` bytes of a packet, which are a multiple of 8. */
-export function copyOut(packet: Packet, length: number): Uint8Array {
-  if (length > LARGEST_SHARED) return packet.bytes.slice(0, length);
+/** A slab for the caller alone until it is put back, as a getter may start another encoding meanwhile. */
+export function takeSlab(): Slab {
+  const slab = shelf.slab;
+  shelf.slab = null;
   // A slab that a user has transferred to another thread has no length, and so is full.
-  if (current === undefined || current.used + length > current.bytes.length) {
-    const buffer = new ArrayBuffer(SLAB_SIZE);
-    current = { buffer, bytes: new Uint8Array(buffer), view: new DataView(buffer), used: 0 };
-  }
-  const { buffer, bytes, view, used } = current;
-  if (length > LONGEST_LOOP) {
-    bytes.set(packet.bytes.subarray(0, length), used);
-  } else {
-    const source = packet.view;
-    for (let at = 0; at < length; at += 8) {
-      view.setInt32(used + at, source.getInt32(at, true), true);
-      view.setInt32(used + at + 4, source.getInt32(at + 4, true), true);
-    }
-  }
-  current.used = used + length;
-  return new Uint8Array(buffer, used, length);
+  if (slab !== null && slab.used + slab.expected + LEAST_ROOM <= slab.bytes.length) return slab;
+  const buffer = new ArrayBuffer(SLAB_SIZE);
+  return { buffer, bytes: new Uint8Array(buffer), view: new DataView(buffer), used: 0, expected: 0 };
+}
+
+export function putBack(slab: Slab): void {
+  shelf.slab = slab;
+}
+
+/** Hands out the slab's bytes up to `end`. */
+export function cut(slab: Slab, end: number): Uint8Array {
+  const start = slab.used;
+  slab.used = end;
+  slab.expected = end - start;
+  return new Uint8Array(slab.buffer, start, end - start);
 }

@@ -9,7 +9,7 @@ import { Encoder } from "./encoder.js";
 import { DecodeError, EncodeError } from "./errors.js";
 import { describe } from "./fault.js";
 import { AT_REST_V2, hex, MAGIC, plural } from "./format.js";
-import { copyOut } from "./slab.js";
+import { cut, putBack, takeSlab } from "./slab.js";
 
 /** An encoded value, without a header. */
 export interface Encoded {
@@ -29,10 +29,11 @@ const PERSISTENCE_HEADER_SIZE = 8;
 /** Encodes a value. Throws `EncodeError`, having closed the value's handles, if it does not fit the type. */
 export function encode<T>(type: Codec<T>, value: NoInfer<T>): Encoded {
   if (!isCodec(type)) throw notACodec("encode", type, value);
-  const e = new Encoder(Packet.take(SCRATCH_SIZE), 0, MAX_SIZE);
+  const slab = takeSlab();
+  const e = new Encoder(slab, null, slab.used, MAX_SIZE);
   writeBody(e, type, value);
-  const bytes = copyOut(e.packet, e.next);
-  e.packet.release();
+  const bytes = e.packet === null ? cut(slab, e.next) : copyOut(e, slab.used);
+  putBack(slab);
   return { bytes, handles: e.dispositions ?? [] };
 }
 
@@ -50,13 +51,12 @@ export function persist<T>(type: Codec<T>, value: NoInfer<T>): Uint8Array {
     closeHandlesIn(value);
     throw new EncodeError(Status.INVALID_ARGS, type.name, "", NOT_PERSISTABLE);
   }
-  const e = new Encoder(Packet.take(SCRATCH_SIZE), PERSISTENCE_HEADER_SIZE, MAX_SIZE);
+  const packet = Packet.take(SCRATCH_SIZE);
+  const e = new Encoder(packet, packet, PERSISTENCE_HEADER_SIZE, MAX_SIZE);
   writeBody(e, type, value);
   e.view.setInt32(0, (MAGIC << 8) | (AT_REST_V2 << 16), true);
   e.view.setInt32(4, 0, true);
-  const bytes = e.packet.bytes.slice(0, e.next);
-  e.packet.release();
-  return bytes;
+  return copyOut(e, 0);
 }
 
 /** Decodes what `persist`, or its like in any Fuchsia binding, wrote. Throws `DecodeError` if the input is invalid. */
@@ -66,6 +66,13 @@ export function unpersist<T>(type: Codec<T>, bytes: Uint8Array): T {
   if (!isPersistable(type)) throw new DecodeError(Status.INVALID_ARGS, type.name, "", NOT_PERSISTABLE, 0);
   checkPersistenceHeader(type.name, bytes);
   return readBytes(type, bytes, PERSISTENCE_HEADER_SIZE, NO_HANDLES);
+}
+
+/** Copies the encoding into a buffer of its own, and is done with the encoder. */
+function copyOut(e: Encoder, start: number): Uint8Array {
+  const bytes = e.data.slice(start, e.next);
+  e.packet?.release();
+  return bytes;
 }
 
 const NOT_PERSISTABLE = "only a struct, table or union that is not a resource can be persisted";

@@ -1,79 +1,59 @@
 import type { Codec } from "./codec.js";
 import type { Decoder } from "./decoder.js";
 import type { Encoder } from "./encoder.js";
-import {
-  beginEnvelope,
-  closeEnvelope,
-  countHandles,
-  ENVELOPE_SIZE,
-  endEnvelope,
-  isEmptyEnvelope,
-  openEnvelope,
-  skipEnvelope,
-} from "./envelope.js";
-import { mismatch, within } from "./fault.js";
-import { MAX_COUNT } from "./format.js";
+import { closeEnvelope, openEnvelope, skipEnvelope } from "./envelope.js";
+import { Fault, mismatch, within } from "./fault.js";
+import { ENVELOPE_SIZE, INLINED, MAX_COUNT, MAX_INLINED } from "./format.js";
 
-/** What generated code says about a table. The envelopes are dealt with here. */
+/** What generated code says about a table. */
 export interface TableLayout<T> {
   readonly resource?: boolean;
-  /** In order of ordinal. */
   readonly members: readonly (readonly [ordinal: number, key: string, size: number])[];
-  /** The value of each of `members`, read once. */
-  readonly values: (table: T) => unknown[];
-  readonly write: (e: Encoder, at: number, ordinal: number, value: unknown) => void;
+  readonly write: (e: Encoder, at: number, table: T) => void;
+  /** Reads one known member into `table`; its envelope has been dealt with. */
   readonly read: (d: Decoder, at: number, ordinal: number, table: T) => void;
 }
+
+// The decoding loop is hot, and V8 folds a module's own constants but not imported ones.
+const STRIDE = ENVELOPE_SIZE;
+const SMALL = MAX_INLINED;
+const PLAIN = INLINED;
 
 class TableCodec<T> implements Codec<T> {
   readonly kind = "table";
   readonly size = 16;
   readonly name: string;
   readonly resource: boolean;
-  private readonly layout: TableLayout<T>;
-  private readonly ordinals: number[];
+  private readonly members: TableLayout<T>["members"];
+  private readonly writeMembers: TableLayout<T>["write"];
+  private readonly readMember: TableLayout<T>["read"];
   /** Inline sizes by ordinal; 0 where there is no member. */
   private readonly sizes: number[];
 
-  constructor(name: string, layout: TableLayout<T>) {
+  constructor(name: string, { resource = false, members, write, read }: TableLayout<T>) {
     this.name = name;
-    this.resource = layout.resource ?? false;
-    this.layout = layout;
-    this.ordinals = layout.members.map(([ordinal]) => ordinal);
-    this.sizes = Array.from({ length: Math.max(0, ...this.ordinals) + 1 }, () => 0);
-    for (const [ordinal, , size] of layout.members) this.sizes[ordinal] = size;
+    this.resource = resource;
+    this.members = members;
+    this.writeMembers = write;
+    this.readMember = read;
+    this.sizes = [0];
+    for (const [ordinal, , size] of members) {
+      while (this.sizes.length <= ordinal) this.sizes.push(0);
+      this.sizes[ordinal] = size;
+    }
   }
 
   write(e: Encoder, at: number, value: unknown): void {
     if (typeof value !== "object" || value === null || Array.isArray(value)) {
       throw mismatch(at, `an object for ${this.name}`, value);
     }
-    const { layout, ordinals, sizes } = this;
-    const values = layout.values(value as T);
-    let last = values.length - 1;
-    while (last >= 0 && values[last] === undefined) last--;
-    const count = last < 0 ? 0 : (ordinals[last] as number);
-    e.header(at, count);
-    if (count === 0) return;
-
-    const first = e.descend(at, count * ENVELOPE_SIZE);
-    for (let envelope = first; envelope < e.next; envelope += ENVELOPE_SIZE) e.view.setFloat64(envelope, 0, true);
-    let ordinal = 0;
+    const { next, depth } = e;
     try {
-      for (let index = 0; index <= last; index++) {
-        const member = values[index];
-        if (member === undefined) continue;
-        ordinal = ordinals[index] as number;
-        const envelope = first + (ordinal - 1) * ENVELOPE_SIZE;
-        const handles = countHandles(e);
-        const start = beginEnvelope(e, envelope, sizes[ordinal] as number);
-        layout.write(e, start, ordinal, member);
-        endEnvelope(e, envelope, start, handles);
-      }
+      this.writeMembers(e, at, value as T);
     } catch (error) {
-      throw within(error, at, this.keyOf(ordinal));
+      throw this.blame(error, e, at, next);
     }
-    e.depth--;
+    e.depth = depth;
   }
 
   read(d: Decoder, at: number): T {
@@ -81,21 +61,27 @@ class TableCodec<T> implements Codec<T> {
     const count = d.header(at, MAX_COUNT, "envelope");
     if (count === 0) return table;
 
-    const { layout, sizes } = this;
-    let envelope = d.descend(at, count * ENVELOPE_SIZE);
+    const { readMember, sizes, resource } = this;
+    const view = d.view;
+    let envelope = d.descend(at, count * STRIDE);
     let ordinal = 1;
     try {
-      for (; ordinal <= count; ordinal++, envelope += ENVELOPE_SIZE) {
-        if (isEmptyEnvelope(d, envelope)) continue;
+      for (; ordinal <= count; ordinal++, envelope += STRIDE) {
+        const low = view.getInt32(envelope, true);
+        const high = view.getInt32(envelope + 4, true);
+        if ((low | high) === 0) continue;
         const size = ordinal < sizes.length ? (sizes[ordinal] as number) : 0;
         if (size === 0) {
           skipEnvelope(d, envelope);
-          continue;
+        } else if (high === PLAIN && !resource && (size === SMALL || (size < SMALL && low >> (size * 8) === 0))) {
+          // A small value, rightly padded, with no handle to count: there is nothing more to check.
+          readMember(d, envelope, ordinal, table);
+        } else {
+          const handles = d.nextHandle;
+          const start = openEnvelope(d, envelope, size);
+          readMember(d, start, ordinal, table);
+          closeEnvelope(d, envelope, start, handles);
         }
-        const handles = d.nextHandle;
-        const start = openEnvelope(d, envelope, size);
-        layout.read(d, start, ordinal, table);
-        closeEnvelope(d, envelope, start, handles);
       }
     } catch (error) {
       throw within(error, at, this.keyOf(ordinal));
@@ -104,12 +90,22 @@ class TableCodec<T> implements Codec<T> {
     return table;
   }
 
+  /** The member that failed to encode is the one whose envelope is still open, or is itself the fault's slot. */
+  private blame(error: unknown, e: Encoder, at: number, envelopes: number): unknown {
+    if (!(error instanceof Fault) || error.slot === at) return error;
+    const member = this.members.find(([ordinal]) => {
+      const envelope = envelopes + (ordinal - 1) * STRIDE;
+      return envelope === error.slot || e.isOpen(envelope);
+    });
+    return within(error, at, member?.[1]);
+  }
+
   private keyOf(ordinal: number): string | undefined {
-    return this.layout.members[this.ordinals.indexOf(ordinal)]?.[1];
+    return this.members.find((member) => member[0] === ordinal)?.[1];
   }
 }
 
-const NO_MEMBERS: TableLayout<unknown> = { members: [], values: () => [], write() {}, read() {} };
+const NO_MEMBERS: TableLayout<unknown> = { members: [], write: (e, at) => e.header(at, 0), read() {} };
 
 /** Makes the codec of a table. One without members has no more of a layout than `resource`. */
 export function table<T>(name: string, layout: TableLayout<T> | { readonly resource?: boolean } = {}): Codec<T> {

@@ -1,15 +1,7 @@
 import type { Codec } from "./codec.js";
 import type { Decoder, Read } from "./decoder.js";
 import type { Encoder, Write } from "./encoder.js";
-import {
-  beginEnvelope,
-  closeEnvelope,
-  countHandles,
-  endEnvelope,
-  isEmptyEnvelope,
-  openEnvelope,
-  skipEnvelope,
-} from "./envelope.js";
+import { closeEnvelope, isEmptyEnvelope, openEnvelope, skipEnvelope } from "./envelope.js";
 import { describe, Fault, mismatch, within } from "./fault.js";
 
 /** A member of a flexible union that this side's FIDL does not have. Its value is discarded; it cannot be encoded. */
@@ -63,11 +55,9 @@ class UnionCodec<T> implements Codec<T> {
     e.view.setUint32(at, member[ORDINAL], true);
     e.view.setUint32(at + 4, 0, true);
     try {
-      const handles = countHandles(e);
-      const start = beginEnvelope(e, at + 8, member[2]);
       const write = member[3];
-      write(e, start, variant.value);
-      endEnvelope(e, at + 8, start, handles);
+      write(e, e.open(at + 8, member[2]), variant.value);
+      e.close(at + 8);
     } catch (error) {
       throw within(error, at, member[KIND]);
     }
