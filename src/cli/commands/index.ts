@@ -1,7 +1,8 @@
 import type { Command } from "commander";
+import { stringsCommand } from "./strings.js";
 
 /**
  * The commands, in the order that --help lists them. All of these files load on every run, so each one
  * imports its heavy code inside its action, with `await import()`.
  */
-export const COMMANDS: readonly (() => Command)[] = [];
+export const COMMANDS: readonly (() => Command)[] = [stringsCommand];

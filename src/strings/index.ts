@@ -1,0 +1,9 @@
+export type { Coverage } from "./catalogues.js";
+export {
+  compileStrings,
+  optionsFault,
+  type StringsDiagnostic,
+  type StringsOptions,
+  type StringsResult,
+} from "./compile-strings.js";
+export type { StringsOutput } from "./output.js";
