@@ -1,1 +1,24 @@
 export { type GeneratedFile, GenerateError, type GenerateOptions, generate } from "../codegen/index.js";
+export {
+  type CompileAllResult,
+  type CompileInput,
+  type CompileResult,
+  type CompilerInput,
+  compile,
+  compileAll,
+  type Diagnostic,
+  type Dialect,
+  type FormatOptions,
+  formatDiagnostic,
+  type LibrarySource,
+  type SourceFile,
+} from "../compiler/index.js";
+export { IrError, type Library, readIr, writeIr } from "../ir/index.js";
+export {
+  type Coverage,
+  compileStrings,
+  type StringsDiagnostic,
+  type StringsOptions,
+  type StringsOutput,
+  type StringsResult,
+} from "../strings/index.js";

@@ -1,0 +1,41 @@
+import { attributeProblems } from "./attribute-problems.js";
+import { nameProblems } from "./name-problems.js";
+import { protocolProblems } from "./protocol-problems.js";
+import { syntaxProblems } from "./syntax-problems.js";
+import { typeProblems } from "./type-problems.js";
+import { versionProblems } from "./version-problems.js";
+
+/** Problems for which fidlc has no number. */
+const ownProblems = {
+  invalidInput: ["zr-0001", "cannot compile: %reason%"],
+  invalidSelection: ["zr-0002", "cannot select '%selection%': %reason%"],
+  unknownExperiment: ["zr-0003", "'%name%' is not an experiment; they are %experiments%"],
+  unexpectedLibraryName: ["zr-0004", "this library is named '%name%', but '%expected%' was asked for"],
+  unusedLibrary: ["zr-0005", "library '%name%' is given, but '%target%' does not depend on it", "warning"],
+  fileTooLong: ["zr-0006", "this file has %length% characters, and the limit is %limit%"],
+  nameTooLong: ["zr-0007", "this name is longer than the limit of %limit% characters"],
+  nestedTooDeeply: ["zr-0008", "this is nested more deeply than the limit of %limit% levels"],
+  expandsTooFar: ["zr-0009", "versioning and composition repeat more than the limit of %limit% members and references"],
+  tooManyErrors: ["zr-0010", "stopping after %limit% errors"],
+} as const;
+
+/** Every diagnostic, as its id, its message and, for a warning, its severity. */
+export const catalogue = {
+  ...syntaxProblems,
+  ...nameProblems,
+  ...typeProblems,
+  ...protocolProblems,
+  ...attributeProblems,
+  ...versionProblems,
+  ...ownProblems,
+} as const satisfies Record<string, readonly [id: string, message: string, severity?: "warning"]>;
+
+export type Problem = keyof typeof catalogue;
+
+/** Sentences added to a message when the cause looks like another dialect. */
+export const hints = {
+  dialect2022: "This is FIDL as written in 2022, which --dialect 2022 compiles.",
+  dialectToday: "This is today's FIDL: compile it without --dialect 2022.",
+  ancient:
+    "This looks like FIDL's old syntax, from before mid-2021, which no dialect compiles; rewrite it in today's syntax.",
+} as const;

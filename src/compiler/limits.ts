@@ -1,0 +1,13 @@
+/** What the compiler refuses to go beyond, so that no input can exhaust the stack or the heap. */
+export const limits = {
+  /** UTF-16 code units in one file. */
+  fileLength: 8 * 1024 * 1024,
+  /** Characters in one name, dots included. */
+  nameLength: 1024,
+  /** Levels of type parameters, inline layouts and parentheses, also when reached through aliases. */
+  nesting: 100,
+  /** Members and references that versioning and composition repeat, in one library. */
+  expansion: 1_000_000,
+  /** Errors in one run; likewise warnings. */
+  diagnostics: 200,
+} as const;
