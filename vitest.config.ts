@@ -7,6 +7,7 @@ export default defineConfig({
   ssr: { resolve: { conditions: [SOURCE] } },
   test: {
     execArgv: [`--conditions=${SOURCE}`, "--expose-gc"],
+    setupFiles: ["test/setup.ts"],
     testTimeout: 60_000,
     hookTimeout: 120_000,
     projects: [

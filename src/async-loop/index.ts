@@ -1,4 +1,6 @@
-export { Job, type ReadyQueue } from "./job.js";
+export { FifoQueue, Job, type ReadyQueue } from "./job.js";
 export { Loop, type LoopOptions, swapDefaultLoop } from "./loop.js";
-export type { Cancellable } from "./task.js";
-export { type WaitCallback, Watcher } from "./watcher.js";
+export type { Driver } from "./pump.js";
+export type { WaitCallback } from "./signal-wait.js";
+export { type Cancellable, Task } from "./task.js";
+export { Watcher } from "./watcher.js";

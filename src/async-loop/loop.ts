@@ -1,9 +1,9 @@
 import { checkTimeout, type Handle, now, Status, type WorkSource, workSources, ZxError } from "../channel/index.js";
 import { FifoQueue, type Job, type ReadyQueue } from "./job.js";
-import { holdProcess, type ProcessHold, Pump } from "./pump.js";
+import { type Driver, holdProcess, type ProcessHold, Pump } from "./pump.js";
+import { SignalWait, type WaitCallback } from "./signal-wait.js";
 import { type Cancellable, Task } from "./task.js";
 import { TimerHeap } from "./timer-heap.js";
-import { SignalWait, type WaitCallback, type Watcher } from "./watcher.js";
 
 /** Settings for a new loop. */
 export interface LoopOptions {
@@ -23,6 +23,10 @@ export function swapDefaultLoop(loop: Loop | undefined): Loop | undefined {
   return previous;
 }
 
+function checkCallback(callback: unknown): void {
+  if (typeof callback !== "function") throw new ZxError(Status.INVALID_ARGS, "a loop's callback must be a function");
+}
+
 /** A dispatcher: it runs bindings, clients, waits and tasks, one at a time, in the order they became ready. */
 export class Loop implements Disposable {
   /** @internal */
@@ -30,10 +34,10 @@ export class Loop implements Disposable {
   /** @internal */
   protected readonly timers: TimerHeap<Task> = new TimerHeap();
   /** @internal */
-  protected readonly pump: Pump = new Pump(this);
+  protected pump: Driver = new Pump(this);
   /** @internal Whether a job of this loop is on the stack. */
   isDispatching = false;
-  private readonly watchers = new Set<Watcher>();
+  private readonly watchers = new Set<Job>();
   private readonly autoRun: boolean;
   private readonly onError: ((error: unknown) => void) | undefined;
   private running: ProcessHold | undefined;
@@ -72,6 +76,7 @@ export class Loop implements Disposable {
   /** Runs `callback` after the work that is already ready. */
   post(callback: () => void): Cancellable {
     this.checkOpen();
+    checkCallback(callback);
     const task = new Task(callback);
     this.enqueue(task);
     return task;
@@ -80,6 +85,7 @@ export class Loop implements Disposable {
   /** Runs `callback` once `delay` milliseconds have passed. Unlike a host timer, it also fires while a call blocks. */
   postDelayed(callback: () => void, delay: number): Cancellable {
     this.checkOpen();
+    checkCallback(callback);
     checkTimeout(delay);
     const task = new Task(callback, this.now() + delay, this.removeTimer);
     this.timers.add(task);
@@ -90,6 +96,7 @@ export class Loop implements Disposable {
 
   /** Calls back once, when `handle` asserts one of `signals`. */
   wait(handle: Handle, signals: number, callback: WaitCallback): Cancellable {
+    checkCallback(callback);
     return new SignalWait(this, handle, signals, callback);
   }
 
@@ -125,15 +132,9 @@ export class Loop implements Disposable {
     this.hasShutDown = true;
     this.quit();
     this.pump.stop();
-    for (const watcher of this.watchers) {
-      try {
-        watcher.abandon();
-      } catch (error) {
-        this.report(error);
-      }
-    }
+    for (const watcher of this.watchers) this.abandon(watcher);
     for (let timer = this.timers.first; timer !== undefined; timer = this.timers.first) timer.cancel();
-    for (let job = this.ready.take(); job !== null; job = this.ready.take()) job.abandon();
+    for (let job = this.ready.take(); job !== null; job = this.ready.take()) this.abandon(job);
     this.unlist();
   }
 
@@ -150,13 +151,13 @@ export class Loop implements Disposable {
   }
 
   /** @internal */
-  addWatcher(watcher: Watcher): void {
+  addWatcher(watcher: Job): void {
     this.checkOpen();
     this.watchers.add(watcher);
   }
 
   /** @internal */
-  removeWatcher(watcher: Watcher): void {
+  removeWatcher(watcher: Job): void {
     this.watchers.delete(watcher);
   }
 
@@ -230,6 +231,14 @@ export class Loop implements Disposable {
     this.timers.remove(task);
     this.timersChanged();
   };
+
+  private abandon(job: Job): void {
+    try {
+      job.abandon();
+    } catch (error) {
+      this.report(error);
+    }
+  }
 
   private list(): void {
     this.isListed = true;

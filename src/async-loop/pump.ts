@@ -8,6 +8,16 @@ export interface Pumped {
   releaseDueTimers(): void;
 }
 
+/** Decides when a loop runs by itself. */
+export interface Driver {
+  start(): void;
+  stop(): void;
+  /** There is work. It never runs on the caller's stack. */
+  wake(): void;
+  /** Says when the loop's first timer is due. */
+  setAlarm(due: number): void;
+}
+
 /** How long loops may keep the thread before its timers and I/O get a turn. */
 const SLICE_MS = 2;
 /** Reading the clock costs a tenth of a call, so it is read only this often. */
@@ -21,7 +31,7 @@ let sliceEnd = 0;
 const settled: Promise<void> = /* @__PURE__ */ Promise.resolve();
 
 /** Runs a loop on JavaScript's event loop: in microtasks for speed, with regular breaks for the host. */
-export class Pump {
+export class Pump implements Driver {
   private readonly loop: Pumped;
   private isOn = false;
   /** Whether a drain is under way or on its way. */
@@ -43,14 +53,13 @@ export class Pump {
     this.setAlarm(Infinity);
   }
 
-  /** There is work. It never runs on the caller's stack. */
   wake(): void {
     if (this.isAwake || !this.isOn) return;
     this.isAwake = true;
     settled.then(this.drain);
   }
 
-  /** Says when the loop's first timer is due. The host timer keeps the process alive, so none is left without need. */
+  /** The host timer keeps the process alive, so none is left without need. */
   setAlarm(due: number): void {
     const wanted = this.isOn ? due : Infinity;
     // An alarm that rings early is harmless, and cheaper than moving it for each call that has a timeout.

@@ -1,14 +1,13 @@
-import { type Handle, type KernelObject, type Observer, Rights, Status, ZxError } from "../channel/index.js";
+import { type Handle, type KernelObject, type Observer, Rights } from "../channel/index.js";
 import { Job } from "./job.js";
-import type { Cancellable } from "./task.js";
 
 /** The part of a loop that a watcher needs. */
 export interface WatcherHost {
   enqueue(job: Job): void;
   post(callback: () => void): unknown;
   readonly isShutDown: boolean;
-  addWatcher(watcher: Watcher): void;
-  removeWatcher(watcher: Watcher): void;
+  addWatcher(watcher: Job): void;
+  removeWatcher(watcher: Job): void;
 }
 
 /**
@@ -87,38 +86,5 @@ export abstract class Watcher extends Job implements Observer {
 
   abandon(): void {
     if (this.stop()) this.interrupted("shutdown");
-  }
-}
-
-/** Told the asserted signals, or CANCELED if the handle or the loop went away first. */
-export type WaitCallback = (error: ZxError | undefined, signals: number) => void;
-
-/** Calls back once. */
-export class SignalWait extends Watcher implements Cancellable {
-  private readonly callback: WaitCallback;
-
-  constructor(host: WatcherHost, handle: Handle, wanted: number, callback: WaitCallback) {
-    super(host, handle, wanted);
-    this.callback = callback;
-  }
-
-  cancel(): boolean {
-    return this.stop();
-  }
-
-  [Symbol.dispose](): void {
-    this.stop();
-  }
-
-  protected ready(signals: number): void {
-    this.stop();
-    this.callback(undefined, signals >>> 0);
-  }
-
-  protected interrupted(cause: "shutdown" | "handle"): void {
-    const what = cause === "shutdown" ? "the loop shut down" : "the handle was closed or moved";
-    const error = new ZxError(Status.CANCELED, `${what} during the wait`);
-    if (this.host.isShutDown) this.callback(error, 0);
-    else this.host.post(() => this.callback(error, 0));
   }
 }

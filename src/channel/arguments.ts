@@ -20,3 +20,7 @@ export function toCount(value: number | bigint, name: string): number {
 export function isMask(value: number): boolean {
   return Number.isInteger(value) && value >= -0x80000000 && value <= 0xffffffff;
 }
+
+export function checkSignals(signals: number): void {
+  if (!isMask(signals)) throw new ZxError(Status.INVALID_ARGS, `expected a mask of Signals, got ${String(signals)}`);
+}

@@ -1,4 +1,4 @@
-import { now } from "./clock.js";
+import { now, type VirtualClock, virtualClock, waitClock } from "./clock.js";
 import type { KernelObject } from "./kernel-object.js";
 import { Status, ZxError } from "./status.js";
 
@@ -55,10 +55,11 @@ export function checkTimeout(timeout: number): void {
   throw new ZxError(Status.INVALID_ARGS, `a timeout is a number of milliseconds from 0 up, not ${String(timeout)}`);
 }
 
+/** A deadline for `block`. It is on `waitClock()`, which a test may have made virtual: do not compare it with `now()`. */
 export function deadlineAfter(timeout: number | undefined): number {
   if (timeout === undefined) return Infinity;
   checkTimeout(timeout);
-  return now() + timeout;
+  return waitClock().now() + timeout;
 }
 
 /** Steps between checks for a deadlock while other work keeps the thread busy. */
@@ -74,7 +75,7 @@ export function block(blocker: Blocker, deadline: number): boolean {
     const worked = runReadyWork(blocker);
     if (blocker.isDone()) break;
     if (!worked || step % BUSY_CHECK_INTERVAL === 0) refuseKnownDeadlock(blocker);
-    const remaining = deadline === Infinity ? Infinity : deadline - now();
+    const remaining = deadline === Infinity ? Infinity : deadline - waitClock().now();
     if (remaining <= 0) return false;
     if (!worked) sleep(blocker, remaining);
   }
@@ -104,13 +105,31 @@ function sleep(blocker: Blocker, remaining: number): void {
   const patient = blocker.txid === 0 && remaining !== Infinity;
   if (timer === Infinity && !patient && !othersMayHelp(blocker)) throw new DeadlockError(explainSilence(blocker));
   const timeout = Math.min(timer, remaining);
+  const clock = virtualClock();
+  if (clock === undefined || timeout === Infinity) sleepReally(blocker, timeout);
+  else sleepVirtually(clock, blocker, timeout, remaining <= timer);
+}
+
+function sleepReally(blocker: Blocker, timeout: number): void {
   if (otherThreads === undefined) sleepAlone(timeout);
   else otherThreads.sleep(blocker, timeout);
 }
 
-function othersMayHelp({ object }: Blocker): boolean {
-  const peer = object.state.localPeer();
-  if (peer === undefined && object.state.isShared) return true;
+/** Jumps to a virtual timer or the deadline. Other threads and real timers need real time, which the clock follows. */
+function sleepVirtually(clock: VirtualClock, blocker: Blocker, timeout: number, isDeadline: boolean): void {
+  const mayJump = clock.timeToNextTimer() <= timeout ? !isRemote(blocker) : isDeadline && !othersMayHelp(blocker);
+  const start = now();
+  if (!mayJump) sleepReally(blocker, timeout);
+  clock.skip(mayJump ? timeout : Math.min(timeout, now() - start));
+}
+
+function isRemote({ object }: Blocker): boolean {
+  return object.state.isShared && object.state.localPeer() === undefined;
+}
+
+function othersMayHelp(blocker: Blocker): boolean {
+  if (isRemote(blocker)) return true;
+  const peer = blocker.object.state.localPeer();
   // A message from elsewhere can run a handler here, but none that is not listening to the peer.
   return (peer === undefined || peer.isObserved) && otherThreads?.canWake() === true;
 }

@@ -1,5 +1,7 @@
+import { isBytes } from "./arguments.js";
 import { type Blocker, block, deadlineAfter } from "./blocking.js";
 import { type ChannelState, DEFAULT_QUEUE_LIMIT, LocalChannelState } from "./channel-state.js";
+import { defaultRights } from "./default-rights.js";
 import { type HandleDisposition, toDispositions, transferHandle } from "./disposition.js";
 import { type Handle, PeeredHandle } from "./handle.js";
 import type { KernelObject, WaitingCall } from "./kernel-object.js";
@@ -13,8 +15,7 @@ import type { WaitOptions } from "./wait.js";
 
 export const MAX_MESSAGE_BYTES = 65536;
 export const MAX_MESSAGE_HANDLES = 64;
-/** TRANSFER, READ, WRITE, SIGNAL, SIGNAL_PEER, WAIT and INSPECT. */
-export const DEFAULT_CHANNEL_RIGHTS = 0xf00e;
+export const DEFAULT_CHANNEL_RIGHTS: number = /* @__PURE__ */ defaultRights(ObjectType.CHANNEL);
 
 /** Settings for both ends of a new channel. */
 export interface ChannelOptions {
@@ -107,6 +108,9 @@ export class Channel extends PeeredHandle {
       if (this.writePacket(packet) && !block(call, deadline)) {
         throw new ZxError(Status.TIMED_OUT, `no reply came within ${timeout} ms`);
       }
+    } catch (error) {
+      call.reply?.discard();
+      throw error;
     } finally {
       call.object.calls = call.outer;
     }
@@ -161,14 +165,12 @@ function transferHandles(packet: Packet, dispositions: HandleDisposition[], chan
 
 function toPacket(bytes: Uint8Array, handles: readonly (Handle | HandleDisposition)[]): Packet {
   const dispositions = toDispositions(handles);
-  // Not instanceof, which refuses arrays from another realm, such as a test's sandbox.
-  const isBytes = ArrayBuffer.isView(bytes) && bytes[Symbol.toStringTag] === "Uint8Array";
-  const fits = isBytes && bytes.length <= MAX_MESSAGE_BYTES;
+  const fits = isBytes(bytes) && bytes.length <= MAX_MESSAGE_BYTES;
   const packet = fits ? Packet.from(bytes) : Packet.take(0);
   packet.dispositions = dispositions;
   if (fits) return packet;
   packet.discard();
-  if (isBytes) throw tooLarge(bytes.length, MAX_MESSAGE_BYTES, "bytes");
+  if (isBytes(bytes)) throw tooLarge(bytes.length, MAX_MESSAGE_BYTES, "bytes");
   throw new ZxError(Status.INVALID_ARGS, "a message's bytes must be a Uint8Array");
 }
 

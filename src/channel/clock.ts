@@ -13,6 +13,35 @@ export function startTimer(callback: () => void, delay: number): () => void {
   return () => clearTimeout(timer);
 }
 
+/** What measures the timeouts of waits and blocking calls. */
+export interface WaitClock {
+  now(): number;
+  /** Gives the function that cancels the timer. */
+  startTimer(callback: () => void, delay: number): () => void;
+}
+
+/** A test's clock, which moves only when told to. */
+export interface VirtualClock extends WaitClock {
+  /** Milliseconds until the next timer that could run; Infinity if there is none. */
+  timeToNextTimer(): number;
+  skip(duration: number): void;
+}
+
+const hostClock: WaitClock = { now, startTimer };
+let virtual: VirtualClock | undefined;
+
+export function setVirtualClock(clock: VirtualClock | undefined): void {
+  virtual = clock;
+}
+
+export function virtualClock(): VirtualClock | undefined {
+  return virtual;
+}
+
+export function waitClock(): WaitClock {
+  return virtual ?? hostClock;
+}
+
 /** Runs `callback` once the host's timers and I/O have had a turn. */
 export function afterHostTurn(callback: () => void): void {
   if (setImmediate !== undefined) {

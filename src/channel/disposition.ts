@@ -36,7 +36,10 @@ export function toDispositions(items: readonly (Handle | HandleDisposition)[]): 
 /** Checks one handle that is written to `channel`, and gives the handle that the receiver will get. */
 export function transferHandle(disposition: HandleDisposition, channel: KernelObject): Handle {
   const { handle, objectType, rights, operation } = disposition;
-  const object = handle.access(Rights.NONE, "send");
+  if (operation !== undefined && operation !== "move" && operation !== "duplicate") {
+    throw new ZxError(Status.INVALID_ARGS, `a handle's operation is "move" or "duplicate", not ${String(operation)}`);
+  }
+  const object = handle.access(Rights.TRANSFER, "send");
   // Either end would be out of reach for ever, and whoever waited on the other would hang.
   if (object === channel || object.koid === channel.relatedKoid) {
     throw new ZxError(Status.NOT_SUPPORTED, "cannot send an end of a channel through that same channel");
@@ -45,7 +48,6 @@ export function transferHandle(disposition: HandleDisposition, channel: KernelOb
     const expected = objectTypeName(objectType);
     throw new ZxError(Status.WRONG_TYPE, `expected a handle of type ${expected}, got ${describeNonHandle(handle)}`);
   }
-  handle.access(Rights.TRANSFER, "send");
   const granted = handle.narrowed(rights, "send");
   return operation === "duplicate" ? handle.duplicate(granted) : handle.move("written to a channel", granted);
 }

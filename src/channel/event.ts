@@ -1,19 +1,15 @@
+import { defaultRights } from "./default-rights.js";
 import { Handle, PeeredHandle } from "./handle.js";
 import { allocateKoid, KernelObject } from "./kernel-object.js";
 import { createPair, LocalPeeredState, LocalState } from "./local-state.js";
 import { ObjectType } from "./object-type.js";
-
-/** DUPLICATE, TRANSFER, SIGNAL, WAIT and INSPECT. */
-const DEFAULT_EVENT_RIGHTS = 0xd003;
-/** Those of an event, and SIGNAL_PEER. */
-const DEFAULT_EVENTPAIR_RIGHTS = 0xf003;
 
 /** An object that holds nothing but signals. */
 export class ZxEvent extends Handle {
   /** Makes an event with no signal set. */
   static create(): ZxEvent {
     const object = new KernelObject<LocalState>(ObjectType.EVENT, allocateKoid(), 0, (made) => new LocalState(made));
-    return new ZxEvent(object, DEFAULT_EVENT_RIGHTS);
+    return new ZxEvent(object, defaultRights(ObjectType.EVENT));
   }
 }
 
@@ -22,6 +18,7 @@ export class EventPair extends PeeredHandle {
   /** Makes a pair and gives its two ends. */
   static create(): [EventPair, EventPair] {
     const [first, second] = createPair(ObjectType.EVENTPAIR, (object) => new LocalPeeredState(object));
-    return [new EventPair(first, DEFAULT_EVENTPAIR_RIGHTS), new EventPair(second, DEFAULT_EVENTPAIR_RIGHTS)];
+    const rights = defaultRights(ObjectType.EVENTPAIR);
+    return [new EventPair(first, rights), new EventPair(second, rights)];
   }
 }

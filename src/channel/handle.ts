@@ -1,4 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+import { checkSignals, isMask } from "./arguments.js";
 import type { KernelObject } from "./kernel-object.js";
 import { ObjectType, objectTypeName } from "./object-type.js";
 import { Rights, rightsName } from "./rights.js";
@@ -12,8 +13,8 @@ const BRAND = Symbol.for("zirconia.handle");
 /** Follows each handle from its making to its end, for the leak check. */
 export interface HandleTracker {
   opened(handle: Handle): void;
-  /** `to` has taken the place of `from`. It was reported as opened just before. */
-  moved(from: Handle, to: Handle): void;
+  /** The next handle to be opened takes the place of this one. */
+  moving(handle: Handle): void;
   /** The handle was closed, or has left this thread. */
   closed(handle: Handle): void;
 }
@@ -89,7 +90,7 @@ export class Handle implements Disposable {
   /** Clears, then sets, user signals (and SIGNALED, on an event or eventpair). */
   signal(clear: number, set: number): void {
     const object = this.access(Rights.SIGNAL, "signal");
-    checkSettable(object, clear | set);
+    checkSettable(object, clear, set);
     object.state.signal(clear | 0, set | 0);
   }
 
@@ -131,18 +132,18 @@ export class Handle implements Disposable {
   /** @internal Hands the reference on to a new handle. `fate` reads "a handle that was <fate>". */
   move(fate: string, rights: number = this.heldRights): this {
     const object = this.access(Rights.NONE, "use");
+    tracker?.moving(this);
     const successor = this.sibling(object, rights);
     this.invalidate(object, fate);
-    tracker?.moved(this, successor);
     return successor;
   }
 
   /** @internal Resolves SAME_RIGHTS, and refuses rights that the handle lacks. */
   narrowed(rights: number, action: string): number {
-    if (rights >>> 0 === Rights.SAME_RIGHTS) return this.heldRights;
-    if (!Number.isInteger(rights)) {
+    if (!isMask(rights)) {
       throw new ZxError(Status.INVALID_ARGS, `cannot ${action} a handle: the rights must be a mask of Rights`);
     }
+    if (rights >>> 0 === Rights.SAME_RIGHTS) return this.heldRights;
     const missing = rights & ~this.heldRights;
     if (missing === 0) return rights >>> 0;
     const kind = objectTypeName(this.objectType);
@@ -174,16 +175,18 @@ export class PeeredHandle extends Handle {
   /** As `signal`, on the other end. */
   signalPeer(clear: number, set: number): void {
     const object = this.access(Rights.SIGNAL_PEER, "signal the peer of");
-    checkSettable(object, clear | set);
+    checkSettable(object, clear, set);
     if (!object.state.signalPeer(clear | 0, set | 0)) {
       throw new ZxError(Status.PEER_CLOSED, "cannot signal a peer that has closed");
     }
   }
 }
 
-function checkSettable(object: KernelObject, signals: number): void {
+function checkSettable(object: KernelObject, clear: number, set: number): void {
+  checkSignals(clear);
+  checkSignals(set);
   const isEvent = object.type === ObjectType.EVENT || object.type === ObjectType.EVENTPAIR;
-  const refused = signals & ~(isEvent ? USER_SIGNALS | Signals.SIGNALED : USER_SIGNALS);
+  const refused = (clear | set) & ~(isEvent ? USER_SIGNALS | Signals.SIGNALED : USER_SIGNALS);
   if (refused === 0) return;
   const kind = objectTypeName(object.type);
   throw new ZxError(Status.INVALID_ARGS, `the ${kind}'s signals 0x${refused.toString(16)} are not for users to change`);

@@ -1,3 +1,4 @@
+export { checkSignals } from "./arguments.js";
 export {
   attachOtherThreads,
   type Blocker,
@@ -26,7 +27,7 @@ export {
   MESSAGE_OVERHEAD,
   queueFullError,
 } from "./channel-state.js";
-export { afterHostTurn, now, startTimer } from "./clock.js";
+export { afterHostTurn, now, setVirtualClock, startTimer, type VirtualClock, waitClock } from "./clock.js";
 export { defaultRights } from "./default-rights.js";
 export type { HandleDisposition } from "./disposition.js";
 export { EventPair, ZxEvent } from "./event.js";

@@ -9,7 +9,6 @@ import { Status } from "./status.js";
 
 /** Streams run in microtasks, so two that feed each other would otherwise keep timers and I/O out for ever. */
 const WAITS_PER_HOST_TURN = 16;
-let waitCount = 0;
 
 /**
  * Waits for any change to an object. Signals would not do: a datagram socket is WRITABLE while it has one byte of room,
@@ -28,11 +27,10 @@ class ChangeObserver implements Observer {
     this.object.observe(this);
   }
 
-  async nextChange(): Promise<void> {
-    await new Promise<void>((resolve) => {
+  nextChange(): Promise<void> {
+    return new Promise((resolve) => {
       this.wake = resolve;
     });
-    if (++waitCount % WAITS_PER_HOST_TURN === 0) await new Promise<void>(afterHostTurn);
   }
 
   changed(): void {
@@ -54,30 +52,11 @@ class ChangeObserver implements Observer {
   }
 }
 
-/** Repeats `attempt` after each change to the object for as long as it gives SHOULD_WAIT, or until `signal` aborts. */
-async function retry<T>(handle: Handle, signal: AbortSignal, attempt: () => T | number): Promise<T | number> {
-  signal.throwIfAborted();
-  // Observed before the first attempt, so that a change by another thread just after it is not missed.
-  const observer = new ChangeObserver(handle);
-  const interrupt = (): void => observer.changed();
-  signal.addEventListener("abort", interrupt);
-  try {
-    for (;;) {
-      const outcome = attempt();
-      if (outcome !== Status.SHOULD_WAIT) return outcome;
-      await observer.nextChange();
-      signal.throwIfAborted();
-    }
-  } finally {
-    signal.removeEventListener("abort", interrupt);
-    observer.stop();
-  }
-}
-
 /** Owns a socket's handle on behalf of its web streams, and closes it when the last of them ends. */
 export class SocketAdapter {
   private readonly socket: Handle;
   private openStreams = 0;
+  private waits = 0;
 
   constructor(socket: Handle) {
     this.socket = socket;
@@ -91,7 +70,7 @@ export class SocketAdapter {
       {
         pull: async (controller): Promise<void> => {
           try {
-            const outcome = await retry(this.socket, cancellation.signal, read);
+            const outcome = await this.retry(cancellation.signal, read);
             if (typeof outcome !== "number") return controller.enqueue(outcome);
             end(false);
             controller.close();
@@ -130,9 +109,30 @@ export class SocketAdapter {
   private async writeAll(chunk: Uint8Array, signal: AbortSignal): Promise<void> {
     checkBytes(chunk);
     for (let rest = chunk; rest.length > 0; ) {
-      const outcome = await retry(this.socket, signal, () => this.state().write(rest));
+      const outcome = await this.retry(signal, () => this.state().write(rest));
       if (outcome < 0) throw pipeWriteError(outcome, "socket", this.state().shape, rest.length);
       rest = rest.subarray(outcome);
+    }
+  }
+
+  /** Repeats `attempt` after each change to the socket while it gives SHOULD_WAIT, or until `signal` aborts. */
+  private async retry<T>(signal: AbortSignal, attempt: () => T | number): Promise<T | number> {
+    signal.throwIfAborted();
+    // Observed before the first attempt, so that a change by another thread just after it is not missed.
+    const observer = new ChangeObserver(this.socket);
+    const interrupt = (): void => observer.changed();
+    signal.addEventListener("abort", interrupt);
+    try {
+      for (;;) {
+        const outcome = attempt();
+        if (outcome !== Status.SHOULD_WAIT) return outcome;
+        await observer.nextChange();
+        if (++this.waits % WAITS_PER_HOST_TURN === 0) await new Promise<void>(afterHostTurn);
+        signal.throwIfAborted();
+      }
+    } finally {
+      signal.removeEventListener("abort", interrupt);
+      observer.stop();
     }
   }
 

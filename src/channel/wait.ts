@@ -1,5 +1,6 @@
+import { checkSignals } from "./arguments.js";
 import { block, deadlineAfter } from "./blocking.js";
-import { now, startTimer } from "./clock.js";
+import { waitClock } from "./clock.js";
 import type { KernelObject, Observer } from "./kernel-object.js";
 import { Rights } from "./rights.js";
 import { Status, ZxError } from "./status.js";
@@ -29,6 +30,7 @@ class SignalObserver implements Observer {
   constructor(handle: Waitable, wanted: number, settle: Settle) {
     this.handle = handle;
     this.object = handle.access(Rights.WAIT, "wait on");
+    checkSignals(wanted);
     this.wanted = wanted;
     this.settle = settle;
     this.object.observe(this);
@@ -69,12 +71,14 @@ export function waitForSignals(
 ): Promise<number> {
   return new Promise((resolve, reject) => {
     const deadline = deadlineAfter(timeout);
+    const clock = waitClock();
     let stopTimer: (() => void) | undefined;
     const abort = (): void =>
       observer.finish(new ZxError(Status.CANCELED, "the wait was aborted", { cause: signal?.reason }));
     const expire = (): void => {
       // Host timers can fire early.
-      if (now() < deadline) stopTimer = startTimer(expire, deadline - now());
+      const remaining = deadline - clock.now();
+      if (remaining > 0) stopTimer = clock.startTimer(expire, remaining);
       else observer.finish(timedOut(timeout));
     };
     const observer = new SignalObserver(handle, wanted, (outcome) => {
@@ -83,7 +87,7 @@ export function waitForSignals(
       if (typeof outcome === "number") resolve(outcome);
       else reject(outcome);
     });
-    if (deadline !== Infinity) stopTimer = startTimer(expire, deadline - now());
+    if (deadline !== Infinity) stopTimer = clock.startTimer(expire, Math.max(0, deadline - clock.now()));
     signal?.addEventListener("abort", abort);
     if (signal?.aborted) abort();
     else observer.changed();

@@ -1,0 +1,7 @@
+export {
+  LeakCheck,
+  type LeakCheckOptions,
+  TestLoop,
+  type TestLoopOptions,
+  withoutLeakCheck,
+} from "../testing/index.js";
