@@ -60,6 +60,20 @@ export {
   ZxEvent,
 } from "./channel/index.js";
 export {
+  type AddProtocolOptions,
+  type AddServiceOptions,
+  type ConnectionHandler,
+  type ConnectOptions,
+  Directory,
+  type DirectoryEntry,
+  type DirectoryOptions,
+  Namespace,
+  OutgoingDirectory,
+  ServiceDirectory,
+  type ServiceInstance,
+  type ServiceServers,
+} from "./svc/index.js";
+export {
   type Codec,
   DecodeError,
   decode,

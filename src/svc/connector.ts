@@ -1,0 +1,155 @@
+import {
+  bindClient,
+  bindSyncClient,
+  type Client,
+  type ClientEnd,
+  type ClientOptions,
+  clientEndAt,
+  type Protocol,
+  type ServerEnd,
+  type Service,
+  type SyncClient,
+  takeChannel,
+} from "../binding/index.js";
+import { Channel, Status, ZxError } from "../channel/index.js";
+import type { DirectoryEntry } from "./dirents.js";
+import { Directory, Flags, MAX_BUF } from "./gen/fuchsia.io.js";
+import { ListingReader } from "./listing.js";
+import { DEFAULT_INSTANCE, discoverableName } from "./names.js";
+import { checkName, joinPath } from "./path.js";
+import type { OpenRequest } from "./tree.js";
+
+/** Where to connect to. */
+export interface ConnectOptions {
+  /** The entry's path. By default, the protocol's discoverable name (in a namespace, below /svc). */
+  path?: string | undefined;
+}
+
+/** One instance of a FIDL service. It holds no handle: each connection goes through the directory that it came from. */
+export interface ServiceInstance<S extends Service> {
+  /** An asynchronous client of one member. */
+  connect<Key extends keyof S["members"]>(member: Key, options?: ClientOptions): Client<S["members"][Key]["protocol"]>;
+  /** A blocking client of one member. */
+  connectSync<Key extends keyof S["members"]>(member: Key): SyncClient<S["members"][Key]["protocol"]>;
+}
+
+type Target = Omit<OpenRequest, "channel">;
+
+/** The ways to reach what a directory holds. A failure to open shows in the new client, as an epitaph. */
+export abstract class Connector implements Disposable {
+  /** @internal The folder in which discoverable names are looked up. */
+  protected abstract readonly servicesPath: string;
+  /** @internal The path of this directory, for errors. */
+  protected abstract readonly ownPath: string;
+
+  /** @internal */
+  protected abstract send(request: OpenRequest): void;
+
+  /** Lets go of the directory. Connections that were made through it stay open. */
+  abstract close(): void;
+
+  /** An asynchronous client. It can be used at once: calls wait in the channel until the server has bound it. */
+  connect<P extends Protocol>(protocol: P, options: ConnectOptions & ClientOptions = {}): Client<P> {
+    options.loop?.checkOpen();
+    return bindClient(protocol, this.connectEnd(protocol, options), options);
+  }
+
+  /** A blocking client. */
+  connectSync<P extends Protocol>(protocol: P, options?: ConnectOptions): SyncClient<P> {
+    return bindSyncClient(protocol, this.connectEnd(protocol, options));
+  }
+
+  /** A connected client end, to bind later or to pass on. */
+  connectEnd<P extends Protocol>(protocol: P, options?: ConnectOptions): ClientEnd<P> {
+    return this.openEnd(this.pathOf(protocol, options), Flags.PROTOCOL_SERVICE);
+  }
+
+  /** Has a server end that was made elsewhere served by the protocol's entry. */
+  forward<P extends Protocol>(protocol: P, serverEnd: ServerEnd<NoInfer<P>>, options?: ConnectOptions): void {
+    const target = (): Target => ({ path: this.pathOf(protocol, options), flags: Flags.PROTOCOL_SERVICE });
+    this.sendOwned(takeChannel(serverEnd, "server"), target);
+  }
+
+  /** A new connection to a directory at or below this one, for a `ServiceDirectory` or to pass on. */
+  open(path = "."): ClientEnd<Directory> {
+    const rights = Flags.PERM_CONNECT | Flags.PERM_ENUMERATE | Flags.PERM_TRAVERSE | Flags.PERM_GET_ATTRIBUTES;
+    return this.openEnd(path, Flags.PROTOCOL_DIRECTORY | rights);
+  }
+
+  /** An instance of a service, by default the one named "default". */
+  service<S extends Service>(service: S, instance: string = DEFAULT_INSTANCE): ServiceInstance<S> {
+    const folder = joinPath(this.servicePath(service), checkName(instance, "an instance"));
+    const end = (key: PropertyKey): [Protocol, ClientEnd] => {
+      const member = Object.hasOwn(service.members, key) ? service.members[key as string] : undefined;
+      if (member === undefined) throw new ZxError(Status.INVALID_ARGS, `${service.name} has no member ${String(key)}`);
+      return [member.protocol, this.connectEnd(member.protocol, { path: joinPath(folder, member.name) })];
+    };
+    return {
+      connect: (key, options) => bindClient(...end(key), options),
+      connectSync: (key) => bindSyncClient(...end(key)),
+    } as ServiceInstance<S>;
+  }
+
+  /** The names of a service's instances. */
+  async instances(service: Service): Promise<string[]> {
+    return (await this.list(this.servicePath(service))).map(({ name }) => name);
+  }
+
+  /** The entries of a directory at or below this one. */
+  async list(path = "."): Promise<DirectoryEntry[]> {
+    const directory = bindClient(Directory, this.open(path));
+    const listing = new ListingReader(path);
+    try {
+      while (listing.add(await directory.readDirents({ maxBytes: MAX_BUF })));
+    } finally {
+      directory.$.close();
+    }
+    return listing.entries;
+  }
+
+  /** As `list`, but blocks. */
+  listSync(path = "."): DirectoryEntry[] {
+    const directory = bindSyncClient(Directory, this.open(path));
+    const listing = new ListingReader(path);
+    try {
+      while (listing.add(directory.readDirents({ maxBytes: MAX_BUF })));
+    } finally {
+      directory.$.close();
+    }
+    return listing.entries;
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  /** @internal Sends a request for `channel`, and closes the channel if anything throws on the way. */
+  protected sendOwned(channel: Channel, target: () => Target): void {
+    try {
+      this.send({ ...target(), channel });
+    } catch (error) {
+      channel.close();
+      throw error;
+    }
+  }
+
+  private pathOf(protocol: Protocol, options: ConnectOptions | undefined): string {
+    return options?.path ?? joinPath(this.servicesPath, discoverableName(protocol));
+  }
+
+  private servicePath(service: Service): string {
+    return joinPath(this.servicesPath, service.discoverableName);
+  }
+
+  private openEnd<P extends Protocol>(path: string, flags: bigint): ClientEnd<P> {
+    const [client, channel] = Channel.create();
+    try {
+      this.send({ path, flags, channel });
+      return clientEndAt(client, joinPath(this.ownPath, path));
+    } catch (error) {
+      client.close();
+      channel.close();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,16 @@
+export type { ConnectOptions, ServiceInstance } from "./connector.js";
+export type { DirectoryEntry } from "./dirents.js";
+export { Directory, Flags as OpenFlags } from "./gen/fuchsia.io.js";
+export type { DirectoryOptions } from "./local-directory.js";
+export { Namespace } from "./namespace.js";
+export {
+  type AddProtocolOptions,
+  type AddServiceOptions,
+  OutgoingDirectory,
+  type ServiceServers,
+} from "./outgoing-directory.js";
+export { joinPath, splitPath } from "./path.js";
+export type { ConnectionHandler } from "./protocol-leaf.js";
+export { type DirectoryEnd, RemoteDirectory } from "./remote-directory.js";
+export { ServiceDirectory } from "./service-directory.js";
+export { type Leaf, type OpenRequest, refuse } from "./tree.js";

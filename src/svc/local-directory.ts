@@ -1,0 +1,65 @@
+import { Loop } from "../async-loop/index.js";
+import { Status, ZxError } from "../channel/index.js";
+import { Connector } from "./connector.js";
+import { DirectoryServer } from "./directory-server.js";
+import { type DirectoryEnd, RemoteDirectory } from "./remote-directory.js";
+import { type Folder, insert, type Leaf, type OpenRequest, release, remove } from "./tree.js";
+
+/** How a directory is run. */
+export interface DirectoryOptions {
+  /** The loop that serves the directory and, unless they name another, its protocols. By default, the current one. */
+  loop?: Loop | undefined;
+}
+
+/** A tree of entries that this thread holds and serves. */
+export abstract class LocalDirectory extends Connector {
+  /** @internal */
+  protected readonly ownPath = ".";
+  /** @internal */
+  protected readonly server: DirectoryServer;
+  private readonly root: Folder = new Map();
+  private isClosed = false;
+
+  constructor({ loop = Loop.current }: DirectoryOptions = {}) {
+    super();
+    this.server = new DirectoryServer(loop);
+  }
+
+  /** Adds a directory: the one behind `clientEnd`, which it takes over, or else an empty one. */
+  addDirectory(path: string, clientEnd?: DirectoryEnd): void {
+    this.add(path, clientEnd === undefined ? new Map() : new RemoteDirectory(clientEnd));
+  }
+
+  /** Removes an entry and all below it. Connections that were made to them stay open. False if there is none. */
+  remove(path: string): boolean {
+    return remove(this.root, path);
+  }
+
+  /** Removes every entry, and closes the connections that are served here. */
+  close(): void {
+    this.isClosed = true;
+    this.server.close();
+    release(this.root);
+  }
+
+  /** @internal Adds any node, and releases it if it cannot be added. */
+  add(path: string, node: Folder | Leaf): void {
+    try {
+      this.checkOpen();
+      insert(this.root, path, node);
+    } catch (error) {
+      release(node);
+      throw error;
+    }
+  }
+
+  /** @internal */
+  send(request: OpenRequest): void {
+    this.checkOpen();
+    this.server.open(this.root, request);
+  }
+
+  private checkOpen(): void {
+    if (this.isClosed) throw new ZxError(Status.BAD_STATE, "the directory has been closed");
+  }
+}

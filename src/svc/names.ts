@@ -1,0 +1,15 @@
+import type { Protocol } from "../binding/index.js";
+import { Status, ZxError } from "../channel/index.js";
+
+/** The instance of a service that is meant when none is named. */
+export const DEFAULT_INSTANCE = "default";
+
+/** The name under which a protocol is found unless another is given. */
+export function discoverableName(protocol: Protocol): string {
+  if (typeof protocol?.discoverableName === "string") return protocol.discoverableName;
+  const message =
+    typeof protocol?.name === "string"
+      ? `${protocol.name} has no discoverable name: mark it @discoverable, or give a name or path`
+      : "expected a protocol from a generated module as the first argument";
+  throw new ZxError(Status.INVALID_ARGS, message);
+}

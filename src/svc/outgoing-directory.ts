@@ -1,0 +1,123 @@
+import {
+  type BindingOptions,
+  BindingSet,
+  type Protocol,
+  type Server,
+  type ServerEnd,
+  type Service,
+  takeChannel,
+} from "../binding/index.js";
+import { Status, ZxError } from "../channel/index.js";
+import { type DirectoryOptions, LocalDirectory } from "./local-directory.js";
+import { DEFAULT_INSTANCE, discoverableName } from "./names.js";
+import { checkName } from "./path.js";
+import { type ConnectionHandler, handlerLeaf, protocolLeaf } from "./protocol-leaf.js";
+import type { Folder, Leaf } from "./tree.js";
+
+/** Where a protocol is added, and how its server is run. */
+export interface AddProtocolOptions extends BindingOptions {
+  /** The entry's name in svc. By default, the protocol's discoverable name. */
+  name?: string | undefined;
+  /** The entry's whole path, for one outside svc. */
+  path?: string | undefined;
+}
+
+/** Which instance of a service is added, and how its servers are run. */
+export interface AddServiceOptions extends BindingOptions {
+  /** By default, "default". */
+  instance?: string | undefined;
+}
+
+/** A server or a connection handler for each member of a service. */
+export type ServiceServers<S extends Service> = {
+  [Key in keyof S["members"]]: Server<S["members"][Key]["protocol"]> | ConnectionHandler<S["members"][Key]["protocol"]>;
+};
+
+/** What a program offers to others: protocols and services under svc, and any further directories. */
+export class OutgoingDirectory extends LocalDirectory {
+  /** @internal */
+  protected readonly servicesPath = "svc";
+  /** The sets that have connections, also those whose entries were removed. */
+  private readonly busySets = new Set<{ close(): void }>();
+
+  constructor(options?: DirectoryOptions) {
+    super(options);
+    this.addDirectory("svc");
+  }
+
+  /** Serves every connection to the protocol with one server, and gives the set of those connections. */
+  addProtocol<P extends Protocol>(protocol: P, server: NoInfer<Server<P>>, options?: AddProtocolOptions): BindingSet<P>;
+  /** Passes every connection to the protocol to a handler. */
+  addProtocol<P extends Protocol>(
+    protocol: P,
+    handler: NoInfer<ConnectionHandler<P>>,
+    options?: AddProtocolOptions,
+  ): void;
+  addProtocol<P extends Protocol>(
+    protocol: P,
+    target: Server<P> | ConnectionHandler<P>,
+    options: AddProtocolOptions = {},
+  ): BindingSet<P> | undefined {
+    const path = options.path ?? `svc/${checkName(options.name ?? discoverableName(protocol), "a protocol")}`;
+    const { leaf, set } = this.makeEntry(path, protocol, target, options);
+    this.add(path, leaf);
+    return set;
+  }
+
+  /** Adds an instance of a service, at svc/SERVICE/INSTANCE/MEMBER. */
+  addService<S extends Service>(
+    service: S,
+    servers: NoInfer<ServiceServers<S>>,
+    options: AddServiceOptions = {},
+  ): void {
+    const path = instancePath(service, options.instance);
+    const members: Folder = new Map();
+    for (const [key, { name, protocol }] of Object.entries(service.members)) {
+      const target = servers[key];
+      if (target === undefined) throw new ZxError(Status.INVALID_ARGS, `${service.name} needs a server for ${key}`);
+      members.set(name, this.makeEntry(`${path}/${name}`, protocol, target, options).leaf);
+    }
+    this.add(path, members);
+  }
+
+  /** Removes the entry under a protocol's discoverable name. Its connections stay open. False if there is none. */
+  removeProtocol(protocol: Protocol): boolean {
+    return this.remove(`svc/${discoverableName(protocol)}`);
+  }
+
+  /** Removes an instance of a service. Its connections stay open. False if there is none. */
+  removeService(service: Service, instance?: string): boolean {
+    return this.remove(instancePath(service, instance));
+  }
+
+  /** Serves the whole directory on an end that was made elsewhere. */
+  serve(serverEnd: ServerEnd<Protocol & { readonly name: "fuchsia.io/Directory" }>): void {
+    this.sendOwned(takeChannel(serverEnd, "server"), () => ({ path: ".", flags: 0n }));
+  }
+
+  /** Removes every entry, and closes every connection but those that handlers have taken. */
+  override close(): void {
+    super.close();
+    for (const set of [...this.busySets]) set.close();
+  }
+
+  private makeEntry<P extends Protocol>(
+    path: string,
+    protocol: P,
+    target: Server<P> | ConnectionHandler<P>,
+    { loop = this.server.loop, concurrency }: BindingOptions,
+  ): { leaf: Leaf; set?: BindingSet<P> } {
+    if (typeof target === "function") return { leaf: handlerLeaf(path, loop, target) };
+    const set = new BindingSet(protocol, target, { loop, concurrency });
+    set.on("empty", () => this.busySets.delete(set));
+    const add = (serverEnd: ServerEnd<P>): void => {
+      set.add(serverEnd);
+      this.busySets.add(set);
+    };
+    return { leaf: protocolLeaf(loop, add), set };
+  }
+}
+
+function instancePath(service: Service, instance: string = DEFAULT_INSTANCE): string {
+  return `svc/${service.discoverableName}/${checkName(instance, "an instance")}`;
+}

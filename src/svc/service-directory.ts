@@ -1,0 +1,28 @@
+import { Connector } from "./connector.js";
+import { type DirectoryEnd, RemoteDirectory } from "./remote-directory.js";
+import type { OpenRequest } from "./tree.js";
+
+/** The client of a directory of protocols, such as a component's /svc. Paths are relative to it. */
+export class ServiceDirectory extends Connector {
+  /** @internal */
+  protected readonly servicesPath = ".";
+  /** @internal */
+  protected readonly ownPath: string;
+  private readonly remote: RemoteDirectory;
+
+  /** Takes over `clientEnd`. */
+  constructor(clientEnd: DirectoryEnd) {
+    super();
+    this.remote = new RemoteDirectory(clientEnd);
+    this.ownPath = clientEnd.path ?? ".";
+  }
+
+  close(): void {
+    this.remote.release();
+  }
+
+  /** @internal */
+  protected send(request: OpenRequest): void {
+    this.remote.send(request);
+  }
+}
