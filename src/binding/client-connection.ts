@@ -101,6 +101,11 @@ export class ClientConnection extends Watcher implements Caller {
     return channel;
   }
 
+  /** Whether nobody waits for a reply, an event or the end. */
+  isPassive(): boolean {
+    return !this.calls.isAwaited && this.ending === undefined && this.hub?.isAwaited !== true;
+  }
+
   protected ready(signals: number): void {
     const packet = this.channel.readPacket();
     if (packet !== null) this.receive(packet);

@@ -86,7 +86,9 @@ export class Dispatcher extends ServerConnection {
     let response: unknown;
     try {
       const handler = this.handlers[method.key];
-      if (typeof handler !== "function") throw new TypeError(`the server has no method ${method.key}`);
+      if (typeof handler !== "function" || handler === method.builtIn) {
+        throw new TypeError(`the server has no method ${method.key}`);
+      }
       response = handler.call(this.handlers, request, this.context);
       if (typeof (response as PromiseLike<unknown> | undefined)?.then === "function") {
         this.replyLater(method, request, txid, response as PromiseLike<unknown>);

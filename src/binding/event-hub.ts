@@ -30,6 +30,11 @@ export class EventHub {
     this.loop = loop;
   }
 
+  /** Whether there is a listener, or an iterator that waits. */
+  get isAwaited(): boolean {
+    return this.emitter.eventNames().length > 0 || (this.readers?.length ?? 0) > 0;
+  }
+
   listen(kind: string, listener: Listener, how: "on" | "once"): void {
     this.emitter[how](kind, listener as () => void);
     if (this.isFlushPosted || this.loop.isShutDown) return;

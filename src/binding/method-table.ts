@@ -19,6 +19,8 @@ export class MethodEntry {
   readonly hasError: boolean;
   readonly hasResultUnion: boolean;
   readonly emptySuccess: boolean;
+  /** What every object has under this key, such as `toString`. It is nobody's handler. */
+  readonly builtIn: unknown;
   /** The next method in the same bucket of the table. */
   next: MethodEntry | null = null;
 
@@ -36,6 +38,7 @@ export class MethodEntry {
     this.hasError = twoWay?.hasError === true;
     this.hasResultUnion = this.isTwoWay && (this.flexible || this.hasError);
     this.emptySuccess = twoWay?.emptySuccess === true;
+    this.builtIn = Reflect.get(Object.prototype, key);
   }
 }
 

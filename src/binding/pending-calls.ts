@@ -47,6 +47,11 @@ export class PendingCalls {
   private slots: (PendingCall | number)[] = [];
   private freeTxid = 1;
 
+  /** Whether some call has neither timed out nor been aborted. */
+  get isAwaited(): boolean {
+    return this.slots.some((slot) => typeof slot === "object" && slot.resolve !== null);
+  }
+
   add(call: PendingCall): number {
     const txid = this.freeTxid;
     this.freeTxid = txid > this.slots.length ? txid + 1 : (this.slots[txid - 1] as number);

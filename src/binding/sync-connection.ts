@@ -3,11 +3,11 @@ import {
   DeadlockError,
   deadlineAfter,
   nextCallTxid,
-  now,
   type Packet,
   Signals,
   Status,
   type WaitOptions,
+  waitClock,
   ZxError,
 } from "../channel/index.js";
 import { closeHandlesIn } from "../wire/index.js";
@@ -74,7 +74,9 @@ export class SyncConnection implements Caller {
       if (this.teardown !== undefined) throw new FidlError(this.table.protocol.name, this.teardown);
       if (this.readOne()) continue;
       try {
-        this.channel.waitSync(Signals.READABLE | Signals.PEER_CLOSED, { timeout: Math.max(0, deadline - now()) });
+        this.channel.waitSync(Signals.READABLE | Signals.PEER_CLOSED, {
+          timeout: Math.max(0, deadline - waitClock().now()),
+        });
       } catch (error) {
         const failure = this.teardown ?? gaveUp(error, "event", timeout);
         throw failure === undefined ? error : new FidlError(this.table.protocol.name, failure);
