@@ -1,4 +1,13 @@
-import { checkTimeout, type Handle, now, Status, type WorkSource, workSources, ZxError } from "../channel/index.js";
+import {
+  checkTimeout,
+  type Handle,
+  now,
+  pollOtherThreads,
+  Status,
+  type WorkSource,
+  workSources,
+  ZxError,
+} from "../channel/index.js";
 import { FifoQueue, type Job, type ReadyQueue } from "./job.js";
 import { type Driver, holdProcess, type ProcessHold, Pump } from "./pump.js";
 import { SignalWait, type WaitCallback } from "./signal-wait.js";
@@ -113,6 +122,7 @@ export class Loop implements Disposable {
   runUntilIdle(): boolean {
     if (this.isDispatching) throw new ZxError(Status.BAD_STATE, "cannot run a loop from one of its own callbacks");
     this.isQuitting = false;
+    pollOtherThreads();
     let ran = false;
     while (!this.isQuitting && this.runWhileBlocked()) ran = true;
     return ran;

@@ -26,7 +26,7 @@ export interface OtherThreads {
   /** Whether a change by another thread could give this one work. */
   canWake(): boolean;
   /** Sleeps until another thread changes `blocker`'s object or an observed one, or `timeout` ms pass. */
-  sleep(blocker: Blocker, timeout: number): void;
+  sleep(blocker: Blocker, timeout: number, hasDeadline: boolean): void;
 }
 
 /** A blocking wait that nothing could ever end. */
@@ -48,6 +48,11 @@ let otherThreads: OtherThreads | undefined;
 /** Called once this thread shares objects with others. */
 export function attachOtherThreads(threads: OtherThreads): void {
   otherThreads = threads;
+}
+
+/** For a loop that is run by hand, and so may give the host no turn in which to hear of other threads. */
+export function pollOtherThreads(): void {
+  otherThreads?.poll();
 }
 
 export function checkTimeout(timeout: number): void {
@@ -106,20 +111,20 @@ function sleep(blocker: Blocker, remaining: number): void {
   if (timer === Infinity && !patient && !othersMayHelp(blocker)) throw new DeadlockError(explainSilence(blocker));
   const timeout = Math.min(timer, remaining);
   const clock = virtualClock();
-  if (clock === undefined || timeout === Infinity) sleepReally(blocker, timeout);
+  if (clock === undefined || timeout === Infinity) sleepReally(blocker, timeout, remaining !== Infinity);
   else sleepVirtually(clock, blocker, timeout, remaining <= timer);
 }
 
-function sleepReally(blocker: Blocker, timeout: number): void {
+function sleepReally(blocker: Blocker, timeout: number, hasDeadline: boolean): void {
   if (otherThreads === undefined) sleepAlone(timeout);
-  else otherThreads.sleep(blocker, timeout);
+  else otherThreads.sleep(blocker, timeout, hasDeadline);
 }
 
 /** Jumps to a virtual timer or the deadline. Other threads and real timers need real time, which the clock follows. */
 function sleepVirtually(clock: VirtualClock, blocker: Blocker, timeout: number, isDeadline: boolean): void {
   const mayJump = clock.timeToNextTimer() <= timeout ? !isRemote(blocker) : isDeadline && !othersMayHelp(blocker);
   const start = now();
-  if (!mayJump) sleepReally(blocker, timeout);
+  if (!mayJump) sleepReally(blocker, timeout, true);
   clock.skip(mayJump ? timeout : Math.min(timeout, now() - start));
 }
 

@@ -37,7 +37,7 @@ export function findWaitingCall(object: KernelObject, txid: number): WaitingCall
 const doomedQueues: Packet[] = [];
 let discarding = false;
 
-function discardQueue(head: Packet): void {
+export function discardQueue(head: Packet): void {
   doomedQueues.push(head);
   if (discarding) return;
   discarding = true;
@@ -56,7 +56,7 @@ export class LocalChannelState extends LocalPeeredState implements ChannelState 
   readonly queueLimit: number;
   head: Packet | null = null;
   private tail: Packet | null = null;
-  private queuedBytes = 0;
+  queuedBytes = 0;
 
   constructor(object: KernelObject, queueLimit: number) {
     super(object);

@@ -147,6 +147,11 @@ class BlockingCall implements WaitingCall, Blocker {
 
 let callCount = 0;
 
+/** Starts this thread's txids far from those of other threads. */
+export function setNextCallTxid(count: number): void {
+  callCount = count & 0x7fffffff;
+}
+
 /** Txids with the top bit set belong to `call`. As an int32 they are negative. */
 export function nextCallTxid(): number {
   callCount = (callCount + 1) & 0x7fffffff;

@@ -7,6 +7,7 @@ export {
   DeadlockError,
   deadlineAfter,
   type OtherThreads,
+  pollOtherThreads,
   type WorkSource,
   workSources,
 } from "./blocking.js";
@@ -18,10 +19,12 @@ export {
   MAX_MESSAGE_BYTES,
   MAX_MESSAGE_HANDLES,
   nextCallTxid,
+  setNextCallTxid,
 } from "./channel.js";
 export {
   type ChannelState,
   DEFAULT_QUEUE_LIMIT,
+  discardQueue,
   findWaitingCall,
   LocalChannelState,
   MESSAGE_OVERHEAD,

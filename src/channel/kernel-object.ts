@@ -4,6 +4,8 @@ export interface Observer {
   readonly handle: object;
   previousObserver: Observer | null;
   nextObserver: Observer | null;
+  /** True while nothing waits for what the observer may hear. It is then no reason for a spawned thread to stay. */
+  isPassive?(): boolean;
   /** The object's signals may have changed. */
   changed(): void;
   /** The handle was closed or moved, and the observer has been removed. */
@@ -70,6 +72,13 @@ export class KernelObject<State extends ObjectState = ObjectState> {
 
   get isObserved(): boolean {
     return this.observers !== null;
+  }
+
+  /** Whether some observer is not passive. */
+  get isAwaited(): boolean {
+    let observer = this.observers;
+    while (observer?.isPassive?.()) observer = observer.nextObserver;
+    return observer !== null;
   }
 
   observe(observer: Observer): void {
