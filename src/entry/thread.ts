@@ -1,0 +1,11 @@
+export {
+  type SharedMemoryUsage,
+  type SpawnOptions,
+  setSharedMemoryLimit,
+  sharedMemoryUsage,
+  spawn,
+  type Thread,
+  type ThreadExit,
+  type ThreadHandle,
+  type ThreadResourceLimits,
+} from "../thread/index.js";

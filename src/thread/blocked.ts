@@ -1,0 +1,67 @@
+// How a thread waits for the others when it blocks.
+import { type Blocker, DeadlockError, now, type OtherThreads, Status, ZxError } from "../channel/index.js";
+import { hideCall, showCall } from "./deadlock.js";
+import { hasRung, waitForRing } from "./doorbell.js";
+import { LINGER_MS, stopResting } from "./keep-alive.js";
+import { poll } from "./listener.js";
+import { ROOT, SUPERVISOR_FAILED, self, words } from "./memory.js";
+import { observesSharedObjects } from "./shared-state.js";
+import { countHit, countMiss, maySpin, SPIN_MS, spinUntil } from "./spin.js";
+import { idleEpoch, markBusy, markIdle, workersAreIdle } from "./thread-table.js";
+
+/** How often a root that is blocked without a timeout asks whether any thread could still wake it. */
+const ROOT_CHECK_MS = 500;
+
+export const otherThreads: OtherThreads = { poll, canWake: observesSharedObjects, sleep };
+
+function sleep(blocker: Blocker, timeout: number, hasDeadline: boolean): void {
+  if (spin(timeout)) return;
+  if (hasDeadline || timeout <= LINGER_MS) {
+    waitForRing(timeout);
+    return;
+  }
+  // Most waits end here, and are spared the books that a long one keeps.
+  if (waitForRing(LINGER_MS)) return;
+  try {
+    showCall(blocker, timeout !== Infinity);
+    if (timeout !== Infinity) waitForRing(timeout - LINGER_MS);
+    else if (self === ROOT) sleepAsRoot();
+    else sleepAsWorker();
+  } finally {
+    hideCall();
+  }
+}
+
+function spin(timeout: number): boolean {
+  const time = now();
+  if (timeout < SPIN_MS || !maySpin(time)) return false;
+  const caught = spinUntil(time + SPIN_MS);
+  if (caught) countHit();
+  else countMiss();
+  return caught;
+}
+
+function sleepAsWorker(): void {
+  stopResting();
+  markIdle();
+  waitForRing(Infinity);
+  markBusy();
+}
+
+function sleepAsRoot(): void {
+  let idleAt: number | undefined;
+  while (!waitForRing(ROOT_CHECK_MS)) {
+    if (Atomics.load(words, SUPERVISOR_FAILED) !== 0) {
+      throw new ZxError(Status.INTERNAL, "the thread that starts workers has failed, and its error is on stderr");
+    }
+    const epoch = idleEpoch();
+    if (!workersAreIdle() || hasRung()) continue;
+    if (idleAt === epoch) {
+      throw new DeadlockError(
+        "every other thread is idle or blocked, with no timer or I/O pending, so nothing can end this wait. " +
+          "The other side is not being served, or waits for this thread: wait asynchronously, or give a timeout",
+      );
+    }
+    idleAt = epoch;
+  }
+}

@@ -1,0 +1,61 @@
+// Starts worker threads on this very copy of the package, be it the TypeScript source or the build.
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { Worker, type WorkerOptions } from "node:worker_threads";
+import { Status, ZxError } from "../channel/index.js";
+
+const IS_SOURCE = isTypeScript(import.meta.url);
+
+/**
+ * The first code that a thread runs. It must be JavaScript, and work both as a script and as a module, because the
+ * thread inherits `--input-type` along with the other flags. Node 20 does not pass `--import tsx` on to workers.
+ */
+const BOOT = `import("node:worker_threads").then(async ({ workerData: { entry, tsx, alarm, data } }) => {
+  if (alarm) {
+    const { writeSync } = await import("node:fs");
+    process.on("uncaughtExceptionMonitor", (error) => writeSync(2, String(error?.stack) + "\\n"));
+    process.on("exit", () => Atomics.store(alarm, 0, 1));
+  }
+  if (tsx) (await import(tsx)).register();
+  (await import(entry)).main(data);
+});`;
+
+type Entry = "supervisor" | "worker";
+
+/** Throws unless this copy of the package can start threads. */
+export function checkLaunchable(): void {
+  const url = entryUrl("supervisor");
+  if (url.protocol === "file:" && existsSync(fileURLToPath(url))) return;
+  const problem = `cannot start a thread without ${url.href}: when bundling, leave the zirconia package external`;
+  throw new ZxError(Status.NOT_FOUND, problem);
+}
+
+/** Runs the entry's `main` on a new thread. If that thread ever ends, it sets `alarm`. */
+export function launch(entry: Entry, data: unknown, options: WorkerOptions, alarm?: Int32Array): Worker {
+  const tsx = IS_SOURCE ? tsxUrl() : undefined;
+  return new Worker(BOOT, { ...options, eval: true, workerData: { entry: entryUrl(entry).href, tsx, alarm, data } });
+}
+
+let hasTsx = IS_SOURCE;
+
+/** For a spawned thread: imports a module, first loading tsx if it is TypeScript or the process runs under tsx. */
+export async function importModule(url: string): Promise<Record<string, unknown>> {
+  if (!hasTsx && (isTypeScript(url) || process.execArgv.some((flag) => /(^|[=/\\])tsx($|[/\\])/.test(flag)))) {
+    hasTsx = true;
+    ((await import(tsxUrl())) as { register(): unknown }).register();
+  }
+  return import(url);
+}
+
+function isTypeScript(url: string): boolean {
+  return /\.([cm]?ts|tsx)$/.test(new URL(url).pathname);
+}
+
+function entryUrl(entry: Entry): URL {
+  return new URL(`./${entry}.${IS_SOURCE ? "ts" : "js"}`, String(import.meta.url));
+}
+
+function tsxUrl(): string {
+  return pathToFileURL(createRequire(import.meta.url).resolve("tsx/esm/api")).href;
+}
