@@ -109,7 +109,8 @@ function sourceMessages(source: Definitions, warn: Warn): SourceMessage[] {
   const crlf = resources.find(({ items }) =>
     items.some(({ runs }) => runs.some(({ text, verbatim }) => text !== verbatim && text.trim())),
   );
-  if (crlf) warn(crlf, `"${crlf.name}" spans lines that end in CR LF; as on Fuchsia, its id would differ with LF`);
+  if (crlf)
+    warn(crlf, `"${crlf.name}" spans lines that end in CR LF or CR; as on Fuchsia, its id would differ with LF`);
 
   resources.sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
   const members = nameMembers(resources, warn);
