@@ -10,7 +10,6 @@ export class EncodeError extends ZxError {
   /** What is wrong, without the place. */
   readonly detail: string;
 
-  /** @internal */
   constructor(status: number, type: string, path: string, detail: string, options?: ErrorOptions) {
     super(status, `cannot encode ${type}: ${at(path)}${detail}`, options);
     this.path = path;
@@ -28,7 +27,6 @@ export class DecodeError extends ZxError {
   /** The first bad byte, counted from the start of the input, header included. */
   readonly offset: number;
 
-  /** @internal */
   constructor(status: number, type: string, path: string, detail: string, offset: number) {
     super(status, `cannot decode ${type}: ${at(path)}${detail} (at byte ${offset})`);
     this.path = path;

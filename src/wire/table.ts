@@ -44,7 +44,8 @@ class TableCodec<T> implements Codec<T> {
   }
 
   write(e: Encoder, at: number, value: unknown): void {
-    if (typeof value !== "object" || value === null || Array.isArray(value)) {
+    // With every member optional, a stray array or a promise that was not awaited would pass for an empty table.
+    if (typeof value !== "object" || value === null || Array.isArray(value) || value instanceof Promise) {
       throw mismatch(at, `an object for ${this.name}`, value);
     }
     const { next, depth } = e;

@@ -1,0 +1,156 @@
+import { describe, expect, test } from "vitest";
+import { Channel, ClientEnd, createEndpoints, decode, encode, ObjectType, Rights, ServerEnd, Status } from "zirconia";
+import { closeHandlesIn } from "../../src/wire/index.js";
+import { Bundle, Ends, Handles, MaybeParcel, Reduced, Sink } from "./gen/test.wire.js";
+import { bytes, decodeError, encodeError, events, failure, header, hex, u64, ZERO } from "./helpers.js";
+
+const HANDLE = "ffffffff 0100 0100";
+const validity = (handles: { isValid: boolean }[]) => handles.map((handle) => handle.isValid);
+
+describe("decoding", () => {
+  test.each(["01000000", "ffffff7f", "ffff0000"])("%s is no handle marker", (marker) => {
+    expect(decodeError(Handles, bytes(marker, "00000000", ZERO), events(1))).toMatchObject(
+      failure("before", /marker/, 0),
+    );
+    const optional = bytes("ffffffff 00000000", marker, "00000000");
+    expect(decodeError(Handles, optional, events(2))).toMatchObject(failure("after", /marker/, 8));
+  });
+
+  test("takes handles or dispositions", () => {
+    const [before, after] = events(2);
+    const encoded = encode(Handles, { before, count: 1, after });
+    const value = decode(Handles, encoded.bytes, [encoded.handles[0], after]);
+    expect(value.before).toBe(before);
+    expect(value.after).toBe(after);
+    closeHandlesIn(value);
+  });
+
+  test("refuses what is no handle, is closed or is repeated, and closes the rest", () => {
+    const data = bytes("ffffffff 00000000 ffffffff 00000000");
+    const [a, b, c, closed] = events(4);
+    closed.close();
+    expect(() => decode(Handles, data, [a, 5])).toThrow(/handles\[1\] is a number/);
+    expect(() => decode(Handles, data, [b, b])).toThrow(/handles\[1\] repeats/);
+    expect(decodeError(Handles, data, [c, closed])).toMatchObject({ path: "after", status: Status.BAD_HANDLE });
+    expect(validity([a, b])).toEqual([false, false]);
+  });
+
+  test("a handle whose rights were already reduced is closed by a later failure", () => {
+    // The original is invalid either way; it is the leak check that would find the replacement.
+    expect(decodeError(Reduced, bytes("ffffffff 02000000"), events(1)).path).toBe("flag");
+  });
+
+  test("missing rights are named", () => {
+    const weak = events(1).map((event) => event.replace(Rights.TRANSFER));
+    expect(decodeError(Reduced, bytes("ffffffff 00000000"), weak)).toMatchObject(failure("event", /WAIT/));
+  });
+
+  test("known and unknown envelopes take handles in ordinal order", () => {
+    const handles = events(5);
+    const envelopes = [HANDLE, HANDLE, "08000000 0200 0000", "18000000 0100 0000"];
+    const value = decode(Bundle, bytes(header(4), ...envelopes, ZERO, header(1), "ffffffff00000000"), handles);
+    expect(value.one).toBe(handles[1]);
+    expect(value.many?.[0]).toBe(handles[4]);
+    expect(validity(handles)).toEqual([false, true, false, false, true]);
+    closeHandlesIn(value);
+  });
+
+  test("an unknown envelope cannot claim more handles than remain", () => {
+    const data = bytes(header(3), ZERO, HANDLE, "ffffffff 0200 0100");
+    expect(decodeError(Bundle, data, events(2))).toMatchObject(failure("", /claims 2 handles, of 1 left/, 36));
+  });
+
+  test("an inlined handle must be counted by its envelope", () => {
+    const data = bytes(header(2), ZERO, "ffffffff 0000 0100");
+    expect(decodeError(Bundle, data, events(1))).toMatchObject(failure("one", /claims 0 handles/));
+  });
+});
+
+describe("encoding", () => {
+  test("a failure closes the handles before and after the fault", () => {
+    const [before, after] = events(2);
+    expect(encodeError(Handles, { before, count: -1, after }).path).toBe("count");
+    expect(validity([before, after])).toEqual([false, false]);
+  });
+
+  test("a required handle cannot be null, closed or used twice", () => {
+    const [closed, twice] = events(2);
+    closed.close();
+    expect(encodeError(Handles, { before: null, count: 0 })).toMatchObject(failure("before", /a handle, got null/));
+    expect(encodeError(Handles, { before: closed, count: 0 }).status).toBe(Status.BAD_HANDLE);
+    expect(encodeError(Handles, { before: twice, count: 0, after: twice })).toMatchObject(failure("after", /twice/));
+    expect(twice.isValid).toBe(false);
+  });
+
+  test("a getter that throws is the cause, and what was written before it is closed", () => {
+    const [before] = events(1);
+    const cause = new Error("no count");
+    class Value {
+      get before() {
+        return before;
+      }
+      get count() {
+        throw cause;
+      }
+    }
+    expect(encodeError(Handles, new Value()).cause).toBe(cause);
+    expect(before.isValid).toBe(false);
+  });
+
+  test("an optional union carries handles, which nested envelopes count", () => {
+    const [one, ...many] = events(3);
+    const encoded = encode(MaybeParcel, { parcel: { kind: "bundle", value: { one, many } } });
+    const table = [header(4), ZERO, HANDLE, ZERO, "18000000 0200 0000", header(2), "ffffffffffffffff"];
+    expect(hex(encoded.bytes)).toBe(hex(bytes(u64(2), "48000000 0300 0000", ...table)));
+    const value = decode(MaybeParcel, encoded.bytes, encoded.handles);
+    expect(value.parcel.value.many[1]).toBe(many[1]);
+    closeHandlesIn(value);
+    expect(decodeError(MaybeParcel, bytes(ZERO, HANDLE), events(1))).toMatchObject(failure("parcel", /ordinal 0/));
+  });
+});
+
+describe("endpoints", () => {
+  test("are channels with the default rights, and decode to their classes", () => {
+    const { clientEnd, serverEnd } = createEndpoints(Sink);
+    const encoded = encode(Ends, { client: clientEnd, server: serverEnd });
+    const channel = { objectType: ObjectType.CHANNEL, rights: 0xf00e };
+    expect(encoded.handles).toMatchObject([channel, channel]);
+    const value = decode(Ends, encoded.bytes, encoded.handles);
+    expect(value.client).toBeInstanceOf(ClientEnd);
+    expect(value.server).toBeInstanceOf(ServerEnd);
+    expect(value.client.channel).toBe(clientEnd.channel);
+    closeHandlesIn(value);
+  });
+
+  test("the wrong role and a bare channel are refused and closed", () => {
+    const { clientEnd, serverEnd } = createEndpoints(Sink);
+    expect(encodeError(Ends, { client: serverEnd })).toMatchObject(failure("client", /a ClientEnd, got a ServerEnd/));
+    expect(encodeError(Ends, { client: clientEnd.channel }).detail).toContain("new ClientEnd(channel)");
+    expect(validity([clientEnd.channel, serverEnd.channel])).toEqual([false, false]);
+  });
+
+  test("another object type, or a channel with too few rights, fails to decode", () => {
+    const data = bytes("ffffffff 00000000");
+    const [a, b] = Channel.create();
+    b.close();
+    expect(decodeError(Ends, data, events(1)).detail).toMatch(/type channel, got event/i);
+    expect(decodeError(Ends, data, [a.replace(Rights.READ)]).detail).toMatch(/lacks the rights/);
+  });
+});
+
+test("closeHandlesIn copes with cycles, depth and getters that throw", () => {
+  const [deep, beside] = events(2);
+  let list: object = { deep };
+  for (let level = 0; level < 50_000; level++) list = [list];
+  const value = {
+    get broken() {
+      throw new Error("broken");
+    },
+    list,
+    beside,
+    self: {},
+  };
+  value.self = value;
+  closeHandlesIn(value);
+  expect(validity([deep, beside])).toEqual([false, false]);
+});
