@@ -22,8 +22,7 @@ export class Listing {
   }
 
   nextPage(maxBytes: bigint): Page {
-    if (maxBytes > MAX_BUF) return { s: Status.OUT_OF_RANGE, dirents: new Uint8Array() };
-    const buffer = new Uint8Array(Number(maxBytes));
+    const buffer = new Uint8Array(Number(maxBytes < MAX_BUF ? maxBytes : MAX_BUF));
     let length = 0;
     for (; this.position < this.names.length; this.position++) {
       const name = this.names[this.position] as string;
