@@ -16,16 +16,19 @@ interface FolderOptions extends Pick<ModuleOptions, "available" | "experimental"
 }
 
 // The compatibility fixtures must stay as an earlier version wrote them.
-const LEFT_ALONE = ["dist", "test/compatibility"].map((folder) => join(PROJECT_ROOT, folder) + sep);
+const LEFT_ALONE = ["dist/", "test/compatibility/"];
 
 /** The fidl/ folders at or below `folder`. A gen/ folder stands for the one beside it. */
 function sourceFolders(folder: string): string[] {
   const start = resolve(folder).replace(/([\\/])gen$/, "$1fidl");
-  const found = findFiles(start, (name) => name.endsWith(".fidl"))
-    .filter((path) => !LEFT_ALONE.some((prefix) => path.startsWith(prefix)))
-    .flatMap((path) => /^.*[\\/]fidl(?=[\\/])/.exec(relative(PROJECT_ROOT, path).replace(/^/, `.${sep}`))?.[0] ?? []);
+  const found = findFiles(start, (name) => name.endsWith(".fidl")).flatMap((path) => {
+    const parts = relative(PROJECT_ROOT, path).split(sep);
+    const isLeftAlone = LEFT_ALONE.some((prefix) => parts.join("/").startsWith(prefix));
+    const depth = parts.lastIndexOf("fidl") + 1;
+    return depth === 0 || isLeftAlone ? [] : [relative(".", join(PROJECT_ROOT, ...parts.slice(0, depth))) || "."];
+  });
   if (found.length === 0) throw new Error(`${folder} holds no fidl/ folder with .fidl files`);
-  return found.map((path) => relative(".", join(PROJECT_ROOT, path)));
+  return found;
 }
 
 /** Gives whether all is well. */

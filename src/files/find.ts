@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { attempt } from "./file-error.js";
 
 /** Whether a search passes over an entry: node_modules, and hidden ones such as .git and editors' lock files. */
-export function isSkipped(name: string): boolean {
+function isSkipped(name: string): boolean {
   return name === "node_modules" || name.startsWith(".");
 }
 

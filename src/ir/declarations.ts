@@ -120,9 +120,8 @@ export interface Union extends Table {
 /** Needs the experiment `zx_c_types`. */
 export type Overlay = Table;
 
-export interface Alias extends Element {
+export interface Alias extends TypedElement {
   partial_type_ctor: PartialTypeConstructor;
-  type: Type;
 }
 
 /** Needs the experiment `allow_new_types`. */

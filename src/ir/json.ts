@@ -2,7 +2,7 @@ import { parse } from "lossless-json";
 import { IrError } from "./ir-error.js";
 
 /** How deeply arrays and objects may nest. Everything that walks the IR is recursive, and relies on this. */
-const MAX_JSON_DEPTH = 300;
+const MAX_JSON_DEPTH = 256;
 
 const MAX_INTEGER_DIGITS = 20;
 

@@ -134,7 +134,7 @@ export const librarySchema: v.GenericSchema<unknown, Library> = v.object({
   table_declarations: v.array(table),
   union_declarations: v.array(union),
   overlay_declarations: v.exactOptional(v.array(overlay)),
-  alias_declarations: v.array(v.object({ ...declaration, partial_type_ctor: partialTypeConstructor, type })),
+  alias_declarations: v.array(v.object({ ...declaration, partial_type_ctor: partialTypeConstructor, ...typed })),
   new_type_declarations: v.optional(v.array(v.object({ ...declaration, ...typed })), () => []),
   declaration_order: v.array(fullName),
   declarations: v.record(fullName, kind),

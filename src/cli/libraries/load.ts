@@ -1,4 +1,4 @@
-import { compileAll, type Diagnostic } from "../../compiler/index.js";
+import { builtinZx, compile, compileAll, type Diagnostic } from "../../compiler/index.js";
 import { checkIr, type Library } from "../../ir/index.js";
 import { collect, fails, problem } from "./diagnostics.js";
 import { assignDialects } from "./dialects.js";
@@ -71,13 +71,8 @@ function compileSources(
 function joinIr(compiled: readonly Library[], irFiles: readonly IrFile[], diagnostics: Diagnostic[]): Library[] {
   const read = irFiles.map(({ library }) => library);
   const needsZx = read.some((library) => library.library_dependencies.some(({ name }) => name === "zx"));
-  const byName = new Map([...(needsZx ? builtinZx() : []), ...compiled, ...read].map((each) => [each.name, each]));
+  const zx = needsZx ? compile({ libraries: [{ files: [builtinZx()] }], defaultToHead: true }).ir : undefined;
+  const byName = new Map([...(zx ? [zx] : []), ...compiled, ...read].map((each) => [each.name, each]));
   for (const { path, library } of irFiles) collect(diagnostics, () => checkIr(library, path, byName));
   return [...byName.values()];
-}
-
-/** The compiler brings in its own zx for a library that uses it. */
-function builtinZx(): Library[] {
-  const files = [{ name: "user.fidl", text: "library user; using zx; alias Status = zx.Status;" }];
-  return compileAll({ libraries: [{ files }], defaultToHead: true }).libraries?.slice(0, 1) ?? [];
 }

@@ -1,30 +1,35 @@
-import { basename, resolve } from "node:path";
-import { watch } from "chokidar";
-import { isSkipped } from "../../files/index.js";
-import { printProblem } from "../output.js";
+// Polls rather than waits for the system's events, which stop when a watched folder is replaced (as a switch of
+// branches does) and never come on many shared drives. It also sees exactly the files that the next run will read.
+
+import { statSync } from "node:fs";
+import { findFiles } from "../../files/index.js";
 import { isInputName } from "./inputs.js";
 
-// Editors save in several steps, and git changes many files at once.
-const QUIET_MS = 100;
+const SHORTEST_PAUSE_MS = 200;
+/** A pause is this many times as long as the look before it, which bounds the share of a core that watching takes. */
+const PAUSE_FACTOR = 20;
 
-/** Calls `update` once the watch is in place, and again after each change to the inputs, until the process ends. */
+/** Calls `update` at once, and again after each change to the inputs, until the process ends. */
 export function watchInputs(paths: readonly string[], update: () => void): void {
-  const roots = new Set(paths.map((path) => resolve(path)));
-  let timer: NodeJS.Timeout | undefined;
-  const schedule = (): void => {
-    clearTimeout(timer);
-    timer = setTimeout(update, QUIET_MS);
+  let last: string | undefined;
+  const poll = (): void => {
+    const start = performance.now();
+    const state = paths.map(stateOf).join("\n");
+    const pause = Math.max(SHORTEST_PAUSE_MS, (performance.now() - start) * PAUSE_FACTOR);
+    if (state !== last) update();
+    last = state;
+    setTimeout(poll, pause);
   };
-  watch([...roots], {
-    ignoreInitial: true,
-    ignored: (path, stats) => {
-      if ([...roots].some((root) => root.startsWith(resolve(path)))) return false;
-      return isSkipped(basename(path)) || (stats?.isFile() === true && !isInputName(path));
-    },
-  })
-    .on("ready", schedule)
-    .on("add", schedule)
-    .on("change", schedule)
-    .on("unlink", schedule)
-    .on("error", (error) => printProblem("warning", `cannot watch: ${error instanceof Error ? error.message : error}`));
+  poll();
+}
+
+function stateOf(path: string): string {
+  try {
+    const stats = statSync(path);
+    if (stats.isDirectory()) return findFiles(path, isInputName).map(stateOf).join("\n");
+    return [path, stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join();
+  } catch (error) {
+    // `update` reports it. Here a failure is just one more state.
+    return String(error);
+  }
 }

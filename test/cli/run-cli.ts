@@ -1,0 +1,44 @@
+import { spawn } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { onTestFinished, vi } from "vitest";
+import { runProgram } from "../../src/cli/program.js";
+
+const MAIN = fileURLToPath(new URL("../../src/cli/main.ts", import.meta.url));
+
+/** Runs a command line in this process, which is much quicker than starting one. */
+export async function runCli(...args: string[]) {
+  const output = { stdout: "", stderr: "" };
+  const spies = (["stdout", "stderr"] as const).map((name) =>
+    vi.spyOn(process[name], "write").mockImplementation((text) => {
+      output[name] += text;
+      return true;
+    }),
+  );
+  vi.stubEnv("NO_COLOR", "1");
+  try {
+    await runProgram(args);
+    return { code: process.exitCode ?? 0, ...output };
+  } finally {
+    process.exitCode = undefined;
+    vi.unstubAllEnvs();
+    for (const spy of spies) spy.mockRestore();
+  }
+}
+
+/** Starts a TypeScript program, which ends with the test at the latest. */
+export function startScript(script: string, args: string[], env: Record<string, string> = {}) {
+  const child = spawn(process.execPath, ["--import=tsx", "--conditions=zirconia-source", script, ...args], {
+    env: { ...process.env, NO_COLOR: "1", FORCE_COLOR: undefined, ...env },
+  });
+  onTestFinished(() => void child.kill());
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"] as const) {
+    child[name].setEncoding("utf8").on("data", (text) => {
+      output[name] += text;
+    });
+  }
+  const exited = new Promise((resolve) => child.on("close", resolve)).then((code) => ({ code, ...output }));
+  return { child, output, exited };
+}
+
+export const startCli = (args: string[], env?: Record<string, string>) => startScript(MAIN, args, env);
