@@ -19,8 +19,8 @@ const STAGES: ((library: Library) => void)[][] = [
   [resolveImports, declareLayouts, inheritAvailability],
   [checkCollisions, bindNames],
   [splitIntoRevisions, checkReferences],
-  [orderRevisions, evaluateRevisions, checkImportsUsed],
-  [measureLayouts, checkResources, checkReplacements],
+  [orderRevisions, evaluateRevisions],
+  [measureLayouts, checkResources, checkReplacements, checkImportsUsed],
 ];
 
 /** Takes one library's parsed files through the passes. Gives nothing if it has errors. */

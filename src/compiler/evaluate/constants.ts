@@ -9,6 +9,8 @@ import { BOOL, describeType, largestValue, layoutOf, MAX_SIZE, PRIMITIVES, primi
 type Value = Constant["value"];
 type Node<Kind> = Extract<ConstantNode, { kind: Kind }>;
 
+const LARGEST_FLOAT32 = (2 - 2 ** -23) * 2 ** 127;
+
 export function canBeConstant(type: Type): boolean {
   if (type.kind === "string") return !type.optional;
   return type.kind === "primitive" || layoutOf(type, "bits", "enum") !== undefined;
@@ -59,7 +61,8 @@ function holdsString(wanted: Type, given: Type): boolean {
 function fits(value: Value, subtype: PrimitiveSubtype): boolean {
   const { kind, size } = PRIMITIVES[subtype];
   if (kind === "bool") return typeof value === "boolean";
-  if (kind === "float") return typeof value === "number" && Number.isFinite(size === 4 ? Math.fround(value) : value);
+  if (kind === "float")
+    return typeof value === "number" && Math.abs(value) <= (size === 4 ? LARGEST_FLOAT32 : Number.MAX_VALUE);
   const largest = largestValue(subtype);
   return typeof value === "bigint" && value <= largest && value >= (kind === "signed" ? -largest - 1n : 0n);
 }

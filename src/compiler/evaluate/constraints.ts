@@ -1,5 +1,6 @@
 // What follows the colon of a type: `:<VMO, zx.Rights.READ, optional>`.
 
+import { hints } from "../diagnostics/catalogue.js";
 import { fieldNamed, follow, isBuiltinConstant } from "../lookup.js";
 import type { Constant, Scope, Type, TypeUse } from "../model.js";
 import { textOf } from "../source.js";
@@ -59,8 +60,10 @@ function makeOptional(use: TypeUse, { span }: ConstantNode, name: string, scope:
   const { type } = use;
   const layout = type.kind === "layout" ? type.target.declaration.kind : undefined;
   if (type.kind === "box") reporter.report("optionalBox", span);
-  else if (layout === "struct") reporter.report("optionalStruct", span, name);
-  else if (!SLOTS[type.kind] || (layout && layout !== "union")) {
+  else if (type.kind === "layout" && layout === "struct") {
+    if (scope.library.dialect === "2022") use.type = { kind: "box", target: type.target };
+    else reporter.report("optionalStruct", span, name, hints.dialect2022);
+  } else if (!SLOTS[type.kind] || (layout && layout !== "union")) {
     reporter.report("cannotBeOptional", span, describeType(type));
   } else if ("optional" in type) reporter.report("optionalTwice", span, name);
   else {

@@ -162,13 +162,11 @@ export class Cursor {
     return results;
   }
 
+  /** As in fidlc, parsing carries on as if a missing semicolon were there. */
   #semicolon(): void {
     if (this.accept(";")) return;
-    const { source } = this.token;
-    const sameLine = source.lineAt(this.token.start).line === source.lineAt(this.previous.end).line;
-    if (sameLine && !this.sees("}")) this.expect(";");
-    // At the end of a line it was most likely just forgotten, and what follows is sound.
-    else this.options.reporter.report("expectedToken", this.previous, "';' after this", this.found);
+    if (this.seesKind("invalid") || this.ancientHint) this.expect(";");
+    this.options.reporter.report("expectedToken", this.previous, "';' after this", this.found);
   }
 
   #skipStatement(level: number): void {

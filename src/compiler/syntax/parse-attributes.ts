@@ -60,9 +60,9 @@ export function parseAttributes(cursor: Cursor): AttributeNode[] {
   return attributes;
 }
 
-function parseArguments(cursor: Cursor, emptyHint?: string): ArgumentNode[] {
+function parseArguments(cursor: Cursor): ArgumentNode[] {
   if (!cursor.accept("(")) return [];
-  if (cursor.sees(")")) cursor.fail("emptyAttributeArguments", cursor.token, emptyHint);
+  if (cursor.sees(")")) cursor.fail("emptyAttributeArguments", cursor.token);
   const list = [parseArgument(cursor)];
   while (cursor.accept(",")) list.push(parseArgument(cursor));
   const unnamed = list.length > 1 && list.find((argument) => argument.name === undefined);
@@ -90,8 +90,7 @@ export function parseModifiers(cursor: Cursor, isModifier = (): boolean => true)
     const modifier = newElement("modifier", word.text, word);
     const start = cursor.token;
     if (cursor.is2022 && cursor.sees("(")) cursor.fail("expectedToken", start, "a name", "'('", hints.dialectToday);
-    // `strict();` declared a method in 2022.
-    const list = parseArguments(cursor, hints.dialect2022);
+    const list = parseArguments(cursor);
     if (list.length > 0) modifier.attributes.push({ name: "available", arguments: list, span: cursor.since(start) });
     modifiers.push(modifier);
   } while (MODIFIERS.some((word) => cursor.sees(word)) && isModifier());

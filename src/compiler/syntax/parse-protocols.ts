@@ -53,13 +53,11 @@ function parseProtocolMember(cursor: Cursor): Member {
 }
 
 function parseMethodModifiers(cursor: Cursor): Element<"modifier">[] {
-  if (!STRICTNESS.some((word) => cursor.sees(word))) return [];
-  if (cursor.is2022) {
-    if (cursor.sees("(", 1)) return [];
-    cursor.fail("invalidProtocolMember", cursor.token, cursor.found, hints.dialectToday);
-  }
-  // In `strict open(...)` the second word is the method's name, unless it is followed by `(added=`.
-  const modifiers = parseModifiers(cursor, () => !cursor.sees("(", 1) || cursor.sees("=", 3));
+  // A method may be named like a modifier: `strict(` starts a modifier only if `added=` or the like follows.
+  const isModifier = (): boolean => !cursor.sees("(", 1) || cursor.sees("=", 3);
+  if (!STRICTNESS.some((word) => cursor.sees(word)) || !isModifier()) return [];
+  if (cursor.is2022) cursor.fail("invalidProtocolMember", cursor.token, cursor.found, hints.dialectToday);
+  const modifiers = parseModifiers(cursor, isModifier);
   allowModifiers(cursor, modifiers, STRICTNESS, "a method");
   return modifiers;
 }

@@ -43,7 +43,10 @@ export function parseType(cursor: Cursor): TypeNode {
       cursor.expect(">");
     }
     if (type.constraints.length === 0 && cursor.accept(":")) type.constraints = parseConstraints(cursor);
-    if (cursor.sees(":")) cursor.fail("repeatedConstraints", cursor.token);
+    // In 2022 a second list silently took the place of the first.
+    if (cursor.is2022 && cursor.accept(":")) type.constraints = parseConstraints(cursor);
+    if (cursor.sees(":"))
+      cursor.fail("repeatedConstraints", cursor.token, cursor.is2022 ? undefined : hints.dialect2022);
     type.span = cursor.since(start);
     return type;
   });
