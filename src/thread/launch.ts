@@ -1,7 +1,6 @@
 // Starts worker threads on this very copy of the package, be it the TypeScript source or the build.
 import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { fileURLToPath } from "node:url";
 import { Worker, type WorkerOptions } from "node:worker_threads";
 import { Status, ZxError } from "../channel/index.js";
 
@@ -33,7 +32,7 @@ export function checkLaunchable(): void {
 
 /** Runs the entry's `main` on a new thread. If that thread ever ends, it sets `alarm`. */
 export function launch(entry: Entry, data: unknown, options: WorkerOptions, alarm?: Int32Array): Worker {
-  const tsx = IS_SOURCE ? tsxUrl() : undefined;
+  const tsx = IS_SOURCE ? import.meta.resolve("tsx/esm/api") : undefined;
   return new Worker(BOOT, { ...options, eval: true, workerData: { entry: entryUrl(entry).href, tsx, alarm, data } });
 }
 
@@ -43,7 +42,7 @@ let hasTsx = IS_SOURCE;
 export async function importModule(url: string): Promise<Record<string, unknown>> {
   if (!hasTsx && (isTypeScript(url) || process.execArgv.some((flag) => /(^|[=/\\])tsx($|[/\\])/.test(flag)))) {
     hasTsx = true;
-    ((await import(tsxUrl())) as { register(): unknown }).register();
+    (await import("tsx/esm/api")).register();
   }
   return import(url);
 }
@@ -54,8 +53,4 @@ function isTypeScript(url: string): boolean {
 
 function entryUrl(entry: Entry): URL {
   return new URL(`./${entry}.${IS_SOURCE ? "ts" : "js"}`, String(import.meta.url));
-}
-
-function tsxUrl(): string {
-  return pathToFileURL(createRequire(import.meta.url).resolve("tsx/esm/api")).href;
 }

@@ -92,11 +92,9 @@ export class SharedPipeState extends SharedState implements PipeState, PipeLevel
   }
 
   write(source: Uint8Array): number {
-    // Read first, so that no code of a subclass runs under the lock.
-    const plain = new Uint8Array(source.buffer, source.byteOffset, source.length);
     return change(() => {
-      const count = pipeWriteOutcome(this.shape, this, plain.length);
-      if (count > 0) this.append(plain.subarray(0, count));
+      const count = pipeWriteOutcome(this.shape, this, source.length);
+      if (count > 0) this.append(source.subarray(0, count));
       return count;
     });
   }

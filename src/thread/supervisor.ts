@@ -81,7 +81,7 @@ function ended(thread: Supervised, code: number): void {
     handle(thread, got.message as Request);
   }
   port.close();
-  if (thread.wasKilled || reason === "out-of-memory") makeUpForLostRings();
+  if (reason !== "returned") makeUpForLostRings();
   for (const index of claimedThreads()) {
     // It died in `spawn`, after it had claimed an entry for the child and before it asked for it to be started.
     if (parentSerialOf(index) === id.serial && !workers.has(index)) closeHandles(index, () => freeThread(index));
@@ -106,7 +106,7 @@ function reasonFor({ id, failure, wasKilled }: Supervised): ThreadExit["reason"]
   return hasFinished(id.index) ? "returned" : "exited";
 }
 
-/** A thread that was stopped from outside may have changed an object and told nobody. */
+/** A thread that was cut short may have changed an object and told nobody. */
 function makeUpForLostRings(): void {
   for (const thread of [ROOT, ...claimedThreads()]) {
     ring(thread, EVERYTHING);
