@@ -11,8 +11,11 @@ import {
 import { copyBytes } from "./bytes.js";
 import type { EndpointClass } from "./encoder.js";
 import { Fault, NO_SLOT, within } from "./fault.js";
-import { align, hex, MAX_COUNT, MAX_DEPTH, PRESENT, plural, TOO_DEEP, UNKNOWN_METHOD } from "./format.js";
+import * as format from "./format.js";
 import { findBadUtf8, readUtf8 } from "./utf8.js";
+
+// V8 folds a module's own constants into hot code, but not imported ones.
+const { align, hex, MAX_COUNT, MAX_DEPTH, PRESENT, plural, TOO_DEEP, UNKNOWN_METHOD } = format;
 
 /** Decodes a value whose inline part lies at offset `at`. */
 export type Read<T> = (d: Decoder, at: number) => T;

@@ -11,19 +11,12 @@ import {
 import { isBytes } from "./bytes.js";
 import { badEndpoint, badHandle, badInteger, measure, overBound } from "./encode-faults.js";
 import { Fault, mismatch, within } from "./fault.js";
-import {
-  align,
-  ENVELOPE_SIZE,
-  INLINED,
-  MAX_COUNT,
-  MAX_DEPTH,
-  MAX_INLINED,
-  PRESENT,
-  plural,
-  TOO_DEEP,
-  UNKNOWN_METHOD,
-} from "./format.js";
+import * as format from "./format.js";
 import { utf8Length, writeAscii, writeUtf8 } from "./utf8.js";
+
+// V8 folds a module's own constants into hot code, but not imported ones.
+const { align, ENVELOPE_SIZE, INLINED, MAX_COUNT, MAX_DEPTH, MAX_INLINED, PRESENT, plural, TOO_DEEP, UNKNOWN_METHOD } =
+  format;
 
 /** Encodes a value whose inline part belongs at offset `at`. */
 export type Write = (e: Encoder, at: number, value: unknown) => void;
@@ -314,7 +307,8 @@ export class Encoder {
     // Large packets come in the very size asked for, so doubling keeps the copying linear.
     const wanted = Math.min(Math.max(align(needed), this.capacity * 2), this.limit);
     const packet = Packet.take(wanted);
-    packet.bytes.set(this.data);
+    // A small buffer is copied whole sooner than a view of its used part is made.
+    packet.bytes.set(this.capacity > 1024 ? this.data.subarray(0, this.next) : this.data);
     this.packet?.release();
     this.packet = packet;
     this.data = packet.bytes;
@@ -342,6 +336,7 @@ export class Encoder {
         const rest = value.slice(read);
         const size = written + utf8Length(rest);
         if (size > bound) throw overBound(at, plural(size, "byte"), bound);
+        this.next = start + written;
         this.grow(at, start + size);
         written += writeUtf8(rest, this.data, start + written).written;
       }

@@ -3,7 +3,10 @@ import type { Decoder } from "./decoder.js";
 import type { Encoder } from "./encoder.js";
 import { closeEnvelope, openEnvelope, skipEnvelope } from "./envelope.js";
 import { Fault, mismatch, within } from "./fault.js";
-import { ENVELOPE_SIZE, INLINED, MAX_COUNT, MAX_INLINED } from "./format.js";
+import * as format from "./format.js";
+
+// V8 folds a module's own constants into hot code, but not imported ones.
+const { ENVELOPE_SIZE, INLINED, MAX_COUNT, MAX_INLINED } = format;
 
 /** What generated code says about a table. */
 export interface TableLayout<T> {
@@ -13,11 +16,6 @@ export interface TableLayout<T> {
   /** Reads one known member into `table`; its envelope has been dealt with. */
   readonly read: (d: Decoder, at: number, ordinal: number, table: T) => void;
 }
-
-// The decoding loop is hot, and V8 folds a module's own constants but not imported ones.
-const STRIDE = ENVELOPE_SIZE;
-const SMALL = MAX_INLINED;
-const PLAIN = INLINED;
 
 class TableCodec<T> implements Codec<T> {
   readonly kind = "table";
@@ -64,17 +62,21 @@ class TableCodec<T> implements Codec<T> {
 
     const { readMember, sizes, resource } = this;
     const view = d.view;
-    let envelope = d.descend(at, count * STRIDE);
+    let envelope = d.descend(at, count * ENVELOPE_SIZE);
     let ordinal = 1;
     try {
-      for (; ordinal <= count; ordinal++, envelope += STRIDE) {
+      for (; ordinal <= count; ordinal++, envelope += ENVELOPE_SIZE) {
         const low = view.getInt32(envelope, true);
         const high = view.getInt32(envelope + 4, true);
         if ((low | high) === 0) continue;
         const size = ordinal < sizes.length ? (sizes[ordinal] as number) : 0;
         if (size === 0) {
           skipEnvelope(d, envelope);
-        } else if (high === PLAIN && !resource && (size === SMALL || (size < SMALL && low >> (size * 8) === 0))) {
+        } else if (
+          high === INLINED &&
+          !resource &&
+          (size === MAX_INLINED || (size < MAX_INLINED && low >> (size * 8) === 0))
+        ) {
           // A small value, rightly padded, with no handle to count: there is nothing more to check.
           readMember(d, envelope, ordinal, table);
         } else {
@@ -95,7 +97,7 @@ class TableCodec<T> implements Codec<T> {
   private blame(error: unknown, e: Encoder, at: number, envelopes: number): unknown {
     if (!(error instanceof Fault) || error.slot === at) return error;
     const member = this.members.find(([ordinal]) => {
-      const envelope = envelopes + (ordinal - 1) * STRIDE;
+      const envelope = envelopes + (ordinal - 1) * ENVELOPE_SIZE;
       return envelope === error.slot || e.isOpen(envelope);
     });
     return within(error, at, member?.[1]);
