@@ -1,3 +1,4 @@
+import "./dispose-symbol.js";
 /// <reference lib="esnext.disposable" preserve="true" />
 import { checkSignals, isMask } from "./arguments.js";
 import type { KernelObject } from "./kernel-object.js";
