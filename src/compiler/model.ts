@@ -92,6 +92,8 @@ export interface Revision extends Scope {
   fieldsByName?: Map<string, Field>;
   /** What a flexible enum keeps for unknown members. */
   unknownValue?: bigint;
+  /** A struct's first member with a default value. */
+  defaulted?: Member;
   /** A protocol's methods, composed ones first. */
   methods?: MethodEntry[];
   /** What a layout can hold, at any depth, that not every transport can send. */

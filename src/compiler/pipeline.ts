@@ -11,12 +11,13 @@ import { checkReferences } from "./passes/references.js";
 import { checkReplacements } from "./passes/replacements.js";
 import { checkResources } from "./passes/resources.js";
 import { splitIntoRevisions } from "./passes/revisions.js";
+import { warnOfAttributeTypos } from "./passes/typos.js";
 import { type Dialect, type FileNode, newElement } from "./syntax/nodes.js";
 import { HEAD, UNVERSIONED } from "./versions.js";
 
 /** The passes of one stage all run. The next stage relies on them, so it runs only if they found no error. */
 const STAGES: ((library: Library) => void)[][] = [
-  [resolveImports, declareLayouts, inheritAvailability],
+  [resolveImports, declareLayouts, warnOfAttributeTypos, inheritAvailability],
   [checkCollisions, bindNames],
   [splitIntoRevisions, checkReferences],
   [orderRevisions, evaluateRevisions],

@@ -21,7 +21,7 @@ export const protocolProblems = {
   handleOnWrongTransport: ["fi-0117", "'%method%' carries a %handle%, which transport %transport% cannot send"],
   endpointOnWrongTransport: [
     "fi-0118",
-    "'%method%' carries a %other% endpoint, which transport %transport% cannot send",
+    "'%method%' carries an endpoint of transport %other%, which %transport% cannot send",
   ],
   invalidErrorType: ["fi-0141", "an error must be int32, uint32 or an enum over one of them, not %type%"],
   resourceForbidden: ["fi-0221", "'%protocol%' is marked @no_resource, but this payload is a resource"],

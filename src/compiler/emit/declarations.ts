@@ -4,7 +4,7 @@ import type * as ir from "../../ir/index.js";
 import { known } from "../collections.js";
 import { splitList } from "../evaluate/official-attributes.js";
 import { follow } from "../lookup.js";
-import { type Field, findArgument, fullName, type MethodEntry, nameAt, type Revision } from "../model.js";
+import { type Field, findArgument, fullName, type Method, nameAt, type Revision } from "../model.js";
 import { primitiveOf } from "../types.js";
 import { isDeprecatedAt } from "../versions.js";
 import { emitAlias, emitPartialType, emitType, emitTypeUse } from "./types.js";
@@ -109,6 +109,7 @@ export function emitStruct(revision: Revision): ir.Struct {
 function numbered(revision: Revision): Omit<ir.Table, "type_shape_v2"> {
   const members = revision.fields.map((field) => {
     const ordinal = known(field.member.ordinal).value;
+    // A union's member has its name before its type, a table's after.
     const nameFirst = revision.declaration.kind === "table" ? {} : { name: "" };
     return { ordinal, ...nameFirst, ...typedMember(field, revision) };
   });
@@ -149,12 +150,21 @@ export function emitProtocol(revision: Revision): ir.Protocol {
       const composed = known(follow(known(field.member.type).layout, revision)).revision;
       return { name: fullName(composed), ...emitAttributes(field.attributes), location, deprecated };
     }),
-    methods: known(revision.methods).map(emitMethod),
+    methods: known(revision.methods).map(({ method, via }) => (via ? emitComposed(method) : emitMethod(method))),
     ...((client || server) && { implementation_locations: { client: locations(client), server: locations(server) } }),
   };
 }
 
-function emitMethod({ method, via }: MethodEntry): ir.Method {
+// One method may be composed into very many protocols.
+const emittedComposed = new WeakMap<Method, ir.Method>();
+
+function emitComposed(method: Method): ir.Method {
+  const emitted = emittedComposed.get(method) ?? { ...emitMethod(method), is_composed: true };
+  emittedComposed.set(method, emitted);
+  return emitted;
+}
+
+function emitMethod(method: Method): ir.Method {
   const { field, ordinal, strict, request, response, result } = method;
   const { kind, error } = known(field.member.signature);
   const { name, location, deprecated } = member(field, method.owner);
@@ -171,7 +181,7 @@ function emitMethod({ method, via }: MethodEntry): ir.Method {
     ...(request && { maybe_request_payload: emitType(request.type), ...emitAlias(request) }),
     has_response: kind !== "oneway",
     ...(response && { maybe_response_payload: emitType(response.type), ...emitAlias(response) }),
-    is_composed: via !== undefined,
+    is_composed: false,
     has_error: error !== undefined,
     ...(result && { maybe_response_success_type: variant(0) }),
     ...(error && { maybe_response_err_type: variant(1) }),

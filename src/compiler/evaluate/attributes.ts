@@ -47,17 +47,16 @@ function evaluateAttribute(node: AttributeNode, element: Element, scope: Scope):
     else reporter.report("canonicalArgument", span, name, first.name ?? "", first.span);
   }
   const rule = OFFICIAL_ATTRIBUTES[library.dialect].get(node.name);
-  if (!rule) warnOfTypo(node, library);
-  else if (rule.retired) {
+  if (rule?.retired) {
     reporter.report(
       "retiredAttribute",
       node.span,
       node.name,
       node.name === "transitional" ? hints.dialect2022 : undefined,
     );
-  } else if (rule.placement?.allows(element) === false) {
+  } else if (rule?.placement?.allows(element) === false) {
     reporter.report("misplacedAttribute", node.span, node.name, rule.placement.text);
-  } else if (node.name === "no_resource" && !experiments.has("no_resource_attribute")) {
+  } else if (rule && node.name === "no_resource" && !experiments.has("no_resource_attribute")) {
     reporter.report("noResourceDisabled", node.span);
   }
 
@@ -65,19 +64,6 @@ function evaluateAttribute(node: AttributeNode, element: Element, scope: Scope):
   const hasReferences = node.arguments.some(({ value }) => value.kind === "reference" || value.kind === "or");
   if (rule?.literalsOnly || !hasReferences) library.fixedAttributes.set(node, attribute);
   return attribute;
-}
-
-function warnOfTypo({ name, span }: AttributeNode, { dialect, run }: Library): void {
-  for (const official of OFFICIAL_ATTRIBUTES[dialect].keys()) {
-    if (isOneEditApart(name, official)) run.reporter.report("attributeTypo", span, name, official);
-  }
-}
-
-function isOneEditApart(a: string, b: string): boolean {
-  if (Math.abs(a.length - b.length) > 1) return false;
-  let same = 0;
-  while (same < a.length && a[same] === b[same]) same++;
-  return a.slice(same + Number(a.length >= b.length)) === b.slice(same + Number(b.length >= a.length));
 }
 
 function customArguments(attribute: AttributeNode, scope: Scope): Argument[] {
@@ -92,13 +78,14 @@ function customValue({ value: node, span }: ArgumentNode, attribute: string, sco
   if (node.kind === "string" || node.kind === "bool") {
     return evaluateConstant(node, node.kind === "bool" ? BOOL : STRING, scope);
   }
+  // Only in the 2022 dialect is `@available` a custom attribute.
+  const hint = attribute === "available" ? hints.dialectToday : undefined;
   if (node.kind === "reference") {
     const constant = referencedConstant(node, scope);
-    if (!constant) return reporter.report("unresolvedArgument", span, attribute);
+    if (!constant) return reporter.report("unresolvedArgument", span, attribute, hint);
     if (typeof constant.value === "string" || typeof constant.value === "boolean") return constant;
   }
-  const isVersioned = attribute === "available";
-  return reporter.report("argumentNotStringOrBool", span, attribute, isVersioned ? hints.dialectToday : undefined);
+  return reporter.report("argumentNotStringOrBool", span, attribute, hint);
 }
 
 function officialArguments(attribute: AttributeNode, rule: AttributeRule, scope: Scope): Argument[] {
@@ -120,7 +107,11 @@ function officialArguments(attribute: AttributeNode, rule: AttributeRule, scope:
 
   return attribute.arguments.flatMap((node) => {
     const name = node.name ?? "value";
-    if (!names.includes(name)) return reporter.report("unknownArgument", node.span, title, name) ?? [];
+    if (!names.includes(name)) {
+      const knownToday = OFFICIAL_ATTRIBUTES.current.get(title)?.arguments?.includes(name);
+      reporter.report("unknownArgument", node.span, title, name, knownToday ? hints.dialectToday : undefined);
+      return [];
+    }
     const value = VERSION_ARGUMENTS.includes(name)
       ? versionValue(node, title, scope)
       : stringValue(node, title, rule, scope);

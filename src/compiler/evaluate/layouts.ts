@@ -83,6 +83,7 @@ export function evaluateStruct(revision: Revision): void {
     const { name, span, value } = field.member;
     const type = field.type?.type;
     if (!type || !value) continue;
+    revision.defaulted ??= field.member;
     field.value = canBeConstant(type)
       ? (evaluateConstant(value, type, revision) ?? reporter.report("unresolvedDefault", span, name))
       : reporter.report("invalidDefaultType", span, name, describeType(type));

@@ -121,14 +121,13 @@ function checkPayload({ type, node }: TypeUse, { library }: Revision, besideErro
     reporter.report("invalidPayloadType", node.span, describeType(type));
     return;
   }
-  const { declaration, fields } = type.target;
+  const { declaration, fields, defaulted } = type.target;
   const { kind } = declaration;
   if (kind === "struct") {
     const mayBeEmpty = declaration.origin === "empty success" || (is2022 && besideError);
     if (fields.length === 0 && !mayBeEmpty) {
       reporter.report("emptyPayload", node.span, besideError ? hints.dialect2022 : undefined);
     }
-    const defaulted = fields.find(({ member }) => member.value)?.member;
     if (defaulted) reporter.report("defaultInPayload", defaulted.span, defaulted.name);
   } else if (kind !== "table" && kind !== "union") {
     reporter.report("invalidPayloadLayout", node.span, is2022 ? "a struct" : "a struct, table or union", kind);

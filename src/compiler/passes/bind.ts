@@ -11,6 +11,7 @@ import {
   typesIn,
 } from "../syntax/nodes.js";
 import { isPrimitiveName } from "../types.js";
+import { NAMED_VERSIONS } from "../versions.js";
 import { ZX_FROM_2022, ZX_TO_2022 } from "../zx.js";
 
 /** The library `fidl`, which every file sees, primitives aside. */
@@ -31,7 +32,10 @@ interface Site {
 /** Decides for every name which library, declaration and member it spells. Versions play no part yet. */
 export function bindNames(library: Library): void {
   bindElement({ library, element: library.element });
-  for (const { span } of library.element.references) library.run.reporter.report("referenceOnLibrary", span);
+  for (const reference of library.element.references) {
+    const isVersion = library.dialect === "2022" && NAMED_VERSIONS.has(builtinOf(reference) ?? "");
+    library.run.reporter.report("referenceOnLibrary", reference.span, isVersion ? hints.dialectToday : undefined);
+  }
   for (const declaration of library.declarations) {
     bindElement({ library, element: declaration });
     for (const member of declaration.members) bindElement({ library, element: member });

@@ -81,7 +81,7 @@ function withModifiers(elements: Element[], { origin, parent }: Declaration): El
 
 function split(declaration: Declaration, changes: Set<Version>, library: Library): Revision[] {
   const versions = [...changes].sort((a, b) => a - b);
-  const size = [declaration, ...declaration.members].reduce((sum, { references }) => sum + 1 + references.length, 0);
+  const size = [declaration, ...declaration.members].reduce((sum, element) => sum + weightOf(element), 0);
   const present = versions.filter((version) => existsAt(declaration.availability, version)).length;
   chargeExpansion(library, (present - 1) * size, declaration.span);
   return versions.flatMap((version, index) =>
@@ -89,6 +89,12 @@ function split(declaration: Declaration, changes: Set<Version>, library: Library
       ? [newRevision(declaration, { library, version }, versions[index + 1] ?? NEVER)]
       : [],
   );
+}
+
+/** Roughly the work of checking an element once. A long value may be a chain of `|`. */
+function weightOf({ references, attributes, modifiers, value }: Element): number {
+  const operands = value ? Math.floor((value.span.end - value.span.start) / 64) : 0;
+  return 1 + references.length + attributes.length + modifiers.length + operands;
 }
 
 function newRevision(declaration: Declaration, scope: Scope, until: Version): Revision {

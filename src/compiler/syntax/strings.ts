@@ -5,6 +5,7 @@ import type { Dialect } from "./nodes.js";
 
 const SIMPLE_ESCAPES: Record<string, string> = { "\\": "\\", '"': '"', n: "\n", r: "\r", t: "\t" };
 const HEX_DIGITS = /[0-9a-fA-F]*/y;
+const REST_OF_STRING = /[^"]*"(?=[;,)])/y;
 
 interface Piece {
   /** Absent after a fault that leaves the end of the string unknown. */
@@ -29,8 +30,11 @@ export function readString(source: Source, start: number, dialect: Dialect, repo
       continue;
     }
     if (checked && (character === "\n" || character === "\r")) {
-      reporter.report("lineBreakInString", { source, start, end: at });
-      return { value: undefined, end: at };
+      // Either the closing quote was forgotten, or the string really spans lines, as it could in 2022.
+      REST_OF_STRING.lastIndex = at;
+      const goesOn = REST_OF_STRING.test(text);
+      reporter.report("lineBreakInString", { source, start, end: at }, goesOn ? hints.dialect2022 : undefined);
+      return { value: undefined, end: goesOn ? REST_OF_STRING.lastIndex : at };
     }
     if (checked && character < " ") {
       const hex = character.charCodeAt(0).toString(16);
