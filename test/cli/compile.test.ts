@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { readIr } from "../../src/ir/index.js";
 import { tempFolder } from "../files/temp-folder.js";
@@ -72,6 +72,13 @@ test("--werror makes a warning fail, and then nothing is written", async () => {
   expect(existsSync(at("a.json"))).toBe(false);
   expect(await runCli(...args)).toMatchObject({ code: 0, stderr: expect.stringContaining("warning") });
   expect(existsSync(at("a.json"))).toBe(true);
+});
+
+test("never writes over a source, even through a link", async () => {
+  const at = tempFolder(FILES);
+  symlinkSync(at("base.fidl"), at("link"));
+  expect((await runCli("compile", "--json", at("link"), "--files", at("base.fidl"))).code).toBe(2);
+  expect(readFileSync(at("base.fidl"), "utf8")).toBe(FILES["base.fidl"]);
 });
 
 test("--format json always prints one array", async () => {

@@ -57,7 +57,9 @@ describe("finding libraries", () => {
   });
 
   test("names a missing import", () =>
-    project({ "in/a.fidl": "library a;\nusing gone.away;" }).fails(/a.fidl:2:7: error fi-0046: .*gone.away/));
+    project({ "in/a.fidl": "library a;\nusing gone.away;" }).fails(
+      /a.fidl:2:7: error fi-0046: .*gone.away.*the inputs; add/,
+    ));
 
   test("spells out a cycle", () =>
     project({
@@ -93,6 +95,10 @@ describe("options", () => {
     expect(read("a.ts")).toContain("LATE");
     await gen("--available", "a:1");
     expect(read("a.ts")).not.toContain("LATE");
+  });
+
+  test("an empty --out, as an unset variable gives, is wrong usage", async () => {
+    expect(await project().gen("--out", "")).toMatchObject({ code: 2, stderr: expect.stringContaining("--out") });
   });
 
   test("warns of a selection that has no effect", () =>

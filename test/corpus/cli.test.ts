@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { loadLibraries } from "../../src/cli/libraries/load.js";
+import { compile } from "../../src/compiler/index.js";
 import { checkIr, readIr, writeIr } from "../../src/ir/index.js";
 import { runCli } from "../cli/run-cli.js";
 import { listing, tempFolder } from "../files/temp-folder.js";
@@ -44,4 +45,27 @@ test.each([
     checkIr(read, library.name, byName);
     expect(writeIr(read)).toBe(text);
   }
+});
+
+test("the reader takes the IR of every language case that compiles", () => {
+  const cases = readdirSync(corpusPath("language"))
+    .filter((name) => name.endsWith(".json"))
+    .flatMap((name) => JSON.parse(readFileSync(corpusPath("language", name), "utf8")))
+    .filter((each) => each.expect.compiles);
+  const zx = [{ name: "zx.fidl", text: readFileSync(corpusPath("ir", "zx.fidl"), "utf8") }];
+  const refused = [];
+  for (const { name, libraries, available, zx: usesZx } of cases) {
+    const { ir } = compile({
+      libraries: [...(usesZx ? [zx] : []), ...libraries].map((files) => ({ files })),
+      available,
+    });
+    if (ir) expect(readIr(writeIr(ir), name)).toEqual(ir);
+    else refused.push(name);
+  }
+  expect(cases).toHaveLength(382);
+  // language.test.ts shows that fidlc refuses these two as well.
+  expect(refused.sort()).toEqual([
+    "versioning_replacement/good_method_replaced_existing_compose",
+    "versioning_replacement/good_method_replaced_new_compose",
+  ]);
 });

@@ -1,4 +1,5 @@
 import { Command, Option } from "commander";
+import { UsageError } from "../errors.js";
 import type { ModuleOptions } from "../libraries/modules.js";
 import { addReportOptions, addSourceOptions } from "../libraries/options.js";
 import { print } from "../output.js";
@@ -28,6 +29,7 @@ export function genCommand(): Command {
 }
 
 async function gen(inputs: string[], options: ModuleOptions & { watch?: boolean }): Promise<void> {
+  if (options.out === "") throw new UsageError('--out is empty; write "." for the current folder');
   const { updateModules } = await import("../libraries/modules.js");
   const { report } = await import("../libraries/diagnostics.js");
   const update = (): void => {

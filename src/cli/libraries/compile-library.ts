@@ -1,5 +1,4 @@
 import { devNull } from "node:os";
-import { resolve } from "node:path";
 import { compile, type Diagnostic, scanLibrary } from "../../compiler/index.js";
 import { type OutputFile, writeFiles } from "../../files/index.js";
 import { type Library, writeIr } from "../../ir/index.js";
@@ -7,7 +6,7 @@ import { UsageError } from "../errors.js";
 import { print } from "../output.js";
 import { collect, fails, problem, report } from "./diagnostics.js";
 import { assignDialects } from "./dialects.js";
-import { readSource } from "./inputs.js";
+import { identityOf, readSource } from "./inputs.js";
 import type { ReportOptions, SourceOptions } from "./options.js";
 
 const STANDARD_OUTPUT = ["-", "/dev/stdout"];
@@ -37,8 +36,8 @@ export function compileLibrary(options: CompileOptions): number {
 
 /** `--json *.fidl` is an easy slip. */
 function refuseOverwritingSources({ files, json, depfile }: CompileOptions): void {
-  const sources = new Set(files.flat().map((path) => resolve(path)));
-  const clash = [json, depfile].find((path) => path && (path.endsWith(".fidl") || sources.has(resolve(path))));
+  const sources = new Set(files.flat().map(identityOf));
+  const clash = [json, depfile].find((path) => path && (path.endsWith(".fidl") || sources.has(identityOf(path))));
   if (clash) throw new UsageError(`${clash} is a source file, and would be overwritten; name another output`);
 }
 

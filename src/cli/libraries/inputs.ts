@@ -24,6 +24,11 @@ export function isInputName(name: string): boolean {
   return /\.(fidl|json)$/i.test(name);
 }
 
+/** The same for all paths that lead to one file. */
+export function identityOf(path: string): string {
+  return existsSync(path) ? realpathSync(path) : path;
+}
+
 export function readSource(path: string): SourceFile {
   return { name: path, text: readText(path, SOURCE_LIMIT) };
 }
@@ -35,7 +40,7 @@ export function readInputs(paths: readonly string[], diagnostics: Diagnostic[]):
   for (const given of paths) {
     const named = !(existsSync(given) && statSync(given).isDirectory());
     for (const path of named ? [given] : inputsBelow(given, diagnostics)) {
-      const real = existsSync(path) ? realpathSync(path) : path;
+      const real = identityOf(path);
       if (seen.has(real)) continue;
       seen.add(real);
       collect(diagnostics, () => {

@@ -58,7 +58,7 @@ function compileSources(
     libraries.length > 0
       ? compileAll({ libraries, available, experimental, defaultToHead: true })
       : { libraries: [], diagnostics: [] };
-  diagnostics.push(...result.diagnostics);
+  diagnostics.push(...result.diagnostics.map(withoutOrder));
   for (const [platform, versions] of Object.entries(available)) {
     // HEAD is what a misspelled platform gets anyway.
     if (versions.join() === "HEAD" || result.libraries?.every((each) => each.platform !== platform) !== true) continue;
@@ -66,6 +66,13 @@ function compileSources(
     diagnostics.push(problem("unusedSelection", message));
   }
   return result.libraries;
+}
+
+/** The compiler blames a missing import on the order of the libraries, but here that order is ours. */
+function withoutOrder(diagnostic: Diagnostic): Diagnostic {
+  if (diagnostic.id !== "fi-0046") return diagnostic;
+  const advice = "the inputs; add the .fidl files or the folder that declare it";
+  return { ...diagnostic, message: diagnostic.message.replace("the libraries given before this one", advice) };
 }
 
 function joinIr(compiled: readonly Library[], irFiles: readonly IrFile[], diagnostics: Diagnostic[]): Library[] {
