@@ -35,13 +35,15 @@ export function showCall({ object, txid }: Blocker, hasTimers: boolean): void {
   if (obstacle === undefined) return;
   store(STUCK, incoming);
   const undecided = callers.find(({ thread }, index) => !isStuckOn(thread, callers.at(index - 1) as Call));
-  if (undecided === undefined) {
+  // A thread that fell asleep before the ring was closed must look again. In the end one alone gives way.
+  const next = undecided?.thread ?? Math.min(...callers.map(({ thread }) => thread));
+  if (next !== self) {
+    ring(next, NUDGE);
+  } else if (undecided === undefined) {
     throw new DeadlockError(
       `${callers.length} threads are blocked in calls to each other, and this one cannot answer the call to it: ${obstacle}`,
     );
   }
-  // It fell asleep before the ring was closed, and must look again.
-  ring(undecided.thread, NUDGE);
 }
 
 /** Must come before the thread clears its doorbell. */

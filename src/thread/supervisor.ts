@@ -89,7 +89,7 @@ function ended(thread: Supervised, code: number): void {
   closeHandles(id.index, () => {
     if (!parent.hasEnded) {
       const error = failure === undefined ? undefined : reportError(failure.thrown);
-      parent.port.postMessage({ serial: id.serial, reason, code, error });
+      parent.port.postMessage({ serial: id.serial, reason, code: reason === "killed" ? 1 : code, error });
       ring(parent.id.index, NUDGE);
     }
     workers.delete(id.index);

@@ -1,0 +1,99 @@
+import {
+  bindSyncClient,
+  Channel,
+  ClientEnd,
+  type EventPair,
+  type Handle,
+  OutgoingDirectory,
+  ServerEnd,
+  Signals,
+  type Socket,
+  type Vmo,
+} from "zirconia";
+import { spawn } from "zirconia/thread";
+import { Packet } from "../../../src/channel/index.js";
+import { allocate } from "../../../src/thread/heap.js";
+import { IS_COMMITTED, words } from "../../../src/thread/memory.js";
+import { packParcel } from "../../../src/thread/parcel.js";
+import { appendParcel } from "../../../src/thread/queue.js";
+import { transact } from "../../../src/thread/transaction.js";
+import { Lab } from "../gen/test.lab.js";
+
+const kept: Handle[] = [];
+
+/** Message `number` of a flood: its length and every byte follow from the number. */
+export const numbered = (number: number) => new Uint8Array(1 + ((number * 997) % 3000)).fill(number);
+
+/** Ends the thread with the lock held, in the middle of a write, on one side of the commit or the other. */
+function dieWriting(channel: Channel, isCommitted: boolean) {
+  channel.write(Uint8Array.of(1));
+  transact(() => {
+    if (!isCommitted) allocate(100_000);
+    appendParcel(channel.object.state.record, packParcel(Packet.from(Uint8Array.of(2)), []));
+    words[IS_COMMITTED] = Number(isCommitted);
+    process.exit(1);
+  });
+}
+
+export const scripts = {
+  keep: (...handles: Handle[]) => kept.push(...handles),
+  never: () => new Promise(() => {}),
+  exit: () => process.exit(7),
+  throwLater() {
+    setTimeout(function faulty() {
+      throw Object.assign(new RangeError("out of hand", { cause: new Error("root") }), { code: "E_HAND" });
+    });
+    return scripts.never();
+  },
+  exhaustHeap() {
+    for (const hoard = []; ; ) hoard.push(new Array(1000).fill(hoard.length));
+  },
+  spin(started: EventPair) {
+    started.signalPeer(0, Signals.USER_0);
+    for (;;);
+  },
+  flood(channel: Channel) {
+    for (let number = 0; ; number++) {
+      try {
+        channel.write(numbered(number));
+      } catch {
+        number--;
+      }
+    }
+  },
+  dieBeforeCommit: (channel: Channel) => dieWriting(channel, false),
+  dieAfterCommit: (channel: Channel) => dieWriting(channel, true),
+  makeKoid() {
+    const ends = Channel.create();
+    const { koid } = ends[0];
+    for (const end of ends) end.close();
+    return koid;
+  },
+  increment(vmo: Vmo) {
+    vmo.write(vmo.read().map((byte) => byte + 1));
+    vmo.close();
+  },
+  async mirror(socket: Socket) {
+    const { readable, writable } = socket.toStreams();
+    await readable.pipeTo(writable);
+  },
+  async answerSignal(pair: EventPair) {
+    await pair.wait(Signals.USER_1);
+    pair.signalPeer(0, Signals.USER_2);
+  },
+  serveDirectory(channel: Channel) {
+    const outgoing = new OutgoingDirectory();
+    outgoing.addProtocol(Lab, { echo: ({ text }) => ({ text: `${text} from a directory` }) });
+    outgoing.serve(new ServerEnd(channel));
+  },
+  /** Serves the channel from a thread that this one spawns. */
+  delegate(channel: Channel) {
+    spawn(new URL("./lab.ts", import.meta.url), { handles: [new ServerEnd(channel)] });
+  },
+  /** Waits for a signal, calls the peer, and reports on the pair. */
+  async callWhenSignalled(channel: Channel, pair: EventPair) {
+    await pair.wait(Signals.USER_0);
+    using client = bindSyncClient(Lab, new ClientEnd(channel));
+    if (client.echo({ text: "direct" }).text === "direct") pair.signalPeer(0, Signals.USER_1);
+  },
+};
