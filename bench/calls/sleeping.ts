@@ -1,0 +1,3 @@
+import { pingPong } from "./ping-pong.js";
+
+export const contestant = pingPong(true);

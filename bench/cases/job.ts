@@ -1,0 +1,38 @@
+// What the runner asks of a child process, and what it gets back.
+
+export type Place = "local" | "worker" | "blocking";
+export type Text = "5b" | "1k" | "non-ascii-short" | "non-ascii-1k";
+export type Shape = "struct" | "vector" | "table" | "varied-table" | "nested" | "short-text" | "long-text" | "bytes";
+
+export interface CallJob {
+  readonly kind: "calls";
+  readonly place: Place;
+  readonly work: "echo" | "nested" | "handle" | "open" | "protocols" | "connect";
+  readonly text: Text;
+  readonly inFlight?: number;
+  /** How many threads burn CPU meanwhile. */
+  readonly busy?: number;
+  /** Times each call by itself, for percentiles. */
+  readonly latency?: boolean;
+}
+
+export type Job =
+  | CallJob
+  | { readonly kind: "codec"; readonly shape: Shape }
+  | { readonly kind: "round-trip"; readonly copy: boolean }
+  | { readonly kind: "growth"; readonly place: Place; readonly work: "echo" | "open" }
+  | { readonly kind: "import"; readonly threads: boolean }
+  | { readonly kind: "idle" | "bundle" }
+  | { readonly kind: "gen"; readonly corpus: string };
+
+export interface Order {
+  readonly job: Job;
+  readonly contestant: string;
+  /** How long to measure. Zero only shows that the case works. */
+  readonly ms: number;
+}
+
+export type Figures = Readonly<Record<string, number>>;
+
+/** How many protocols the row of that name goes through. */
+export const PROTOCOL_COUNT = 64;

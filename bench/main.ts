@@ -1,0 +1,108 @@
+// `npm run bench`. docs/performance.md says what it measures, and how.
+import { existsSync, mkdtempSync } from "node:fs";
+import { join } from "node:path";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { ROOT, run, runNode } from "./runner/processes.js";
+import { heading, table } from "./runner/report.js";
+import { reportFailure, runCase, runRounds } from "./runner/rounds.js";
+import { stage } from "./runner/stage.js";
+import { type Row, SCRIPTS, SUITES, type Suite, US } from "./runner/suites.js";
+
+interface Options {
+  readonly rounds: number;
+  readonly time?: number;
+  readonly ours?: true;
+  readonly profile?: true;
+  readonly smoke?: true;
+  readonly list?: true;
+  readonly build: boolean;
+}
+
+const DEFAULT_MS = 150;
+const PROFILE_MS = 2000;
+
+const command: Command = new Command("npm run bench --")
+  .description("Measures the built package beside its peers, and prints Markdown.")
+  .argument("[names...]", "suites, or starts of row names such as local/serial (default: everything)")
+  .option("--list", "print the names of the rows")
+  .option("--rounds <count>", "processes for each figure", positiveInteger, 5)
+  .option("--time <ms>", `measuring time in each (default: ${DEFAULT_MS}; profiles: ${PROFILE_MS})`, positiveInteger)
+  .option("--ours", "leave out the peers and the floors")
+  .addOption(new Option("--profile", "run our case of one row under --cpu-prof").conflicts("smoke"))
+  .addOption(new Option("--smoke", "run each case once, briefly, to check its replies").conflicts(["rounds", "time"]))
+  .option("--no-build", "use dist/ as it is")
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+  .parse();
+const options = command.opts<Options>();
+
+function positiveInteger(text: string): number {
+  if (!/^[1-9]\d{0,4}$/.test(text)) throw new InvalidArgumentError("Expected a whole number from 1 to 99999.");
+  return Number(text);
+}
+
+function select(names: readonly string[]): { suites: Suite[]; scripts: string[] } {
+  const unmatched = new Set(names);
+  const isPicked = (id: string): boolean => {
+    const matches = names.filter((name) => id.startsWith(name));
+    for (const name of matches) unmatched.delete(name);
+    return names.length === 0 || matches.length > 0;
+  };
+  const oursOnly = options.ours ?? options.profile;
+  const suites = SUITES.map((suite) => ({
+    ...suite,
+    rows: suite.rows
+      .map((row) => ({ ...row, name: `${suite.name}/${row.name}`, target: options.smoke ? undefined : row.target }))
+      .map((row) => (oursOnly ? { ...row, contestants: row.contestants.filter((name) => name === US) } : row))
+      .filter((row) => row.contestants.length > 0 && isPicked(row.name)),
+  })).filter((suite) => suite.rows.length > 0);
+  const scripts = Object.keys(SCRIPTS).filter(isPicked);
+  if (unmatched.size > 0) command.error(`error: no row starts with ${JSON.stringify([...unmatched][0])}; try --list`);
+  return { suites, scripts };
+}
+
+async function prepare(): Promise<string> {
+  if (options.build) await run("npm", ["run", "--silent", "build"], 300);
+  else if (!existsSync(join(ROOT, "dist"))) throw new Error("there is no dist/, so leave out --no-build");
+  return stage();
+}
+
+async function profile(rows: readonly Row[]): Promise<void> {
+  const row = rows.length === 1 ? rows[0] : rows.find(({ name }) => command.args.join() === name);
+  if (!row) command.error(`error: --profile takes one row, and ${rows.length} are picked; try --list`);
+  const child = await prepare();
+  const folder = mkdtempSync(join(ROOT, ".scratch", "profile-"));
+  const order = { job: row.job, contestant: US, ms: options.time ?? PROFILE_MS };
+  const figures = await runCase(child, order, ["--cpu-prof", `--cpu-prof-dir=${folder}`, "--cpu-prof-interval=200"]);
+  console.log(`${table([row], () => [figures[row.figure] ?? Number.NaN])}\n\nProfiles are in ${folder}`);
+}
+
+async function compare(suites: readonly Suite[], scripts: readonly string[]): Promise<void> {
+  const [rounds, ms] = options.smoke ? [1, 0] : [options.rounds, options.time ?? DEFAULT_MS];
+  console.log(heading(rounds, ms));
+  const child = await prepare();
+  for (const { title, rows, obstacle, pace = 1, maxRounds = rounds } of suites) {
+    console.log(`\n### ${title}\n`);
+    if (obstacle) console.log(`Skipped: ${obstacle}.`);
+    else console.log(table(rows, await runRounds(child, rows, Math.min(rounds, maxRounds), ms * pace)));
+  }
+  for (const name of scripts) {
+    console.log(`\n### ${SCRIPTS[name]}\n`);
+    await runNode(["--expose-gc", "--import=tsx", `bench/${name}.ts`], 180).then(
+      (output) => console.log(`\`\`\`\n${output.trimEnd()}\n\`\`\``),
+      (error) => reportFailure(name, error),
+    );
+  }
+}
+
+const { suites, scripts } = select(command.args);
+const rows = suites.flatMap((suite) => suite.rows);
+try {
+  if (options.list) {
+    for (const { name, label } of rows) console.log(name.padEnd(32), label);
+    for (const name of scripts) console.log(name.padEnd(32), SCRIPTS[name]);
+  } else {
+    await (options.profile ? profile(rows) : compare(suites, scripts));
+  }
+} catch (error) {
+  reportFailure("The benchmark", error);
+}
