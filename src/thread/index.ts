@@ -1,5 +1,5 @@
 export type { ThreadExit } from "./exit.js";
-export { importModule } from "./launch.js";
+export { importModule } from "./import-module.js";
 export { type SharedMemoryUsage, setSharedMemoryLimit, sharedMemoryUsage } from "./memory.js";
 export { writeNow } from "./output.js";
 export { spawn, type Thread } from "./spawn.js";

@@ -3,8 +3,7 @@ import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { Worker, type WorkerOptions } from "node:worker_threads";
 import { Status, ZxError } from "../channel/index.js";
-
-const IS_SOURCE = isTypeScript(import.meta.url);
+import { IS_SOURCE } from "./import-module.js";
 
 /**
  * The first code that a thread runs. It must be JavaScript, and work both as a script and as a module, because the
@@ -34,21 +33,6 @@ export function checkLaunchable(): void {
 export function launch(entry: Entry, data: unknown, options: WorkerOptions, alarm?: Int32Array): Worker {
   const tsx = IS_SOURCE ? import.meta.resolve("tsx/esm/api") : undefined;
   return new Worker(BOOT, { ...options, eval: true, workerData: { entry: entryUrl(entry).href, tsx, alarm, data } });
-}
-
-let hasTsx = IS_SOURCE;
-
-/** For a spawned thread: imports a module, first loading tsx if it is TypeScript or the process runs under tsx. */
-export async function importModule(url: string): Promise<Record<string, unknown>> {
-  if (!hasTsx && (isTypeScript(url) || process.execArgv.some((flag) => /(^|[=/\\])tsx($|[/\\])/.test(flag)))) {
-    hasTsx = true;
-    (await import("tsx/esm/api")).register();
-  }
-  return import(url);
-}
-
-function isTypeScript(url: string): boolean {
-  return /\.([cm]?ts|tsx)$/.test(new URL(url).pathname);
 }
 
 function entryUrl(entry: Entry): URL {

@@ -1,12 +1,13 @@
 // What passes through ports, between the supervisor and the other threads.
 import type { MessagePort, ResourceLimits } from "node:worker_threads";
 import type { ErrorReport, ThreadExit } from "./exit.js";
+import type { HandleKind } from "./spawn-options.js";
 import type { ThreadId } from "./thread-table.js";
 
 /** A handle that a new thread already holds, and how to present it. */
 export interface StartHandle {
   readonly reference: number;
-  readonly kind: "handle" | "client" | "server";
+  readonly kind: HandleKind;
 }
 
 export interface SpawnRequest {

@@ -3,10 +3,11 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ClientEnd, ServerEnd } from "../binding/index.js";
 import { describeNonHandle, Handle, Rights, Status, ZxError } from "../channel/index.js";
-import type { StartHandle } from "./messages.js";
 
 /** What can be given to a new thread. It arrives as the same kind. */
 export type ThreadHandle = Handle | ClientEnd | ServerEnd;
+
+export type HandleKind = "handle" | "client" | "server";
 
 /** Limits on a thread's own heap and stack, as for Node's `Worker`. */
 export interface ThreadResourceLimits {
@@ -58,7 +59,7 @@ export function handleOf(item: unknown): Handle | undefined {
   return item instanceof Handle ? item : undefined;
 }
 
-export function kindOf(item: ThreadHandle): StartHandle["kind"] {
+export function kindOf(item: ThreadHandle): HandleKind {
   if (item instanceof Handle) return "handle";
   return item instanceof ClientEnd ? "client" : "server";
 }

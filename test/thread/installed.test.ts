@@ -1,0 +1,58 @@
+// Threads from the built package, in projects of their own.
+import { execFile } from "node:child_process";
+import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { afterAll, beforeAll, expect, test } from "vitest";
+
+const root = fileURLToPath(new URL("../..", import.meta.url));
+const node = (cwd: string, ...args: string[]) => promisify(execFile)(process.execPath, args, { cwd, timeout: 50_000 });
+let folder: string;
+
+beforeAll(async () => {
+  mkdirSync(join(root, ".scratch"), { recursive: true });
+  folder = mkdtempSync(join(root, ".scratch", "thread-"));
+  const installed = join(folder, "node_modules", "zirconia");
+  cpSync(join(root, "package.json"), join(installed, "package.json"));
+  await node(
+    root,
+    "node_modules/typescript/bin/tsc",
+    "-p",
+    "tsconfig.build.json",
+    "--noCheck",
+    "--outDir",
+    join(installed, "dist"),
+  );
+});
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const FILES = {
+  "main.mjs": `
+    import { Channel } from "zirconia";
+    import { spawn } from "zirconia/thread";
+    const [near, far] = Channel.create();
+    const thread = spawn(process.argv[2], { handles: [far] });
+    console.log(near.call(new Uint8Array(5)).bytes[4], (await thread.exited).reason);`,
+  "answer.ts": "export enum Answer { YES = 42 }",
+  "worker.ts": `
+    import { Channel, Signals } from "zirconia";
+    import { Answer } from "./answer.js";
+    export default async ([channel]: [Channel]) => {
+      await channel.wait(Signals.READABLE);
+      channel.write(channel.read().bytes.fill(channel instanceof Channel ? Answer.YES : 0, 4));
+    };`,
+  "worker.mjs": `export { default } from "./worker.ts";`,
+};
+
+test.each([
+  ["plain node", "module", ["main.mjs", "./worker.ts"]],
+  ["plain node", "commonjs", ["main.mjs", "./worker.ts"]],
+  ["tsx, by way of JavaScript,", "module", ["--import", "tsx", "main.mjs", "./worker.mjs"]],
+])("%s runs a TypeScript worker on the same copy of the package, in a %s project", async (_, type, args) => {
+  const project = mkdtempSync(join(folder, "project-"));
+  for (const [name, text] of Object.entries({ ...FILES, "package.json": JSON.stringify({ type }) })) {
+    writeFileSync(join(project, name), text);
+  }
+  expect((await node(project, ...args)).stdout).toBe("42 returned\n");
+});
