@@ -10,6 +10,7 @@ import { readHeader, send } from "./message.js";
 import type { MethodEntry, MethodTable } from "./method-table.js";
 import { PendingCall, PendingCalls } from "./pending-calls.js";
 import { UNKNOWN_METHOD } from "./result-union.js";
+import { tap } from "./tap.js";
 
 /** Limits on one call. When either strikes, the call rejects and its late reply is dropped. */
 export interface CallOptions {
@@ -44,6 +45,7 @@ export class ClientConnection extends Watcher implements Caller {
     this.path = path;
     this.channel = channel;
     this.loop = loop;
+    tap?.bound(channel, table, "client", this);
   }
 
   /** Made on first use, as most connections see no event. */
@@ -165,6 +167,7 @@ export class ClientConnection extends Watcher implements Caller {
     if (this.teardown !== undefined) return;
     this.teardown = teardown;
     this.stop();
+    tap?.ended(this.channel, teardown);
     this.channel.close();
     for (const call of this.calls.clear()) call.fail(teardown);
     this.hub?.end(teardown);

@@ -4,6 +4,7 @@ export { bindClient, type Client, type ClientControls, type ClientOptions } from
 export type { CallOptions } from "./client-connection.js";
 export { ClientEnd, clientEndAt, createEndpoints, type Endpoints, ServerEnd, takeChannel } from "./endpoints.js";
 export { type FailureReason, FidlError, type Teardown, type TeardownReason } from "./errors.js";
+export type { MethodEntry, MethodTable } from "./method-table.js";
 export type {
   EventMethod,
   Method,
@@ -16,6 +17,7 @@ export type {
 } from "./protocol.js";
 export { type ProtocolRequest, RequestStream, type Responder } from "./request-stream.js";
 export { bindSyncClient, type SyncClient, type SyncClientControls } from "./sync-client.js";
+export { setTap, type Tap, type ThreadTrace, tap } from "./tap.js";
 export type {
   EventHandlers,
   EventSender,

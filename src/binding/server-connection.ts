@@ -16,6 +16,7 @@ import {
 } from "./message.js";
 import type { MethodEntry, MethodTable } from "./method-table.js";
 import { toResultUnion } from "./result-union.js";
+import { tap } from "./tap.js";
 import type { UnknownMethod } from "./types.js";
 
 const CLIENT_CLOSED: Teardown = { reason: "PEER_CLOSED", status: Status.PEER_CLOSED, message: "the client has closed" };
@@ -43,6 +44,7 @@ export abstract class ServerConnection extends Watcher {
     this.table = table;
     this.loop = loop;
     this.channel = channel;
+    tap?.bound(channel, table, "server", this);
   }
 
   /** Hands on a decoded request. The txid of a one-way call is 0. */
@@ -114,6 +116,7 @@ export abstract class ServerConnection extends Watcher {
     this.teardown = teardown;
     this.stop();
     if (teardown.epitaph !== undefined) tryWriteEpitaph(this.channel, teardown.epitaph);
+    tap?.ended(this.channel, teardown);
     this.channel.close();
     this.abort(teardown);
     this.ended(teardown, fault);

@@ -19,6 +19,7 @@ import { EventBacklog } from "./event-backlog.js";
 import { encodeFor, readHeader } from "./message.js";
 import type { MethodEntry, MethodTable } from "./method-table.js";
 import { UNKNOWN_METHOD } from "./result-union.js";
+import { tap } from "./tap.js";
 
 /** A blocking client's side of one channel. Events stay in the channel until they are asked for. */
 export class SyncConnection implements Caller {
@@ -37,6 +38,7 @@ export class SyncConnection implements Caller {
     this.table = table;
     this.path = path;
     this.channel = channel;
+    tap?.bound(channel, table, "client");
   }
 
   call(method: MethodEntry, request: unknown, options: WaitOptions | undefined): unknown {
@@ -162,6 +164,7 @@ export class SyncConnection implements Caller {
 
   /** Gives the first reason for which the connection ended. */
   private end(teardown: Teardown): Teardown {
+    if (this.teardown === undefined) tap?.ended(this.channel, teardown);
     this.teardown ??= teardown;
     this.channel.close();
     return this.teardown;

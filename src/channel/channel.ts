@@ -31,6 +31,15 @@ export interface ChannelMessage {
 
 type ChannelObject = KernelObject<ChannelState>;
 
+/** Writes a packet that has passed the channel's checks, in the channel's stead: as `ChannelState.write`. */
+export type WriteTap = (channel: Channel, object: ChannelObject, packet: Packet) => boolean;
+
+let writeTap: WriteTap | undefined;
+
+export function setWriteTap(next: WriteTap | undefined): void {
+  writeTap = next;
+}
+
 /** One end of a two-way queue of messages, each of bytes and handles. */
 export class Channel extends PeeredHandle {
   /** Makes a channel and gives its two ends. */
@@ -78,7 +87,7 @@ export class Channel extends PeeredHandle {
       const object = this.access(Rights.WRITE, "write to") as ChannelObject;
       if (packet.length > MAX_MESSAGE_BYTES) throw tooLarge(packet.length, MAX_MESSAGE_BYTES, "bytes");
       if (packet.dispositions !== null) transferHandles(packet, packet.dispositions, object);
-      written = object.state.write(packet);
+      written = writeTap === undefined ? object.state.write(packet) : writeTap(this, object, packet);
     } finally {
       if (!written) packet.discard();
     }

@@ -7,9 +7,18 @@ export const now: () => number = performance.now.bind(performance);
 /** Longer delays make setTimeout fire at once. */
 const MAX_DELAY = 0x7fffffff;
 
+let isStarting = false;
+
+/** For async hooks: whether the timer that is being made is this package's and not a user's. */
+export function isStartingOwnTimer(): boolean {
+  return isStarting;
+}
+
 /** Starts a host timer and gives the function that cancels it. It fires early if the delay is over 24 days. */
 export function startTimer(callback: () => void, delay: number): () => void {
+  isStarting = true;
   const timer = setTimeout(callback, Math.min(Math.ceil(delay), MAX_DELAY));
+  isStarting = false;
   return () => clearTimeout(timer);
 }
 

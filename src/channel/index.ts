@@ -20,6 +20,8 @@ export {
   MAX_MESSAGE_HANDLES,
   nextCallTxid,
   setNextCallTxid,
+  setWriteTap,
+  type WriteTap,
 } from "./channel.js";
 export {
   type ChannelState,
@@ -30,7 +32,15 @@ export {
   MESSAGE_OVERHEAD,
   queueFullError,
 } from "./channel-state.js";
-export { afterHostTurn, now, setVirtualClock, startTimer, type VirtualClock, waitClock } from "./clock.js";
+export {
+  afterHostTurn,
+  isStartingOwnTimer,
+  now,
+  setVirtualClock,
+  startTimer,
+  type VirtualClock,
+  waitClock,
+} from "./clock.js";
 export { defaultRights } from "./default-rights.js";
 export type { HandleDisposition } from "./disposition.js";
 export { EventPair, ZxEvent } from "./event.js";

@@ -2,7 +2,7 @@
 
 import type { OrdinalMember, Struct, Table, TypedElement, Union } from "../ir/index.js";
 import { readExpression, readFunction, writeFunction, writeStatement } from "./coding.js";
-import { jsDoc } from "./comments.js";
+import { findAttribute, jsDoc } from "./comments.js";
 import { GenerateError } from "./generate-error.js";
 import { count } from "./literals.js";
 import { isInherited, type Keyed, withKeys } from "./names.js";
@@ -39,6 +39,7 @@ export function printStruct(scope: Scope, struct: Struct): Lines {
     `export const ${name}: $.Codec<${name}> = ${PURE} $.struct("${struct.name}", {`,
     `  size: ${count(struct.type_shape_v2.inline_size)},`,
     struct.resource && "  resource: true,",
+    printSensitive(struct, members),
     indent(
       list(
         "offsets: {",
@@ -83,6 +84,7 @@ export function printTable(scope: Scope, table: Table): Lines {
     type,
     `${head}, {`,
     table.resource && "  resource: true,",
+    printSensitive(table, members),
     indent(list("members: [", rows, "],")),
     "  write(e, at, v) {",
     indent(fill("const", [...locals.slice(0, -1).map((local) => `${local},`), `${locals.at(-1)};`], 4), 2),
@@ -135,9 +137,16 @@ export function printUnion(scope: Scope, union: Union): Lines {
     `export const ${name}: $.Codec<${name}> = ${PURE} $.union("${union.name}", {`,
     !union.strict && "  flexible: true,",
     union.resource && "  resource: true,",
+    printSensitive(union, members),
     rows.length === 0 ? "  members: []," : ["  members: [", indent(rows, 2), "  ],"],
     "});",
   ];
+}
+
+function printSensitive(layout: Struct | Table, members: readonly Keyed<TypedElement>[]): Lines {
+  if (findAttribute(layout, "sensitive")) return "  sensitive: true,";
+  const keys = members.filter((member) => findAttribute(member, "sensitive")).map(({ key }) => `"${key}"`);
+  return keys.length > 0 && indent(list("sensitive: [", keys, "],"));
 }
 
 function printInterface(name: string, properties: Lines[]): Lines {

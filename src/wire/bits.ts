@@ -17,14 +17,14 @@ export interface BitsCodec<T> extends Codec<T> {
   hasUnknownBits(value: T): boolean;
 }
 
-class Bits<T extends Integer> implements BitsCodec<T> {
+export class Bits<T extends Integer> implements BitsCodec<T> {
   readonly kind = "bits";
   readonly resource = false;
   readonly name: string;
   readonly size: number;
   readonly mask: T;
-  private readonly type: IntegerType;
-  private readonly strict: boolean;
+  readonly type: IntegerType;
+  readonly strict: boolean;
 
   constructor(name: string, type: IntegerType, mask: T, strict: boolean) {
     this.name = name;

@@ -18,15 +18,15 @@ export interface FlexibleEnumCodec<T> extends EnumCodec<T> {
   isUnknown(value: T): boolean;
 }
 
-class Enum<T extends Integer, U extends T | undefined> implements EnumCodec<T> {
+export class Enum<T extends Integer, U extends T | undefined> implements EnumCodec<T> {
   readonly kind = "enum";
   readonly resource = false;
   readonly name: string;
   readonly size: number;
   /** Undefined for a strict enum. */
   readonly unknownValue: U;
-  private readonly type: IntegerType;
-  private readonly names: Map<unknown, string>;
+  readonly type: IntegerType;
+  readonly names: Map<unknown, string>;
 
   constructor(name: string, type: IntegerType, members: Members, unknownValue: U) {
     this.name = name;

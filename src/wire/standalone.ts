@@ -81,7 +81,7 @@ function isPersistable({ kind, resource }: Codec<unknown>): boolean {
   return !resource && kind !== "enum" && kind !== "bits";
 }
 
-function checkPersistenceHeader(type: string, bytes: Uint8Array): void {
+export function checkPersistenceHeader(type: string, bytes: Uint8Array): void {
   const refuse = (offset: number, detail: string, status: number = Status.INVALID_ARGS): never => {
     throw new DecodeError(status, type, "", detail, offset);
   };

@@ -7,18 +7,20 @@ import { Fault, mismatch, within } from "./fault.js";
 export interface StructLayout<T> {
   readonly size: number;
   readonly resource?: boolean;
+  /** Set if the type is `@sensitive`; or else the keys of the members that are. Traces leave their values out. */
+  readonly sensitive?: true | readonly string[];
   /** Each member's offset, by which a failure is traced to its member. */
   readonly offsets: Readonly<Record<string, number>>;
   readonly write: (e: Encoder, at: number, value: T) => void;
   readonly read: Read<T>;
 }
 
-class StructCodec<T> implements Codec<T> {
+export class StructCodec<T> implements Codec<T> {
   readonly kind = "struct";
   readonly name: string;
   readonly size: number;
   readonly resource: boolean;
-  private readonly layout: StructLayout<T>;
+  readonly layout: StructLayout<T>;
   /** Whether undefined may stand for the struct, as it does for the `()` of a method's reply. */
   private readonly isVoid: boolean;
 

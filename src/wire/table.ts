@@ -11,24 +11,29 @@ const { ENVELOPE_SIZE, INLINED, MAX_COUNT, MAX_INLINED } = format;
 /** What generated code says about a table. */
 export interface TableLayout<T> {
   readonly resource?: boolean;
+  /** Set if the type is `@sensitive`; or else the keys of the members that are. Traces leave their values out. */
+  readonly sensitive?: true | readonly string[];
   readonly members: readonly (readonly [ordinal: number, key: string, size: number])[];
   readonly write: (e: Encoder, at: number, table: T) => void;
   /** Reads one known member into `table`; its envelope has been dealt with. */
   readonly read: (d: Decoder, at: number, ordinal: number, table: T) => void;
 }
 
-class TableCodec<T> implements Codec<T> {
+export class TableCodec<T> implements Codec<T> {
   readonly kind = "table";
   readonly size = 16;
   readonly name: string;
   readonly resource: boolean;
+  readonly layout: TableLayout<T>;
   private readonly members: TableLayout<T>["members"];
   private readonly writeMembers: TableLayout<T>["write"];
   private readonly readMember: TableLayout<T>["read"];
   /** Inline sizes by ordinal; 0 where there is no member. */
   private readonly sizes: number[];
 
-  constructor(name: string, { resource = false, members, write, read }: TableLayout<T>) {
+  constructor(name: string, layout: TableLayout<T>) {
+    const { resource = false, members, write, read } = layout;
+    this.layout = layout;
     this.name = name;
     this.resource = resource;
     this.members = members;

@@ -17,6 +17,8 @@ type Member = readonly [ordinal: number, kind: string, size: number, write: Writ
 export interface UnionLayout {
   readonly flexible?: boolean;
   readonly resource?: boolean;
+  /** Set if the type is `@sensitive`; or else the keys of the members that are. Traces leave their values out. */
+  readonly sensitive?: true | readonly string[];
   readonly members: readonly Member[];
 }
 
@@ -25,17 +27,20 @@ const LONGEST_SCAN = 8;
 const ORDINAL = 0;
 const KIND = 1;
 
-class UnionCodec<T> implements Codec<T> {
+export class UnionCodec<T> implements Codec<T> {
   readonly kind = "union";
   readonly size = 16;
   readonly name: string;
   readonly resource: boolean;
+  readonly layout: UnionLayout;
   private readonly flexible: boolean;
   private readonly members: readonly Member[];
   /** Members by ordinal and by kind, if there are many. */
   private readonly index: Map<number | string, Member> | null = null;
 
-  constructor(name: string, { flexible = false, resource = false, members }: UnionLayout) {
+  constructor(name: string, layout: UnionLayout) {
+    const { flexible = false, resource = false, members } = layout;
+    this.layout = layout;
     this.name = name;
     this.resource = resource;
     this.flexible = flexible;

@@ -1,0 +1,32 @@
+import type { Watcher } from "../async-loop/index.js";
+import { type Channel, setWriteTap, type WriteTap } from "../channel/index.js";
+import type { Teardown } from "./errors.js";
+import type { MethodTable } from "./method-table.js";
+
+/** How a new thread joins a trace: before anything else it calls the module's `joinTrace` with the data. */
+export interface ThreadTrace {
+  readonly module: string;
+  readonly data: unknown;
+}
+
+/** What a tracer is told. Of all this, only `write` lies on the path of a message. */
+export interface Tap {
+  readonly write: WriteTap;
+  /** A client or server has taken the channel. Unless it blocks, it reads when `watcher` runs. */
+  bound(channel: Channel, table: MethodTable, role: "client" | "server", watcher?: Watcher): void;
+  /** The connection is about to close its channel, or has given it back. */
+  ended(channel: Channel, teardown: Teardown): void;
+  routeFailed(component: string, capability: string, reason: string): void;
+  /** Runs `action`, and all that follows from it, under the name of a component that has no thread of its own. */
+  actAs<T>(component: string, action: () => T): T;
+  forThread(name: string): ThreadTrace;
+  stop(): void;
+}
+
+/** Undefined unless this thread is being traced. */
+export let tap: Tap | undefined;
+
+export function setTap(next: Tap | undefined): void {
+  tap = next;
+  setWriteTap(next?.write);
+}
