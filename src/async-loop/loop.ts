@@ -24,6 +24,17 @@ export interface LoopOptions {
 
 let defaultLoop: Loop | undefined;
 let dispatchingLoop: Loop | undefined;
+let findAmbientLoop: (() => Loop | undefined) | undefined;
+
+/** The loop whose job is innermost on the stack. */
+export function activeLoop(): Loop | undefined {
+  return dispatchingLoop;
+}
+
+/** Lets code that no loop is running, such as an inline component after an `await`, keep a current loop of its own. */
+export function setAmbientLoopFinder(find: (() => Loop | undefined) | undefined): void {
+  findAmbientLoop = find;
+}
 
 /** Makes `loop` the thread's default, and gives the one that was. */
 export function swapDefaultLoop(loop: Loop | undefined): Loop | undefined {
@@ -46,7 +57,8 @@ export class Loop implements Disposable {
   protected pump: Driver = new Pump(this);
   /** @internal Whether a job of this loop is on the stack. */
   isDispatching = false;
-  private readonly watchers = new Set<Job>();
+  /** @internal */
+  protected readonly watchers: Set<Job> = new Set();
   private readonly autoRun: boolean;
   private readonly onError: ((error: unknown) => void) | undefined;
   private running: ProcessHold | undefined;
@@ -69,7 +81,7 @@ export class Loop implements Disposable {
 
   /** The loop that is running the caller, or else the default one. New bindings and clients use it. */
   static get current(): Loop {
-    return dispatchingLoop ?? Loop.default;
+    return dispatchingLoop ?? findAmbientLoop?.() ?? Loop.default;
   }
 
   /** Whether `shutdown` has been called. */

@@ -1,3 +1,4 @@
+export type { Logger, LogRecord, LogSeverity } from "./logs/index.js";
 export {
   buildManifest,
   type CapabilityId,
@@ -24,5 +25,7 @@ export {
   placeOf,
   type Use,
 } from "./manifest/index.js";
+export * from "./realm/index.js";
 export * from "./resolve/index.js";
 export * from "./routing/index.js";
+export type { ComponentContext, ComponentExit, ComponentMain } from "./runner/index.js";

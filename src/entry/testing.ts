@@ -1,6 +1,9 @@
 export {
+  type ChildOptions,
   LeakCheck,
   type LeakCheckOptions,
+  RealmBuilder,
+  type RealmRoute,
   TestLoop,
   type TestLoopOptions,
   withoutLeakCheck,

@@ -42,6 +42,9 @@ export abstract class Connector implements Disposable {
   /** @internal The path of this directory, for errors. */
   protected abstract readonly ownPath: string;
 
+  /** @internal Hears of each blocking client. No loop knows of those, so no shutdown would close them. */
+  onSyncClient: ((client: SyncClient<Protocol>) => void) | undefined = undefined;
+
   /** @internal */
   protected abstract send(request: OpenRequest): void;
 
@@ -56,7 +59,7 @@ export abstract class Connector implements Disposable {
 
   /** A blocking client. */
   connectSync<P extends Protocol>(protocol: P, options?: ConnectOptions): SyncClient<P> {
-    return bindSyncClient(protocol, this.connectEnd(protocol, options));
+    return this.bindSync(protocol, this.connectEnd(protocol, options));
   }
 
   /** A connected client end, to bind later or to pass on. */
@@ -86,7 +89,7 @@ export abstract class Connector implements Disposable {
     };
     return {
       connect: (key, options) => bindClient(...end(key), options),
-      connectSync: (key) => bindSyncClient(...end(key)),
+      connectSync: (key) => this.bindSync(...end(key)),
     } as ServiceInstance<S>;
   }
 
@@ -131,6 +134,12 @@ export abstract class Connector implements Disposable {
       channel.close();
       throw error;
     }
+  }
+
+  private bindSync<P extends Protocol>(protocol: P, end: ClientEnd<P>): SyncClient<P> {
+    const client = bindSyncClient(protocol, end);
+    this.onSyncClient?.(client as SyncClient<Protocol>);
+    return client;
   }
 
   private pathOf(protocol: Protocol, options: ConnectOptions | undefined): string {

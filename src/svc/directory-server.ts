@@ -25,9 +25,13 @@ function objection(kind: "directory" | "protocol", flags: bigint): number | unde
   return has(Flags.PROTOCOL_SERVICE) || has(Flags.PROTOCOL_SYMLINK) ? Status.WRONG_TYPE : undefined;
 }
 
+/** Takes over a request for a path that `folder` does not have. */
+export type MissingHandler = (folder: Folder, request: OpenRequest) => void;
+
 /** Serves folders over fuchsia.io/Directory, and keeps track of the connections. */
 export class DirectoryServer {
   readonly loop: Loop;
+  onMissing: MissingHandler = (_, { channel }) => refuse(channel, Status.NOT_FOUND);
   private readonly connections = new Set<Binding<Directory>>();
 
   constructor(loop: Loop) {
@@ -45,7 +49,7 @@ export class DirectoryServer {
     }
     const found = descend(folder, names);
     if (found === undefined) {
-      refuse(channel, Status.NOT_FOUND);
+      this.onMissing(folder, { path, flags, channel });
       return;
     }
     const { node, rest } = found;

@@ -1,4 +1,5 @@
 export type { ConnectOptions, ServiceInstance } from "./connector.js";
+export { DirectoryServer } from "./directory-server.js";
 export type { DirectoryEntry } from "./dirents.js";
 export { Directory, Flags as OpenFlags } from "./gen/fuchsia.io.js";
 export type { DirectoryOptions } from "./local-directory.js";
@@ -13,4 +14,4 @@ export { joinPath, splitPath } from "./path.js";
 export type { ConnectionHandler } from "./protocol-leaf.js";
 export { type DirectoryEnd, RemoteDirectory } from "./remote-directory.js";
 export { ServiceDirectory } from "./service-directory.js";
-export { type Leaf, type OpenRequest, refuse } from "./tree.js";
+export { type Folder, insert, type Leaf, type OpenRequest, refuse } from "./tree.js";

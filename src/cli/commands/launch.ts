@@ -1,0 +1,33 @@
+import { Command } from "commander";
+import { addRunOptions, type RunFlags, realmOptions } from "../realms/options.js";
+
+const HELP = `
+The server starts when the client first connects. Both end when the client has finished.
+
+Example:
+  zirconia launch echo-client/meta/echo_client.cml echo-server/meta/echo_server.cml fuchsia.examples.Echo`;
+
+export function launchCommand(): Command {
+  const command = new Command("launch")
+    .description("run a client and a server, without a realm's manifest")
+    .argument("<client-url>", "a .cml or .cmx file, FOLDER#meta/NAME.cm, or a fuchsia-pkg:// URL")
+    .argument("<server-url>", "likewise")
+    .argument("<protocol...>", "the protocols to route from the server to the client");
+  return addRunOptions(command).addHelpText("after", HELP).action(launch);
+}
+
+async function launch(clientUrl: string, serverUrl: string, protocols: string[], flags: RunFlags): Promise<void> {
+  const { nameOfManifest } = await import("../../component/index.js");
+  const { RealmBuilder } = await import("../../testing/index.js");
+  const { exitDespiteLeftovers, holdRealm, runToEnd } = await import("../realms/session.js");
+  const names = [clientUrl, serverUrl].map((url) => nameOfManifest(url.replace("#", "/")));
+  const areFit = names[0] !== names[1] && names.every((name) => /^\w[\w.-]{0,99}$/.test(name));
+  const [client = "client", server = "server"] = areFit ? names : [];
+  const realm = await new RealmBuilder()
+    .addChild(client, clientUrl)
+    .addChild(server, serverUrl)
+    .addRoute({ protocol: [...new Set(protocols)], from: `#${server}`, to: `#${client}` })
+    .build(realmOptions(flags));
+  await holdRealm(realm, (interrupted) => runToEnd(realm, [client], interrupted));
+  if (flags.inline) exitDespiteLeftovers();
+}

@@ -1,0 +1,44 @@
+import { Command } from "commander";
+import { EXIT_FAILURE } from "../errors.js";
+import { print, printNote, printProblem } from "../output.js";
+import { addResolveOptions, type ResolveFlags, ROOT_HELP, realmOptions } from "../realms/options.js";
+import { mermaid, routeLines, userOf } from "../realms/route-report.js";
+
+interface Flags extends ResolveFlags {
+  readonly mermaid?: boolean;
+}
+
+const HELP = `
+It follows all that each component uses and all that the root exposes, and fails if a
+route is broken or a manifest cannot be loaded.
+
+Example:
+  zirconia routes echo-realm/meta/echo_realm.cml --mermaid > realm.mmd`;
+
+export function routesCommand(): Command {
+  const command = new Command("routes")
+    .description("check every route of a realm, without running it")
+    .argument("<url>", ROOT_HELP)
+    .option("--mermaid", "print the realm as a Mermaid diagram");
+  return addResolveOptions(command).addHelpText("after", HELP).action(check);
+}
+
+async function check(url: string, flags: Flags): Promise<void> {
+  const { auditRealm } = await import("../../component/index.js");
+  const components = auditRealm(url, realmOptions(flags));
+  const routes = components.flatMap((component) => component.routes);
+  for (const line of flags.mermaid ? mermaid(components) : routeLines(routes)) print(line);
+
+  for (const { instance, error, warning } of components) {
+    if (error) printProblem("error", `${instance.label} cannot be resolved: ${error}`);
+    if (warning) printProblem("warning", `${instance.label} could not be started: ${warning}`);
+  }
+  for (const route of routes) {
+    const message = `${userOf(route)} cannot use ${route.kind} "${route.name}": ${route.message}`;
+    if (route.status === "broken") printProblem("error", message);
+    if (route.status === "unsupported") printProblem("warning", message);
+  }
+  const broken = routes.filter(({ status }) => status === "broken").length;
+  printNote(`Components: ${components.length}. Routes: ${routes.length}. Broken: ${broken}.`);
+  if (broken > 0 || components.some(({ error }) => error)) process.exitCode = EXIT_FAILURE;
+}

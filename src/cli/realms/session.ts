@@ -1,0 +1,68 @@
+// What `run` and `launch` share: holding the process, Ctrl-C, and the verdict.
+import { Loop } from "../../async-loop/index.js";
+import type { ComponentExit, Realm } from "../../component/index.js";
+import { EXIT_FAILURE } from "../errors.js";
+import { printNote, printProblem } from "../output.js";
+
+const EXIT_INTERRUPTED = 130;
+const SIGNALS = ["SIGINT", "SIGTERM"] as const;
+/** npm passes on a Ctrl-C that the terminal has also sent here, so one press can come twice. */
+const ECHO_MS = 250;
+/** For what was written to reach its pipe. */
+const LINGER_MS = 200;
+
+/**
+ * Runs `work`, which is told of the first Ctrl-C, and then destroys the realm. The process lasts until then, or until
+ * a second Ctrl-C.
+ */
+export async function holdRealm(realm: Realm, work: (interrupted: Promise<void>) => Promise<void>): Promise<void> {
+  using hold = new Loop();
+  hold.run();
+  let firstAt: number | undefined;
+  let interrupt = (): void => {};
+  const onSignal = (): void => {
+    firstAt ??= performance.now();
+    if (performance.now() - firstAt > ECHO_MS) process.exit(EXIT_INTERRUPTED);
+    interrupt();
+  };
+  for (const signal of SIGNALS) process.on(signal, onSignal);
+  try {
+    await work(
+      new Promise((resolve) => {
+        interrupt = resolve;
+      }),
+    );
+  } finally {
+    const slow = setTimeout(() => printNote("Waiting for components to stop. Ctrl-C ends them at once."), 1000);
+    await realm.destroy();
+    clearTimeout(slow);
+    for (const signal of SIGNALS) process.off(signal, onSignal);
+  }
+}
+
+/** An inline component may have left a socket open, or a timer from its module's top level. */
+export function exitDespiteLeftovers(): void {
+  const flush = (stream: NodeJS.WriteStream): Promise<unknown> => new Promise((done) => stream.write("", done));
+  const exit = (): unknown => Promise.all([flush(process.stdout), flush(process.stderr)]).then(() => process.exit());
+  setTimeout(exit, LINGER_MS).unref();
+}
+
+/** Runs the components until all have ended or the user interrupts, and sets the exit code. */
+export async function runToEnd(realm: Realm, monikers: readonly string[], interrupted: Promise<void>): Promise<void> {
+  const unfinished = new Set(monikers);
+  const runs = [...unfinished].map(async (moniker) => {
+    const exit = await realm.run(moniker);
+    unfinished.delete(moniker);
+    judge(moniker, exit);
+  });
+  await Promise.race([Promise.all(runs), interrupted]);
+  // Ctrl-C is how a server is meant to end, but it cuts a client short.
+  const isCutShort = (moniker: string): boolean => !realm.list(moniker).some(({ state }) => state === "serving");
+  if ([...unfinished].some(isCutShort)) process.exitCode ||= EXIT_INTERRUPTED;
+}
+
+function judge(moniker: string, { reason, error }: ComponentExit): void {
+  if (reason !== "failed") return;
+  printProblem("error", `${moniker === "." ? "the root" : moniker} failed: ${error?.message.split("\n", 1)[0]}`);
+  process.exitCode = EXIT_FAILURE;
+}

@@ -1,0 +1,37 @@
+import { format } from "node:util";
+import type { LogEntry, LogSeverity } from "./record.js";
+
+/** Writes to the realm's log. Calling it is the same as `info`. Arguments are formatted as by `console.log`. */
+export interface Logger {
+  (...values: unknown[]): void;
+  debug(...values: unknown[]): void;
+  info(...values: unknown[]): void;
+  warn(...values: unknown[]): void;
+  error(...values: unknown[]): void;
+  /** A logger whose messages carry one more tag. */
+  withTag(tag: string): Logger;
+}
+
+const MAX_MESSAGE_LENGTH = 32_768;
+const MAX_TAG_LENGTH = 63;
+const MAX_TAGS = 8;
+
+/** Cuts a text to the length of a log message, and says so. */
+export function clip(text: string, limit: number = MAX_MESSAGE_LENGTH): string {
+  return text.length <= limit ? text : `${text.slice(0, limit)}... (${text.length - limit} more characters)`;
+}
+
+export function makeLogger(write: (entry: LogEntry) => void, tags: readonly string[] = []): Logger {
+  const at =
+    (severity: LogSeverity) =>
+    (...values: unknown[]): void =>
+      write({ severity, tags, message: clip(format(...values)) });
+  return Object.assign(at("info"), {
+    debug: at("debug"),
+    info: at("info"),
+    warn: at("warn"),
+    error: at("error"),
+    withTag: (tag: string): Logger =>
+      makeLogger(write, [...tags, String(tag).slice(0, MAX_TAG_LENGTH)].slice(0, MAX_TAGS)),
+  });
+}

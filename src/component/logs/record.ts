@@ -1,0 +1,36 @@
+/** How much a log message matters. */
+export type LogSeverity = "debug" | "info" | "warn" | "error";
+
+/** A message as a component writes it. */
+export interface LogEntry {
+  readonly severity: LogSeverity;
+  readonly tags: readonly string[];
+  /** As written: it may hold several lines, and control characters. */
+  readonly message: string;
+}
+
+/** One message in a realm's log. */
+export interface LogRecord extends LogEntry {
+  /** The component that wrote it or, with the tag "component_manager", that it is about. */
+  readonly moniker: string;
+  /** What is printed: each line as `[moniker][tags][I] message`, with control characters spelled out. */
+  readonly text: string;
+}
+
+// Control characters other than tab, and those that reorder or break a line.
+const UNSAFE = /(?!\t)[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
+
+function spell(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
+function field(text: string): string {
+  return `[${text.replace(UNSAFE, spell).replace(/[[\]]/g, spell)}]`;
+}
+
+/** Every line gets the prefix, so that no message can pass for another component's. */
+export function makeRecord(moniker: string, label: string, { severity, tags, message }: LogEntry): LogRecord {
+  const prefix = `${field(label)}${field(tags.join(","))}[${severity.charAt(0).toUpperCase()}] `;
+  const lines = message.split(/\r?\n/).map((line) => prefix + line.replace(UNSAFE, spell));
+  return { moniker, severity, tags, message, text: lines.join("\n") };
+}

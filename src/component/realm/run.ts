@@ -1,0 +1,89 @@
+import { createEndpoints, type ServerEnd } from "../../binding/index.js";
+import { type Channel, Signals, Status } from "../../channel/index.js";
+import { Directory, type OpenRequest, RemoteDirectory, refuse } from "../../svc/index.js";
+import type { LogEntry } from "../logs/index.js";
+import type { ComponentExit, Program, ProgramObserver } from "../runner/index.js";
+
+/** Starts a program, which takes over its outgoing directory. */
+export type Starter = (outgoing: ServerEnd<Directory>, observer: ProgramObserver) => Program;
+
+/** What a run passes on. */
+export interface RunObserver {
+  log(entry: LogEntry): void;
+  ended(exit: ComponentExit, detail: string | undefined): void;
+}
+
+/** One run of a component, from the realm's side. A component without a program runs until it is stopped. */
+export class Run {
+  readonly exited: Promise<ComponentExit>;
+  isStopping = false;
+  isServing = false;
+  readonly #observer: RunObserver;
+  readonly #program: Program | undefined;
+  readonly #outgoing: RemoteDirectory | undefined;
+  #binders: Channel[] = [];
+  #settle: ((exit: ComponentExit) => void) | undefined;
+
+  constructor(start: Starter | undefined, observer: RunObserver) {
+    this.#observer = observer;
+    this.exited = new Promise((resolve) => {
+      this.#settle = resolve;
+    });
+    if (start === undefined) return;
+    const { clientEnd, serverEnd } = createEndpoints(Directory);
+    this.#outgoing = new RemoteDirectory(clientEnd);
+    try {
+      this.#program = start(serverEnd, {
+        log: (entry) => observer.log(entry),
+        serving: () => {
+          this.isServing = true;
+        },
+        ended: (exit, detail) => this.#end(exit, detail),
+      });
+    } catch (error) {
+      serverEnd.close();
+      this.#outgoing.release();
+      throw error;
+    }
+  }
+
+  get hasProgram(): boolean {
+    return this.#program !== undefined;
+  }
+
+  /** Resolves once it has ended and its handles have closed. */
+  get gone(): Promise<void> {
+    return this.#program?.gone ?? this.exited.then(() => {});
+  }
+
+  /** Sends a request to its outgoing directory. */
+  open(request: OpenRequest): void {
+    if (this.#outgoing) this.#outgoing.open(request);
+    else refuse(request.channel, Status.NOT_FOUND);
+  }
+
+  /** Holds `channel` until the run ends. */
+  hold(channel: Channel): void {
+    for (const each of this.#binders) if (each.signals & Signals.PEER_CLOSED) each.close();
+    this.#binders = [...this.#binders.filter((each) => each.isValid), channel];
+    if (this.#settle === undefined) channel.close();
+  }
+
+  stop(): void {
+    this.isStopping = true;
+    if (this.#program) this.#program.stop();
+    else this.#end({ reason: "stopped" }, undefined);
+  }
+
+  kill(): void {
+    this.#program?.kill();
+  }
+
+  #end(exit: ComponentExit, detail: string | undefined): void {
+    this.#settle?.(exit);
+    this.#settle = undefined;
+    this.#observer.ended(exit, detail);
+    this.#outgoing?.release();
+    for (const channel of this.#binders.splice(0)) channel.close();
+  }
+}

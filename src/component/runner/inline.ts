@@ -1,0 +1,113 @@
+// Runs a component on the realm's own thread.
+import { pathToFileURL } from "node:url";
+import { afterHostTurn, startTimer } from "../../channel/index.js";
+import { importModule } from "../../thread/index.js";
+import { Execution, mainOf } from "./execution.js";
+import { openScope, runIn, type Scope } from "./scope.js";
+import type { ComponentMain, Program, ProgramEnds, ProgramInfo, ProgramObserver } from "./types.js";
+
+/** No hook tells of a timer's end without slowing promises further, so a component that waits for one is polled. */
+const TIMER_POLL_MS = 10;
+const MIN_SWEEP = 64;
+// Captured at load, so that a test which fakes timers does not keep real ones running.
+const { clearTimeout } = globalThis;
+
+/** The modules of inline components. One that has been loaded can be started in the middle of a blocking call. */
+export class InlineModules {
+  readonly #modules = new Map<string, ComponentMain | Promise<ComponentMain>>();
+
+  /** Never rejects: a module that cannot be loaded gives a program that throws why. */
+  load(path: string): ComponentMain | Promise<ComponentMain> {
+    const known = this.#modules.get(path) ?? runIn(undefined, () => this.#import(path));
+    this.#modules.set(path, known);
+    return known;
+  }
+
+  async #import(path: string): Promise<ComponentMain> {
+    const main = await importModule(pathToFileURL(path).href)
+      .then((module) => mainOf(module, path))
+      .catch((error: unknown) => (): never => {
+        throw error;
+      });
+    this.#modules.set(path, main);
+    return main;
+  }
+}
+
+export class InlineProgram implements Program, Scope {
+  readonly execution: Execution;
+  readonly gone: Promise<void>;
+  #timers: NodeJS.Timeout[] = [];
+  #sweepAt = MIN_SWEEP;
+  #isCheckDue = false;
+
+  constructor(
+    main: ComponentMain | Promise<ComponentMain>,
+    info: ProgramInfo,
+    ends: ProgramEnds,
+    observer: ProgramObserver,
+  ) {
+    let markGone: () => void;
+    this.gone = new Promise((resolve) => {
+      markGone = resolve;
+    });
+    this.execution = new Execution(info, ends, {
+      log: (entry) => runIn(undefined, () => observer.log(entry)),
+      serving: () => runIn(undefined, () => observer.serving()),
+      ended: (exit, detail) => {
+        runIn(undefined, () => observer.ended(exit, detail));
+        runIn(this, () => this.execution.release());
+        this.#clearTimers();
+        // The calls that this has cut off are about to reject, and those rejections are still the component's.
+        afterHostTurn(() => {
+          this.#clearTimers();
+          closeScope();
+          markGone();
+        });
+      },
+    });
+    const closeScope = openScope(this);
+    const { loop } = this.execution;
+    loop.afterJob = () => this.#checkSoon(afterHostTurn);
+    const call = (loaded: ComponentMain): void => {
+      if (!loop.isShutDown) loop.post(() => this.execution.call(loaded));
+    };
+    if (typeof main === "function") call(main);
+    else main.then(call);
+  }
+
+  stop(): void {
+    runIn(this, () => this.execution.stop());
+  }
+
+  kill(): void {
+    this.execution.end({ reason: "killed" });
+  }
+
+  timerStarted(timer: NodeJS.Timeout): void {
+    if (this.#timers.push(timer) < this.#sweepAt) return;
+    this.#timers = this.#timers.filter(isPending);
+    this.#sweepAt = Math.max(MIN_SWEEP, 2 * this.#timers.length);
+  }
+
+  /** A timer that holds nothing alive may be a library's, shared with the host. */
+  #clearTimers(): void {
+    for (const timer of this.#timers.splice(0)) if (timer.hasRef()) clearTimeout(timer);
+  }
+
+  #checkSoon(schedule: (check: () => void) => unknown): void {
+    if (this.#isCheckDue || !this.execution.isWindingDown) return;
+    this.#isCheckDue = true;
+    schedule(() => {
+      this.#isCheckDue = false;
+      if (!this.execution.isWindingDown) return;
+      const hasTimers = this.#timers.some((timer) => isPending(timer) && timer.hasRef());
+      if (hasTimers) this.#checkSoon((check) => startTimer(check, TIMER_POLL_MS));
+      else if (!this.execution.isLoopBusy) this.execution.exit(0);
+    });
+  }
+}
+
+function isPending(timer: NodeJS.Timeout): boolean {
+  return Reflect.get(timer, "_destroyed") !== true;
+}

@@ -1,0 +1,67 @@
+// What a component's thread runs.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { Loop, swapDefaultLoop } from "../../async-loop/index.js";
+import { type EventPair, Signals, type Socket } from "../../channel/index.js";
+import { importModule } from "../../thread/index.js";
+import { captureOutput } from "../logs/index.js";
+import { Execution, mainOf } from "./execution.js";
+import { reportTo, type ThreadArgs } from "./reports.js";
+import type { ProgramEnds } from "./types.js";
+
+type Handles = [
+  namespace: ProgramEnds["namespace"],
+  outgoing: ProgramEnds["outgoing"],
+  reports: Socket,
+  leash: EventPair,
+];
+
+export default async function runComponent(
+  [namespace, outgoing, reports, leash]: Handles,
+  { id, modulePath, info }: ThreadArgs,
+): Promise<void> {
+  const observer = reportTo(reports, id);
+  let isExiting = false;
+  const execution = new Execution(
+    info,
+    { namespace, outgoing },
+    {
+      ...observer,
+      ended: (exit, detail) => {
+        const code = Number(process.exitCode ?? 0);
+        const message = `exited with code ${code}`;
+        if (exit.reason === "finished" && code !== 0)
+          observer.ended({ reason: "failed", error: new Error(message) }, message);
+        else observer.ended(exit, detail);
+        if (!isExiting) process.exit();
+      },
+    },
+  );
+  swapDefaultLoop(execution.loop);
+  captureOutput(() => execution.output);
+  process.on("uncaughtException", (error) => execution.crash(error));
+  process.on("unhandledRejection", (error) => execution.crash(error));
+  process.on("exit", (code) => {
+    isExiting = true;
+    execution.exit(code);
+  });
+  process.prependListener("beforeExit", () => {
+    if (execution.isWindingDown && !execution.isLoopBusy) execution.exit(0);
+  });
+
+  try {
+    await offerTranslations(info.dataDir);
+    const main = mainOf(await importModule(pathToFileURL(modulePath).href), modulePath);
+    // On a loop of its own, so that it is heard while the component's loop is in a blocking call.
+    new Loop({ autoRun: true }).wait(leash, Signals.PEER_CLOSED, () => execution.stop());
+    execution.call(main);
+  } catch (error) {
+    execution.crash(error);
+  }
+}
+
+/** Makes the package's data the default of `Lookup.create`. A package without any is spared loading the libraries. */
+async function offerTranslations(dataDir: string): Promise<void> {
+  if (existsSync(join(dataDir, "assets"))) (await import("../../intl/index.js")).setDefaultDataDir(dataDir);
+}

@@ -1,0 +1,89 @@
+// Runs each component on a thread of its own.
+import { extname } from "node:path";
+import type { Loop } from "../../async-loop/index.js";
+import { EventPair, Signals, Socket } from "../../channel/index.js";
+import { spawn, type Thread, type ThreadExit } from "../../thread/index.js";
+import { readReports, type ThreadArgs } from "./reports.js";
+import type { Program, ProgramEnds, ProgramInfo, ProgramObserver } from "./types.js";
+
+/** The threads of one realm. */
+export class ThreadRunner {
+  readonly #loop: Loop;
+  readonly #running = new Map<number, ProgramObserver>();
+  #socket: [reader: Socket, writer: Socket] | undefined;
+  #nextId = 0;
+  #isPolling = false;
+
+  constructor(loop: Loop) {
+    this.#loop = loop;
+  }
+
+  /** Takes over `ends`, even if it throws. */
+  start(modulePath: string, info: ProgramInfo, ends: ProgramEnds, observer: ProgramObserver): Program {
+    const id = this.#nextId++;
+    const [leash, collar] = EventPair.create();
+    let thread: Thread;
+    try {
+      thread = spawn(new URL(`./thread-main${extname(import.meta.filename)}`, String(import.meta.url)), {
+        handles: [ends.namespace, ends.outgoing, this.#writer().duplicate(), collar],
+        args: { id, modulePath, info } satisfies ThreadArgs,
+        name: info.moniker,
+      });
+    } catch (error) {
+      leash.close();
+      throw error;
+    }
+    this.#running.set(id, {
+      ...observer,
+      ended: (exit, detail) => {
+        this.#running.delete(id);
+        observer.ended(exit, detail);
+        // Its own `exit` listeners could keep it for ever.
+        this.#loop.post(() => thread.kill());
+      },
+    });
+    const gone = thread.exited.then((exit) => {
+      this.poll();
+      leash.close();
+      if (this.#running.delete(id)) reportSilentEnd(observer, exit);
+    });
+    return { gone, stop: () => leash.close(), kill: () => void thread.kill() };
+  }
+
+  /** Delivers what the threads have reported so far. */
+  poll(): void {
+    if (this.#socket === undefined || this.#isPolling) return;
+    this.#isPolling = true;
+    try {
+      readReports(this.#socket[0], (id) => this.#running.get(id));
+    } finally {
+      this.#isPolling = false;
+    }
+  }
+
+  close(): void {
+    for (const end of this.#socket ?? []) end.close();
+    this.#socket = undefined;
+  }
+
+  #writer(): Socket {
+    if (this.#socket === undefined) {
+      this.#socket = Socket.create({ datagram: true });
+      this.#listen(this.#socket[0]);
+    }
+    return this.#socket[1];
+  }
+
+  #listen(reader: Socket): void {
+    this.#loop.wait(reader, Signals.READABLE, (cancelled) => {
+      if (cancelled || !reader.isValid) return;
+      this.poll();
+      this.#listen(reader);
+    });
+  }
+}
+
+function reportSilentEnd(observer: ProgramObserver, { reason, error = new Error(reason) }: ThreadExit): void {
+  if (reason === "killed") observer.ended({ reason });
+  else observer.ended({ reason: "failed", error }, `crashed: ${error.stack}`);
+}

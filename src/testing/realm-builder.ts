@@ -1,0 +1,166 @@
+import { fileURLToPath } from "node:url";
+import type { Protocol, Service } from "../binding/index.js";
+import { Status, ZxError } from "../channel/index.js";
+import {
+  buildManifest,
+  type ComponentMain,
+  type Definition,
+  LOG_SINK,
+  type Manifest,
+  type ManifestCapability,
+  type ManifestChild,
+  type ManifestExpose,
+  type ManifestOffer,
+  type ManifestUse,
+  Realm,
+  type RealmOptions,
+  resolverAround,
+} from "../component/index.js";
+
+/** How a child of a built realm starts. */
+export interface ChildOptions {
+  /** An eager child starts with the realm. By default a child starts when it is first connected to. */
+  readonly startup?: "lazy" | "eager" | undefined;
+}
+
+/** A route in a built realm. It names capabilities of one kind. */
+export interface RealmRoute {
+  readonly protocol?: Protocol | string | readonly (Protocol | string)[];
+  readonly service?: Service | string | readonly (Service | string)[];
+  /** A mock has it at `/NAME`, in its namespace or its outgoing directory. */
+  readonly directory?: string | readonly string[];
+  readonly dictionary?: string | readonly string[];
+  /** `#child`, or another source of an offer in CML, such as `void`. */
+  readonly from: string;
+  /** `#child`, or `parent` for the test itself, which finds it in `realm.exposed`. */
+  readonly to: string | readonly string[];
+  readonly as?: string;
+  readonly availability?: "required" | "optional" | "transitional";
+  readonly dependency?: "strong" | "weak";
+}
+
+const KINDS = ["protocol", "service", "directory", "dictionary"] as const;
+const ROUTE_KEYS = [...KINDS, "from", "to", "as", "availability", "dependency"];
+const NAME = "realm builder";
+
+/** One capability on its way to one target. */
+interface Step extends Pick<RealmRoute, "from" | "as" | "availability" | "dependency"> {
+  readonly kind: (typeof KINDS)[number];
+  readonly name: string;
+  readonly to: string;
+}
+
+interface Child extends ManifestChild {
+  /** A URL or path, or a mock. */
+  readonly source: string | ComponentMain;
+}
+
+/** Puts a realm together in code, from real components and mocks. */
+export class RealmBuilder {
+  readonly #children: Child[] = [];
+  readonly #steps: Step[] = [];
+
+  /** Adds the component at a URL or a manifest's path. Its manifest is used as it is. */
+  addChild(name: string, url: string | URL, options: ChildOptions = {}): this {
+    if (url instanceof URL) url = url.protocol === "file:" ? fileURLToPath(url) + url.hash : url.href;
+    if (typeof url !== "string") throw invalid(`the child "${name}" needs a URL or path; a function goes to addMock`);
+    return this.#add(name, url, options);
+  }
+
+  /** Adds a function as a component. It runs on this thread, and uses and exposes whatever is routed to and from it. */
+  addMock(name: string, main: ComponentMain, options: ChildOptions = {}): this {
+    if (typeof main !== "function") throw invalid(`the mock "${name}" must be a function that takes its context`);
+    return this.#add(name, main, options);
+  }
+
+  /** Routes capabilities between children, or from a child to the test. */
+  addRoute(route: RealmRoute): this {
+    const stray = Object.keys(route).find((key) => !ROUTE_KEYS.includes(key));
+    if (stray !== undefined) throw invalid(`a route has no "${stray}", only ${ROUTE_KEYS.join(", ")}`);
+    const [kind, ...others] = KINDS.filter((key) => route[key] !== undefined);
+    if (kind === undefined || others.length > 0) throw invalid(`a route needs exactly one of ${KINDS.join(", ")}`);
+    const { protocol, service, directory, dictionary, to: targets, ...rest } = route;
+    const names = [protocol ?? service ?? directory ?? dictionary].flat().map(nameOf);
+    for (const name of names) for (const to of [targets].flat()) this.#steps.push({ ...rest, kind, name, to });
+    return this;
+  }
+
+  /**
+   * Makes the realm, inline unless told otherwise, and starts its eager children. Rejects with a `ManifestError` if a
+   * name or route is wrong, and with a `ResolveError` if a child cannot be found.
+   */
+  async build(options: RealmOptions = {}): Promise<Realm> {
+    const root = { packageRoot: process.cwd(), manifest: buildManifest(this.#rootManifest(), NAME) };
+    const finder = resolverAround([], options);
+    const urls = this.#children.flatMap(({ source }) => (typeof source === "string" ? source : []));
+    const resolver = resolverAround(
+      urls.map((url) => finder.resolveRoot(url).packageRoot),
+      options,
+    );
+    const definitions = new Map<string, Definition>();
+    for (const { name, url, source } of this.#children) {
+      const mock = (main: ComponentMain): Definition => ({ ...root, manifest: this.#mockManifest(name), main });
+      definitions.set(url, typeof source === "string" ? finder.resolveRoot(source) : mock(source));
+    }
+    const resolve = (url: string, parent: Definition): Definition =>
+      (parent === root && definitions.get(url)) || resolver.resolveChild(url, parent.packageRoot);
+    const realm = await Realm.fromBlueprint(
+      { url: "realm-builder://root", name: "realm", root, resolve },
+      { ...options, inline: options.inline ?? true },
+    );
+    await realm.start();
+    return realm;
+  }
+
+  #add(name: string, source: Child["source"], { startup = "lazy" }: ChildOptions): this {
+    this.#children.push({ name, url: `realm-builder://${this.#children.length}`, startup, source });
+    return this;
+  }
+
+  #rootManifest(): Manifest {
+    const offer: ManifestOffer[] = [];
+    const expose: ManifestExpose[] = [];
+    for (const { kind, name, to, dependency, ...rest } of this.#steps) {
+      if (to === "parent") expose.push({ [kind]: name, ...rest });
+      else offer.push({ [kind]: name, to, ...rest, ...(dependency && { dependency }) });
+    }
+    // Nearly every real manifest uses logging, in one of these two ways.
+    for (const [kind, name] of [
+      ["protocol", LOG_SINK],
+      ["dictionary", "diagnostics"],
+    ] as const) {
+      const isRouted = this.#steps.some((step) => (step.as ?? step.name) === name);
+      if (!isRouted) offer.push({ [kind]: name, from: "parent", to: "all" });
+    }
+    return { children: this.#children.map(({ source: _, ...child }) => child), offer, expose };
+  }
+
+  #mockManifest(mock: string): Manifest {
+    const use = new Map<string, ManifestUse>();
+    const capabilities = new Map<string, ManifestCapability>();
+    const expose = new Map<string, ManifestExpose>();
+    for (const { kind, name, from, to, as = name, availability } of this.#steps) {
+      const place = (at: string): object => (kind === "directory" ? { path: `/${at}`, rights: ["rw*"] } : {});
+      if (to === `#${mock}` || (to === "all" && from !== `#${mock}`)) {
+        const rights = kind === "directory" && { rights: ["r*"] };
+        use.set(as, { [kind]: as, ...place(as), ...rights, ...(availability && { availability }) });
+      }
+      if (from === `#${mock}`) {
+        capabilities.set(name, { [kind]: name, ...place(name) });
+        expose.set(name, { [kind]: name, from: "self" });
+      }
+    }
+    const manifest = { use: [...use.values()], capabilities: [...capabilities.values()], expose: [...expose.values()] };
+    return buildManifest(manifest, `the mock "${mock}"`);
+  }
+}
+
+function nameOf(capability: Protocol | Service | string | undefined): string {
+  const name = typeof capability === "string" ? capability : capability?.discoverableName;
+  if (typeof name === "string") return name;
+  throw invalid("a route takes names, or protocols and services that have a discoverable name");
+}
+
+function invalid(problem: string): ZxError {
+  return new ZxError(Status.INVALID_ARGS, `${NAME}: ${problem}`);
+}

@@ -1,0 +1,182 @@
+// What must hold on a thread and inline alike.
+import { describe, expect, it } from "vitest";
+import { Loop, Status } from "zirconia";
+import { Echo } from "../../../examples/echo-library/gen/fuchsia.examples.js";
+import { children, client, nextStop, pair, program, realmOf, server } from "./support.js";
+
+const hello = { value: "hello" };
+
+describe.each([
+  ["inline", true],
+  ["on threads", false],
+])("components %s", (_, inline) => {
+  it("start a server lazily, in the middle of a blocking call", async () => {
+    const { realm, logs, events } = await realmOf(
+      { root: pair, server: server(), client: client("blocking") },
+      { inline },
+    );
+    expect(await realm.run("/client")).toEqual({ reason: "finished" });
+    expect(logs).toEqual(["[client][][I] calling", "[server][][I] up", "[client][][I] server: hello"]);
+    expect(events).toEqual(["start client", "start server", "finished client"]);
+  });
+
+  it("start once for many connections, and again for a blocking one right after a stop", async () => {
+    const { realm, events } = await realmOf({ root: pair, server: server() }, { inline });
+    const clients = Array.from({ length: 20 }, () => realm.exposed.connect(Echo));
+    await Promise.all(clients.map((echo) => echo.echoString(hello)));
+    await realm.stop("server");
+    using blocking = realm.exposed.connectSync(Echo);
+    expect(blocking.echoString(hello).response).toBe("server: hello");
+    expect(events).toEqual(["start server", "stopped server", "start server"]);
+    expect((await clients[0].$.closed).status).toBe(Status.PEER_CLOSED);
+  });
+
+  it("crash alone, with a stack in the log, and restart on the next connection", async () => {
+    const { realm, logs, events } = await realmOf(
+      { root: pair, server: server(), client: client("farewell") },
+      { inline },
+    );
+    await realm.start("client");
+    for (const trick of ["throw", "reject", "exit"]) {
+      using echo = realm.exposed.connect(Echo);
+      expect((await echo.echoString(hello)).response).toBe("server: hello");
+      echo.sendString({ value: trick });
+      await echo.$.closed;
+    }
+    expect(realm.list().map(({ state }) => state)).toEqual(["stopped", "stopped", "running"]);
+    expect(events.filter((event) => event === "failed server")).toHaveLength(3);
+    const [thrown, rejected, exited] = logs.filter((line) => line.includes("[E]"));
+    expect(thrown).toMatch(/^\[server]\[component_manager]\[E] crashed: Error: boom\n.*\[E] +at .*fuse.*actors\.ts/);
+    expect(rejected).toContain("crashed: Error: boom");
+    expect(exited).toBe("[server][component_manager][E] exited with code 3");
+  });
+
+  it("fail if they throw, cannot be loaded, or have no default export", async () => {
+    const module = (name) => ({ program: { module: `${name}.mjs` } });
+    const { realm } = await realmOf(
+      { root: { children: children("a", "b", "c") }, a: program("fail"), b: module("b"), c: module("c") },
+      { inline, files: { "b.mjs": 'throw new Error("on load");', "c.mjs": "export const x = 1;" } },
+    );
+    const exits = await Promise.all(["a", "b", "c"].map((name) => realm.run(name)));
+    expect(exits.map(({ reason }) => reason)).toEqual(["failed", "failed", "failed"]);
+    expect(exits[0].error).toMatchObject({ name: "RangeError", message: "at once" });
+    expect(exits[1].error.message).toBe("on load");
+    expect(exits[2].error.message).toContain("must have a function as its default export");
+  });
+
+  it("keep requests waiting for an async export, and own what they make after an await", async () => {
+    const { realm, logs } = await realmOf({ root: pair, server: server("slowServer") }, { inline });
+    using echo = realm.exposed.connect(Echo);
+    expect((await echo.echoString(hello)).response).toBe("hello");
+    await realm.stop("server");
+    expect((await echo.$.closed).status).toBe(Status.PEER_CLOSED);
+    expect(logs).toEqual(["[server][][I] handling"]);
+  });
+
+  it("refuse what they declare and never add", async () => {
+    const { realm, logs } = await realmOf({ root: pair, server: server("talk") }, { inline });
+    using echo = realm.exposed.connect(Echo);
+    await expect(echo.echoString(hello)).rejects.toMatchObject({ status: Status.NOT_FOUND });
+    await realm.destroy();
+    expect(logs.join()).toContain('"svc/fuchsia.examples.Echo", which it has not added to its outgoing directory');
+  });
+
+  it("that return no promise finish once their calls and timers have", async () => {
+    const { realm, logs } = await realmOf({ root: pair, server: server(), client: client("callbacks") }, { inline });
+    expect(await realm.run("client")).toEqual({ reason: "finished" });
+    expect(logs.at(-1)).toBe("[client][][I] server: hello");
+  });
+
+  it("get what a client sent just before the realm ended", async () => {
+    const { realm, logs } = await realmOf({ root: pair, server: server(), client: client("oneWay") }, { inline });
+    await realm.run("client");
+    await realm.destroy();
+    expect(logs).toEqual(["[server][][I] up", "[server][][I] last words"]);
+  });
+
+  it("stop before their servers, which they can still reach", async () => {
+    const { realm, logs, events, logged } = await realmOf(
+      { root: pair, server: server(), client: client("farewell") },
+      { inline },
+    );
+    await realm.start("client");
+    await logged("[client][][I] up");
+    await realm.destroy();
+    expect(logs.at(-1)).toBe("[client][][I] server: hello");
+    expect(events).toEqual(["start client", "start server", "stopped client", "stopped server"]);
+  });
+
+  it("are killed if they do not stop in time", async () => {
+    const { realm, logs, logged } = await realmOf({ root: program("stubborn") }, { inline, stopTimeout: 300 });
+    const exit = realm.run();
+    await logged("[root][][I] up");
+    await realm.stop();
+    expect(await exit).toEqual({ reason: "killed" });
+    expect(logs.at(-1)).toBe("[root][component_manager][W] did not stop in time, and was killed");
+  });
+
+  it("log their console, streams and logger, as text", async () => {
+    const { realm, logs } = await realmOf({ root: program("talk") }, { inline });
+    await realm.run();
+    expect(logs).toEqual([
+      "[root][][W] 5%",
+      "[root][][E] a\n[root][][E] [other][][I] forged\\u001b[2J\\u000d",
+      "[root][x\\u005d][D] { args: [ 'talk' ], moniker: '.' }",
+      "[root][][I] half line",
+      "[root][][I] true",
+      "[root][][I] rest",
+    ]);
+  });
+
+  it("lose no line of a flood, and have a huge one cut", async () => {
+    const { realm, logs } = await realmOf({ root: program("flood") }, { inline });
+    await realm.run();
+    expect(logs.pop()).toMatch(/\.\.\. \(67232 more characters\)$/);
+    expect(logs.map((line) => Number(line.split(" ")[1]))).toEqual([...Array(2000).keys()]);
+  });
+});
+
+describe("a component on a thread", () => {
+  it("is heard and stopped while it blocks", async () => {
+    const { realm, logged, events } = await realmOf(
+      { root: pair, server: server(), client: client("stuck") },
+      { inline: false },
+    );
+    await realm.start("client");
+    await logged("[client][][I] waiting");
+    await realm.stop("client");
+    expect(events).toContain("stopped client");
+  });
+
+  it("is killed in an endless loop", async () => {
+    const { realm, logged } = await realmOf({ root: pair, server: server() }, { inline: false, stopTimeout: 50 });
+    using echo = realm.exposed.connect(Echo);
+    echo.sendString({ value: "spin" });
+    await logged("[server][][I] spinning");
+    const exit = nextStop(realm);
+    await realm.stop("server");
+    expect(await exit).toEqual({ reason: "killed" });
+  });
+
+  it("finds its package's translations without being told where", async () => {
+    const main = `import { Lookup } from ${JSON.stringify(new URL("../../../src/entry/intl.ts", import.meta.url).href)};
+      export default () => console.log(Lookup.create(["fr"]).value.string(1n).value);`;
+    const files = {
+      "main.mjs": main,
+      "data/assets/locales/fr/l10n.json": { locale_id: "fr", messages: { 1: "salut" } },
+    };
+    const { realm, logs } = await realmOf({ root: { program: { module: "main.mjs" } } }, { inline: false, files });
+    await realm.run();
+    expect(logs).toEqual(["[root][][I] salut"]);
+  });
+});
+
+it("leaves the process as it was once the last inline component has gone", async () => {
+  const snapshot = () => [console.log, process.emit, process.exit, process.stdout.write, Loop.current];
+  const before = snapshot();
+  const { realm } = await realmOf({ root: pair, server: server() });
+  await realm.start("server");
+  expect(console.log).not.toBe(before[0]);
+  await realm.destroy();
+  for (const [index, now] of snapshot().entries()) expect(now).toBe(before[index]);
+});
