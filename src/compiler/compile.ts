@@ -71,9 +71,8 @@ interface ParsedLibrary {
 function parseLibrary({ files: sources, dialect = "current" }: LibrarySource, run: Run): ParsedLibrary {
   const { reporter, experiments } = run;
   const { failures } = reporter;
-  const files = sources.flatMap(
-    (file) => parseFile(file, { dialect, reporter, overlays: experiments.has("zx_c_types") }) ?? [],
-  );
+  const options = { dialect, reporter, overlays: experiments.has("zx_c_types"), statements: 0 };
+  const files = sources.flatMap((file) => parseFile(file, options) ?? []);
   const expected = files[0]?.library.name ?? "";
   for (const { library } of files) {
     if (library.name !== expected) reporter.report("libraryNamesDiffer", library.span, library.name, expected);

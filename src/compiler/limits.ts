@@ -6,7 +6,9 @@ export const limits = {
   nameLength: 1024,
   /** Levels of type parameters, inline layouts and parentheses, also when reached through aliases. */
   nesting: 100,
-  /** Members and references that versioning and composition repeat, in one library. */
+  /** Declarations and members in one library, generated ones included. */
+  elements: 500_000,
+  /** Members, references and 256-character pieces of string constants that one library repeats. */
   expansion: 1_000_000,
   /** Errors in one run; likewise warnings. */
   diagnostics: 200,

@@ -65,7 +65,8 @@ export interface Library {
   platform: string;
   /** The version that the IR shows, and at which libraries of other platforms see this one. */
   selected: Version;
-  /** Counts towards `limits.expansion`. */
+  /** These count towards the limits of the same names. */
+  elements: number;
   expansion: number;
 }
 

@@ -53,6 +53,7 @@ function newLibrary(files: [FileNode, ...FileNode[]], dialect: Dialect, run: Run
     attributes: [],
     platform: UNVERSIONED,
     selected: HEAD,
+    elements: 0,
     expansion: 0,
   };
 }

@@ -19,7 +19,7 @@ export function scanLibrary(file: SourceFile): LibraryScan {
   const mention = ({ name, span }: { name: string; span: Span }): LibraryMention => ({ name, ...placeOf(span) });
   try {
     // The 2022 dialect's headers are today's, with laxer strings.
-    const header = parseFile(file, { dialect: "2022", overlays: false, reporter: new Reporter() }, true);
+    const header = parseFile(file, { dialect: "2022", overlays: false, reporter: new Reporter(), statements: 0 }, true);
     return { library: header && mention(header.library), usings: header?.usings.map(mention) ?? [] };
   } catch (error) {
     if (!(error instanceof Abort)) throw error;

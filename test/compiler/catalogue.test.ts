@@ -21,7 +21,8 @@ describe("faults", () => {
     test(`${ids.slice(-15)}: ${String(source).slice(0, 90).replaceAll("\n", " ")}`, () => {
       const text = typeof source === "string" ? unmarked(source) : source.map(unmarked);
       // A fault at any version is a fault at all of them.
-      for (const a of [["1"], ["2"], ["7"], ["HEAD"]]) {
+      const versioned = String(text).includes("@available");
+      for (const a of versioned ? [["1"], ["2"], ["7"], ["HEAD"]] : [["HEAD"]]) {
         const { ir, diagnostics } = run(text, { available: { a, b: ["HEAD"] }, ...options });
         expect(diagnostics.map(({ id }) => id).join(" ")).toBe(ids);
         expect(diagnostics[0]).toMatchObject(markedPlace(source));

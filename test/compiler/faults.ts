@@ -237,5 +237,6 @@ export const faults = [
   ["zr-0007", `alias «${"A".repeat(1025)}» = bool;`],
   ["zr-0008", `alias A = ${"vector<".repeat(100)}«bool»${">".repeat(100)};`],
   ["zr-0009", `${V} type «T» = union { ${times(1100, (i) => `@available(added=${i + 1}) ${i + 1}: m${i} bool;`)} };`],
+  ["zr-0011", `type T = struct { ${"a b;".repeat(499_998)} «last» b; };`],
   [`${"fi-0052 ".repeat(200)}zr-0010`, `alias First = «X»; ${times(300, (i) => `alias A${i} = X;`)}`],
 ];

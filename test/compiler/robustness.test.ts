@@ -60,6 +60,15 @@ test("layouts that all refer to each other take no exponential time", () => {
   expect(irOf(times(40, (i) => `type S${i} = struct { ${members} };`)).struct_declarations).toHaveLength(40);
 });
 
+test("generated layouts count towards a library's size", () => {
+  expect(idsOf(`protocol P { ${times(101_000, (i) => `M${i}() -> ();`)} };`)).toEqual(["zr-0011"]);
+});
+
+test("a long string cannot be used without end", () => {
+  const uses = times(1000, (i) => `const C${i} string = S;`);
+  expect(idsOf(`const S string = "${"a".repeat(1_000_000)}"; ${uses}`)).toEqual(["zr-0009"]);
+});
+
 describe("nesting", () => {
   test.each([
     ["parameters", `alias A = ${"vector<".repeat(DEEP)}bool${">".repeat(DEEP)};`],
@@ -146,7 +155,7 @@ describe("a mutated source", () => {
       fc.property(fc.array(edit, { minLength: 1, maxLength: 2 }), selections, (edits, selection) => {
         seen.add(outcome(edits.reduce(mutate, tokenize(seed)).join(" "), dialect, selection));
       }),
-      { seed: 2022, numRuns: Number(process.env.RUNS ?? 1000) },
+      { seed: 2022, numRuns: 1000 },
     );
     expect(seen).toEqual(new Set(["compiled", "refused"]));
   });

@@ -15,8 +15,9 @@ const ownProblems = {
   fileTooLong: ["zr-0006", "this file has %length% characters, and the limit is %limit%"],
   nameTooLong: ["zr-0007", "this name is longer than the limit of %limit% characters"],
   nestedTooDeeply: ["zr-0008", "this is nested more deeply than the limit of %limit% levels"],
-  expandsTooFar: ["zr-0009", "versioning and composition repeat more than the limit of %limit% members and references"],
+  expandsTooFar: ["zr-0009", "versions, composition and long constants repeat more than the limit of %limit% items"],
   tooManyErrors: ["zr-0010", "stopping after %limit% errors"],
+  libraryTooLarge: ["zr-0011", "this library has more than the limit of %limit% declarations and members"],
 } as const;
 
 /** Every diagnostic, as its id, its message and, for a warning, its severity. */

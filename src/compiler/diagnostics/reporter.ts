@@ -41,10 +41,16 @@ export class Reporter {
       this.#seen.add(key);
       this.diagnostics.push(diagnostic);
     } else if (severity === "error") {
-      this.diagnostics.push(describe("tooManyErrors", span, [limits.diagnostics]));
-      throw new Abort();
+      this.abort("tooManyErrors", span, limits.diagnostics);
     }
     return undefined;
+  }
+
+  /** Reports that a limit is reached, and ends the run. */
+  abort<P extends Problem>(problem: P, span: Span | undefined, ...values: Arguments<P>): never {
+    this.failures++;
+    this.diagnostics.push(describe(problem, span, values as (Argument | undefined)[]));
+    throw new Abort();
   }
 }
 

@@ -1,4 +1,5 @@
 import type { PrimitiveSubtype } from "../../ir/index.js";
+import { chargeExpansion } from "../expansion.js";
 import { follow } from "../lookup.js";
 import { type Constant, fullName, type Scope, type Type } from "../model.js";
 import { textOf, utf8Length } from "../source.js";
@@ -35,6 +36,9 @@ export function referencedConstant(node: Node<"reference">, scope: Scope): Const
   if (revision.declaration.kind !== "const") {
     return scope.library.run.reporter.report("expectedValue", node.span, textOf(node.span));
   }
+  // Each use of a string is a copy of it in the IR.
+  const text = revision.value?.value;
+  if (typeof text === "string") chargeExpansion(scope.library, Math.floor(text.length / 256), node.span);
   return revision.value && { ...revision.value, node, identifier: fullName(revision) };
 }
 

@@ -1,6 +1,7 @@
 import { append, groupBy } from "../collections.js";
 import { hints } from "../diagnostics/catalogue.js";
 import { earlyAttribute } from "../evaluate/attributes.js";
+import { limits } from "../limits.js";
 import type { Library } from "../model.js";
 import { canonical, isIdentifier, upperCamelCase } from "../names.js";
 import { type Span, textOf } from "../source.js";
@@ -44,6 +45,8 @@ function declare(declaration: Declaration, library: Library): void {
   const { reporter, experiments } = library.run;
   const { kind, name, path, span } = declaration;
   library.declarations.push(declaration);
+  library.elements += 1 + declaration.members.length;
+  if (library.elements > limits.elements) reporter.abort("libraryTooLarge", span, limits.elements);
   if (kind === "bits" || kind === "enum" || kind === "resource") declaration.type ??= builtinType("uint32", span);
   if (kind === "new_type" && declaration.type && !experiments.has("allow_new_types")) {
     reporter.report("newTypeDisabled", span, name, textOf(declaration.type.span));

@@ -9,6 +9,8 @@ export interface SyntaxOptions {
   readonly dialect: Dialect;
   readonly overlays: boolean;
   readonly reporter: Reporter;
+  /** Counts over all files parsed with these options, so that a huge library is refused before it is all in memory. */
+  statements: number;
 }
 
 /** Unwinds to the enclosing statement, after its fault has been reported. */
@@ -130,6 +132,8 @@ export class Cursor {
 
   /** Parses something and its semicolon, as an {@link attempt}. */
   statement<T>(parse: () => T): T | undefined {
+    const { options } = this;
+    if (++options.statements > limits.elements) options.reporter.abort("libraryTooLarge", this.token, limits.elements);
     return this.attempt(() => {
       const result = parse();
       this.#semicolon();
