@@ -1,3 +1,5 @@
+import { traceIfAsked } from "./entry/support/trace-switch.js";
+
 export { type Cancellable, Loop, type LoopOptions, type WaitCallback } from "./async-loop/index.js";
 export {
   Binding,
@@ -84,3 +86,5 @@ export {
   type UnknownVariant,
   unpersist,
 } from "./wire/index.js";
+
+traceIfAsked();

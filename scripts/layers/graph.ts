@@ -48,7 +48,10 @@ function specifiers(file: string, text: string): string[] {
 }
 
 function resolveImport(file: string, specifier: string, { name, exports }: Manifest): string | undefined {
-  if (specifier.startsWith(".")) return posix.join(posix.dirname(file), specifier).replace(/\.js$/, ".ts");
+  if (specifier.startsWith(".")) {
+    const path = posix.join(posix.dirname(file), specifier);
+    return file.endsWith(".js") ? path : path.replace(/\.js$/, ".ts");
+  }
   if (specifier !== name && !specifier.startsWith(`${name}/`)) return undefined;
   return posix.normalize(exports[`.${specifier.slice(name.length)}`]?.["zirconia-source"] ?? specifier);
 }

@@ -1,3 +1,5 @@
+import { traceIfAsked } from "./support/trace-switch.js";
+
 export {
   Binder,
   ChildIterator,
@@ -31,3 +33,5 @@ export {
   ResolveError,
   StartupMode,
 } from "../component/index.js";
+
+traceIfAsked();

@@ -1,3 +1,5 @@
+import { traceIfAsked } from "./support/trace-switch.js";
+
 export {
   type ChildOptions,
   LeakCheck,
@@ -8,3 +10,5 @@ export {
   type TestLoopOptions,
   withoutLeakCheck,
 } from "../testing/index.js";
+
+traceIfAsked();

@@ -1,3 +1,5 @@
+import { traceIfAsked } from "./support/trace-switch.js";
+
 export {
   type SharedMemoryUsage,
   type SpawnOptions,
@@ -9,3 +11,5 @@ export {
   type ThreadHandle,
   type ThreadResourceLimits,
 } from "../thread/index.js";
+
+traceIfAsked();

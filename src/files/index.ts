@@ -1,5 +1,5 @@
 export { decodeText } from "./decode-text.js";
-export { FileError } from "./file-error.js";
+export { attempt, FileError } from "./file-error.js";
 export { findFiles } from "./find.js";
 export { MAX_FILE_BYTES, type ReadOptions, readBytes, readText } from "./read.js";
 export { terminalSafe, usesColor } from "./terminal.js";

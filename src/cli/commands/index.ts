@@ -1,5 +1,7 @@
 import type { Command } from "commander";
 import { compileCommand } from "./compile.js";
+import { decodeCommand } from "./decode.js";
+import { encodeCommand } from "./encode.js";
 import { genCommand } from "./gen.js";
 import { initCommand } from "./init.js";
 import { launchCommand } from "./launch.js";
@@ -18,5 +20,7 @@ export const COMMANDS: readonly (() => Command)[] = [
   runCommand,
   routesCommand,
   launchCommand,
+  decodeCommand,
+  encodeCommand,
   stringsCommand,
 ];

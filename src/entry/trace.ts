@@ -1,0 +1,1 @@
+export { startTracing, type Trace, type TraceOptions } from "../trace/index.js";

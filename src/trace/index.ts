@@ -1,0 +1,11 @@
+export { optionsFromEnvironment, type TraceOptions } from "./live/options.js";
+export { startTracing, type Trace } from "./live/start.js";
+export { toHex } from "./message/field.js";
+export { describeFlaw } from "./message/inspect.js";
+export type { HandleInfo } from "./message/stand-ins.js";
+export { CodingError } from "./offline/coding-error.js";
+export { type Decoded, decodeMessage, decodeValue } from "./offline/decode.js";
+export { dumpLines } from "./offline/dump.js";
+export { type EncodedBytes, encodeMessageJson, encodeValue, type MessageJson } from "./offline/encode.js";
+export { bytesFrom } from "./offline/message-bytes.js";
+export { Schema } from "./offline/schema.js";

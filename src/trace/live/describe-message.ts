@@ -1,0 +1,77 @@
+import type { MethodTable } from "../../binding/index.js";
+import type { Packet } from "../../channel/index.js";
+import { MESSAGE_HEADER_SIZE, plural } from "../../wire/index.js";
+import type { EventKind, TraceEvent } from "../message/event.js";
+import { preview, shorten, toHex } from "../message/field.js";
+import {
+  describeFlaw,
+  EPITAPH,
+  EPITAPH_ORDINAL,
+  headerOf,
+  inspectMessage,
+  type MessageType,
+} from "../message/inspect.js";
+import type { CodecShapes } from "../message/shape-from-codec.js";
+
+/** How a client or server would read a message. */
+export interface Reading {
+  readonly table: MethodTable;
+  readonly sender: "client" | "server";
+}
+
+export type Description = Pick<TraceEvent, "kind" | "method" | "text" | "problem" | "failed" | "txid" | "message">;
+
+const MAX_FIELDS = 2000;
+const LONGEST_TEXT = 1000;
+const LONGEST_RAW = 64;
+
+export function hasEpitaphOrdinal({ length, view }: Packet): boolean {
+  return length >= MESSAGE_HEADER_SIZE && view.getBigUint64(8, true) === EPITAPH_ORDINAL;
+}
+
+/** Says what a packet holds, without touching it or its handles. */
+export function describeMessage(packet: Packet, reading: Reading | undefined, shapes: CodecShapes): Description {
+  const bytes = packet.bytes.subarray(0, packet.length);
+  const handles = (packet.handles ?? []).map(({ objectType, rights, koid }) => ({
+    objectType,
+    rights,
+    koid: Number(koid),
+  }));
+  const header = headerOf(bytes);
+  const size = plural(bytes.length, "byte");
+  const isEpitaph = hasEpitaphOrdinal(packet) && reading?.sender !== "client";
+  if (reading === undefined && !isEpitaph) {
+    const text = `${size} ${shorten(toHex(bytes.subarray(0, LONGEST_RAW)), LONGEST_RAW)}`.trimEnd();
+    return { kind: "raw", text, failed: false, message: { bytes, handles, inspection: undefined } };
+  }
+
+  const txid = header?.txid;
+  const kind: EventKind = isEpitaph ? "epitaph" : reading?.sender === "client" ? "request" : txid ? "reply" : "event";
+  const type = isEpitaph ? EPITAPH : header && reading && typeOf(packet, reading.table, kind, shapes);
+  const inspection = inspectMessage(bytes, type, { handles, maxFields: MAX_FIELDS, redact: true });
+  const { body, flaw } = inspection;
+  const method = isEpitaph ? undefined : type?.name;
+  const common = { method, txid, message: { bytes, handles, inspection } };
+  if (flaw !== undefined)
+    return { ...common, kind: "malformed", text: size, problem: describeFlaw(flaw), failed: true };
+  if (type === undefined) {
+    return {
+      ...common,
+      kind,
+      text: `unknown ordinal 0x${header?.ordinal.toString(16)}, ${size}`,
+      failed: !header?.flexible,
+    };
+  }
+  if (!isEpitaph)
+    return { ...common, kind, text: body === undefined ? "" : preview(body, LONGEST_TEXT), failed: false };
+  const status = body?.children[0]?.text ?? "";
+  return { ...common, kind, text: status, failed: status !== "OK" };
+}
+
+function typeOf(packet: Packet, table: MethodTable, kind: EventKind, shapes: CodecShapes): MessageType | undefined {
+  const method = table.find(packet.view);
+  if (method === null || method.isEvent !== (kind === "event") || (kind === "reply" && !method.isTwoWay))
+    return undefined;
+  const codec = kind === "reply" ? method.response : method.payload;
+  return { name: method.fullName.slice(table.protocol.name.length + 1), payload: codec && shapes.of(codec) };
+}

@@ -1,0 +1,72 @@
+import { setTap, type Tap, tap } from "../../binding/index.js";
+import { usesColor } from "../../files/index.js";
+import { writeNow } from "../../thread/index.js";
+import { CODEC_CLASSES, type CodecClasses } from "../../wire/index.js";
+import { oneLine } from "../message/event.js";
+import { PendingPage } from "../page/pending-page.js";
+import { Board } from "./board.js";
+import { checkOptions, optionsFromEnvironment, type TraceOptions } from "./options.js";
+import { STDERR } from "./output.js";
+import { hrtime, Tracer } from "./tracer.js";
+
+/** A trace that is running. Disposing of it stops it. */
+export interface Trace extends Disposable {
+  /** Ends the trace on all of its threads, and writes its page. When the process ends, that happens by itself. */
+  stop(): void;
+}
+
+/**
+ * The runtime to trace. A loader such as tsx answers `require` with a second copy of each module, so whoever loads this
+ * one that way must say which is the real one.
+ */
+export interface Runtime {
+  setTap(tap: Tap | undefined): void;
+  readonly classes: CodecClasses;
+}
+
+const OWN_RUNTIME: Runtime = { setTap, classes: CODEC_CLASSES };
+
+/**
+ * Traces the messages of this thread, and of the threads and components that it starts from now on. Call it before
+ * connecting. It takes the place of any trace that is running.
+ */
+export function startTracing(options: TraceOptions = {}): Trace {
+  checkOptions(options);
+  tap?.stop();
+  return start(options, OWN_RUNTIME);
+}
+
+/** Starts the trace that the environment asks for, if any. */
+export function traceFromEnvironment(runtime: Runtime): void {
+  const options = optionsFromEnvironment();
+  if (options === undefined) return;
+  checkOptions(options);
+  start(options, runtime);
+}
+
+function start(options: TraceOptions, runtime: Runtime): Trace {
+  const { out, print = out === undefined, protocols = [], components = [] } = options;
+  const page = out === undefined ? undefined : new PendingPage(out);
+  const board = new Board();
+  const stop = (): void => {
+    if (board.isStopped) return;
+    board.stop();
+    runtime.setTap(undefined);
+    process.off("exit", stopAtExit);
+    if (page !== undefined) writeNow(STDERR, `${oneLine(page.finish(tracer.isShared))}\n`);
+  };
+  const stopAtExit = (): void => {
+    try {
+      stop();
+    } catch (error) {
+      writeNow(STDERR, `error: ${oneLine((error as Error).message)}\n`);
+      process.exitCode ||= 1;
+    }
+  };
+  const output = { print, color: usesColor(process.stderr), spool: page?.spool, protocols, components };
+  const settings = { ...output, thread: "main", memory: board.memory, origin: hrtime() };
+  const tracer = new Tracer(settings, runtime.classes, stop);
+  runtime.setTap(tracer);
+  process.on("exit", stopAtExit);
+  return { stop, [Symbol.dispose]: stop };
+}

@@ -1,0 +1,57 @@
+// A message as people hand it over: binary, or hex in one of the forms that tools print.
+
+import { decodeText, FileError } from "../../files/index.js";
+import { CodingError } from "./coding-error.js";
+
+/** Input that reads as text is hex, since nearly any FIDL encoding has zero bytes in it. */
+export function bytesFrom(input: Uint8Array, name: string, form?: "hex" | "binary"): Uint8Array {
+  if (form === "binary") return input;
+  const text = form === "hex" ? decodeText(input, name) : asText(input);
+  return text === undefined ? input : parseHex(text, name);
+}
+
+function asText(input: Uint8Array): string | undefined {
+  let text: string;
+  try {
+    text = decodeText(input, "");
+  } catch (error) {
+    if (!(error instanceof FileError)) throw error;
+    // UTF-16 without a byte-order mark. Binary data could look like that too, so it must be hex throughout.
+    const wide = Buffer.from(input).toString("utf16le");
+    return input.length >= 32 && /^[\da-fx\s,]+$/i.test(wide) ? wide : undefined;
+  }
+  // A txid can look like a UTF-16 byte-order mark, and then the rest of the message reads as control characters.
+  return /(?![\t\n])\p{Cc}/u.test(text) ? undefined : text;
+}
+
+/** Such as "00000010: ", as xxd begins a line, or "00000010  ", as `hexdump -C` does. */
+const DUMP_LINE = /^\s*[\da-f]{4,16}: +(.*?)(?: {2}.*)?$|^[\da-f]{8} {2}(.*?)\s*\|.*\|$/i;
+const COMMENT = /(?:\/\/|#).*/;
+/** Captures the digits of a single byte after 0x or \x, a run of digits, or a character that has no place. */
+const TOKEN = /(?:0x|\\x)([\da-f]{1,2})(?![\da-f])|(?:0x)?([\da-f]+)|[\s,;:[\]{}()"'_-]+|(.)/giu;
+
+export function parseHex(text: string, name: string): Uint8Array {
+  const lines = text.split(/\r\n?|\n/);
+  const isDump = DUMP_LINE.test(lines.find((line) => line.trim() !== "") ?? "");
+  let digits = "";
+  for (const [index, whole] of lines.entries()) {
+    // `hexdump -C` ends with the length.
+    if (isDump && /^[\da-f]{8}$/i.test(whole) && digits.length === 2 * Number.parseInt(whole, 16)) continue;
+    const dumped = isDump ? DUMP_LINE.exec(whole) : null;
+    const line = dumped?.[1] ?? dumped?.[2] ?? whole.replace(COMMENT, "");
+    for (const { 0: token, 1: byte, 2: run, 3: stray, index: at } of line.matchAll(TOKEN)) {
+      if (stray !== undefined || (run !== undefined && run.length % 2 !== 0)) {
+        const place = `${name}:${index + 1}:${(dumped ? whole.indexOf(line) : 0) + at + 1}`;
+        throw new CodingError(`${place}: ${objection(token, stray !== undefined, isDump)}`);
+      }
+      digits += byte?.padStart(2, "0") ?? run ?? "";
+    }
+  }
+  return Buffer.from(digits, "hex");
+}
+
+function objection(token: string, isStray: boolean, isDump: boolean): string {
+  if (isDump && token === "*") return "the dump leaves out repeated lines; make it with -v";
+  if (isStray) return `${JSON.stringify(token)} is not a hex digit; if the input is binary, pass --binary`;
+  return `a byte takes two hex digits, and ${token.length > 20 ? `this run of ${token.length}` : `"${token}"`} has one over`;
+}
