@@ -8,7 +8,7 @@ import { Rights } from "./rights.js";
 import { Status } from "./status.js";
 
 /** Streams run in microtasks, so two that feed each other would otherwise keep timers and I/O out for ever. */
-const WAITS_PER_HOST_TURN = 16;
+const CHUNKS_PER_HOST_TURN = 16;
 
 /**
  * Waits for any change to an object. Signals would not do: a datagram socket is WRITABLE while it has one byte of room,
@@ -56,7 +56,7 @@ class ChangeObserver implements Observer {
 export class SocketAdapter {
   private readonly socket: Handle;
   private openStreams = 0;
-  private waits = 0;
+  private chunks = 0;
 
   constructor(socket: Handle) {
     this.socket = socket;
@@ -117,6 +117,7 @@ export class SocketAdapter {
 
   /** Repeats `attempt` after each change to the socket while it gives SHOULD_WAIT, or until `signal` aborts. */
   private async retry<T>(signal: AbortSignal, attempt: () => T | number): Promise<T | number> {
+    if (++this.chunks % CHUNKS_PER_HOST_TURN === 0) await new Promise<void>(afterHostTurn);
     signal.throwIfAborted();
     // Observed before the first attempt, so that a change by another thread just after it is not missed.
     const observer = new ChangeObserver(this.socket);
@@ -127,7 +128,6 @@ export class SocketAdapter {
         const outcome = attempt();
         if (outcome !== Status.SHOULD_WAIT) return outcome;
         await observer.nextChange();
-        if (++this.waits % WAITS_PER_HOST_TURN === 0) await new Promise<void>(afterHostTurn);
         signal.throwIfAborted();
       }
     } finally {
