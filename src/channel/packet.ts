@@ -76,18 +76,6 @@ export class Packet {
     return packet;
   }
 
-  /** Moves the contents to a packet with room for `capacity` bytes, and releases this one. */
-  grow(capacity: number): Packet {
-    const larger = Packet.take(capacity);
-    // Copying the whole buffer is cheaper than making a view of the part in use.
-    larger.bytes.set(this.bytes);
-    larger.length = this.length;
-    larger.dispositions = this.dispositions;
-    larger.handles = this.handles;
-    this.release();
-    return larger;
-  }
-
   /** Returns the packet to its pool. Its handles must have found another owner. */
   release(): void {
     this.length = 0;
