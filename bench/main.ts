@@ -18,7 +18,7 @@ interface Options {
   readonly build: boolean;
 }
 
-const DEFAULT_MS = 150;
+const DEFAULT_MS = 120;
 const PROFILE_MS = 2000;
 
 const command: Command = new Command("npm run bench --")

@@ -1,29 +1,36 @@
-import { parentPort } from "node:worker_threads";
-import { type BirpcReturn, createBirpc } from "birpc";
+import { type MessagePort, workerData } from "node:worker_threads";
+import { type BirpcReturn, type ChannelOptions, createBirpc } from "birpc";
 import { type Contestant, identity } from "./contestant.js";
-import { localWire, portWire, startWorker, type Wire } from "./wires.js";
+import { portToWorker, Wire } from "./transports.js";
 
 const functions = { echo: identity<unknown> };
 type Rpc = BirpcReturn<typeof functions, typeof functions, false>;
 
-function attach(wire: Wire): Rpc {
-  return createBirpc<typeof functions, typeof functions, false>(functions, {
+/** With no timer for each call, and no Proxy that makes two closures for each. */
+function create({ post, on, serialize = identity, deserialize = identity }: ChannelOptions): Rpc {
+  const options = { post, on, serialize, deserialize, timeout: -1, proxify: false } as const;
+  return createBirpc<typeof functions, typeof functions, false>(functions, options);
+}
+
+function overWire(wire: Wire): Rpc {
+  return create({
     post: (text) => wire.send(text),
     on(receive) {
       wire.receive = receive;
     },
     serialize: JSON.stringify,
     deserialize: JSON.parse,
-    // No timer for each call, and no Proxy that makes two closures for each.
-    timeout: -1,
-    proxify: false,
   });
 }
 
-if (parentPort) attach(portWire(parentPort));
+function overPort(port: MessagePort): Rpc {
+  return create({ post: (message) => port.postMessage(message), on: (receive) => void port.on("message", receive) });
+}
+
+if (workerData) overPort(workerData);
 
 export const contestant: Contestant<Rpc> = {
-  connect: (place) => attach(place === "local" ? localWire(attach) : portWire(startWorker(import.meta.url))),
+  connect: (place) => (place === "local" ? overWire(Wire.to(overWire)) : overPort(portToWorker(import.meta.url))),
   echo: (rpc, text) => rpc.$call("echo", text),
   textOf: identity,
   mirror: (rpc, value) => rpc.$call("echo", value),

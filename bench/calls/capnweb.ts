@@ -1,8 +1,8 @@
-import { parentPort } from "node:worker_threads";
-import { RpcSession, type RpcStub, RpcTarget, type RpcTransport } from "capnweb";
+import { workerData } from "node:worker_threads";
+import { newMessagePortRpcSession, RpcSession, type RpcStub, RpcTarget, type RpcTransport } from "capnweb";
 import type { Value } from "../cases/values.js";
 import { type Contestant, identity } from "./contestant.js";
-import { portWire, startWorker, type Wire } from "./wires.js";
+import { portToWorker } from "./transports.js";
 
 class Api extends RpcTarget {
   echo(text: string): string {
@@ -23,16 +23,17 @@ class Api extends RpcTarget {
   }
 }
 
+/** JSON text within a thread. The promise from `receive` already takes a message off its writer's stack. */
 class Transport implements RpcTransport {
   readonly #queue: string[] = [];
   #waiting: ((text: string) => void) | undefined;
-  send: (text: string) => void = identity;
+  peer: Transport = this;
 
-  deliver(text: string): void {
-    const waiting = this.#waiting;
-    this.#waiting = undefined;
+  send(text: string): void {
+    const waiting = this.peer.#waiting;
+    this.peer.#waiting = undefined;
     if (waiting) waiting(text);
-    else this.#queue.push(text);
+    else this.peer.#queue.push(text);
   }
 
   receive(): Promise<string> {
@@ -44,27 +45,19 @@ class Transport implements RpcTransport {
   }
 }
 
-function over(wire: Wire): Transport {
-  const transport = new Transport();
-  transport.send = (text) => wire.send(text);
-  wire.receive = (text) => transport.deliver(text);
-  return transport;
-}
-
-/** `receive` gives a promise, which already takes the message off the writer's stack, so no wire is needed. */
-function local(): Transport {
+function connectLocally(): RpcStub<Api> {
   const [near, far] = [new Transport(), new Transport()];
-  near.send = (text) => far.deliver(text);
-  far.send = (text) => near.deliver(text);
+  near.peer = far;
+  far.peer = near;
   new RpcSession(far, new Api());
-  return near;
+  return new RpcSession<Api>(near).getRemoteMain();
 }
 
-if (parentPort) new RpcSession(over(portWire(parentPort)), new Api());
+if (workerData) newMessagePortRpcSession(workerData, new Api());
 
 export const contestant: Contestant<RpcStub<Api>> = {
   connect: (place) =>
-    new RpcSession<Api>(place === "local" ? local() : over(portWire(startWorker(import.meta.url)))).getRemoteMain(),
+    place === "local" ? connectLocally() : newMessagePortRpcSession<Api>(portToWorker(import.meta.url)),
   echo: (api, text) => api.echo(text),
   textOf: identity,
   mirror: (api, value) => api.mirror(value),

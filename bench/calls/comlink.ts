@@ -1,7 +1,7 @@
-import { MessageChannel, type MessagePort, parentPort, workerData } from "node:worker_threads";
+import { MessageChannel, type MessagePort, workerData } from "node:worker_threads";
 import { type Endpoint, expose, proxy, type Remote, releaseProxy, transfer, wrap } from "comlink";
 import { type Contestant, identity } from "./contestant.js";
-import { localWire, portWire, startWorker, type Wire } from "./wires.js";
+import { portToWorker, Wire } from "./transports.js";
 
 const inner = proxy({ echo: identity<string> });
 const api = {
@@ -12,6 +12,8 @@ const api = {
   },
   open: (): typeof inner => inner,
 };
+
+type Listener = (event: { data: unknown }) => void;
 
 interface Connection {
   readonly remote: Remote<typeof api>;
@@ -24,7 +26,7 @@ function jsonEndpoint(wire: Wire): Endpoint {
   return {
     postMessage: (message) => wire.send(JSON.stringify(message)),
     addEventListener(_, listener) {
-      wire.receive = (text) => (listener as (event: object) => void)({ data: JSON.parse(text) });
+      wire.receive = (text) => (listener as Listener)({ data: JSON.parse(text) });
     },
     removeEventListener() {
       wire.receive = identity;
@@ -32,18 +34,22 @@ function jsonEndpoint(wire: Wire): Endpoint {
   };
 }
 
-/** Node's ports are event targets, so they need no adapter. */
-const portEndpoint = (port: MessagePort): Endpoint => port as unknown as Endpoint;
-const serve = (wire: Wire): void => expose(api, jsonEndpoint(wire));
+/** Like comlink's Node adapter, it spares the port from making a DOM event of each message. */
+function portEndpoint(port: MessagePort): Endpoint {
+  return {
+    postMessage: (message, transfers) => port.postMessage(message, transfers as MessagePort[]),
+    addEventListener: (_, listener) => port.on("message", (data) => (listener as Listener)({ data })),
+    removeEventListener: () => port.removeAllListeners("message"),
+  };
+}
 
 if (workerData) expose(api, portEndpoint(workerData));
-else if (parentPort) serve(portWire(parentPort));
 
 function endpointTo(isLocal: boolean, withHandles: boolean): Endpoint {
-  if (!withHandles) return jsonEndpoint(isLocal ? localWire(serve) : portWire(startWorker(import.meta.url)));
+  if (!isLocal) return portEndpoint(portToWorker(import.meta.url));
+  if (!withHandles) return jsonEndpoint(Wire.to((wire) => expose(api, jsonEndpoint(wire))));
   const { port1, port2 } = new MessageChannel();
-  if (isLocal) expose(api, portEndpoint(port2));
-  else startWorker(import.meta.url, port2, [port2]);
+  expose(api, portEndpoint(port2));
   return portEndpoint(port1);
 }
 

@@ -3,7 +3,8 @@ import type { Value } from "../cases/values.js";
 
 /**
  * An RPC library, with `C` as its connection. Calls give the library's own promise, or when blocking the reply, so that
- * nobody pays for a wrapper. The rule for transports: every message is serialised, and none is handled on its writer's stack.
+ * nobody pays for a wrapper.
+ * Every message must be serialised, and none handled on its writer's stack.
  */
 export interface Contestant<C> {
   connect(place: Place, withHandles: boolean): C;

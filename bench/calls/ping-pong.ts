@@ -1,7 +1,6 @@
 // A floor for us: a counter goes to a worker and back through shared memory. No text travels.
-import { workerData } from "node:worker_threads";
+import { Worker, workerData } from "node:worker_threads";
 import { type Contestant, identity } from "./contestant.js";
-import { startWorker } from "./wires.js";
 
 interface Table {
   readonly cells: Int32Array;
@@ -31,7 +30,7 @@ export function pingPong(sleeps: boolean): Contestant<Table> {
   return {
     connect() {
       const table = { cells: new Int32Array(new SharedArrayBuffer(256)), sleeps };
-      startWorker(import.meta.url, table);
+      new Worker(new URL(import.meta.url), { workerData: table });
       return table;
     },
     echo(table, text) {

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { Contestant } from "../calls/contestant.js";
 import { type CallJob, type Figures, PROTOCOL_COUNT } from "./job.js";
-import { type Batch, meanTime, singleTimes } from "./timing.js";
+import { type Batch, meanTime, singleTimes, warmUp } from "./timing.js";
 import { nth, page, pool, TEXTS, type Value } from "./values.js";
 
 export async function loadContestant(name: string): Promise<Contestant<unknown>> {
@@ -16,8 +16,10 @@ export async function timeCalls(name: string, job: CallJob, ms: number): Promise
   const batch = inLanes(await workload(contestant, connect(contestant, job), job), inFlight);
   // The first call waits for the worker to start, which must not use up the warm-up.
   await batch(1);
+  // The optimising compiler needs a core, so it gets its turn first.
+  if (busy > 0) await warmUp(batch, ms / 2);
   await Promise.all(Array.from({ length: busy }, () => once(new Worker("for (;;);", { eval: true }), "online")));
-  if (!job.latency) return { time: ((await meanTime(batch, ms)) * 1000) / inFlight };
+  if (!job.latency) return { time: (await meanTime(batch, ms, inFlight)) * 1000 };
   const times = await singleTimes(batch, ms);
   return { p99: (times[Math.floor(times.length * 0.99)] ?? Number.NaN) * 1000 };
 }

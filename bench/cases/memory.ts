@@ -1,9 +1,13 @@
 import assert from "node:assert/strict";
+import { setFlagsFromString } from "node:v8";
 import { inLanes, loadContestant, workload } from "./calls.js";
 import { liveHeap } from "./heap.js";
 import type { Figures, Place } from "./job.js";
 
 const LANES = 100;
+
+// Dropping the bytecode of functions that ran only at the start would hide as much growth.
+setFlagsFromString("--no-flush-bytecode");
 
 /** The bytes of a connection, both ends together, that has made one call. */
 export async function weighIdle(name: string, ms: number): Promise<Figures> {
@@ -32,11 +36,11 @@ export async function weighGrowth(place: Place, work: "echo" | "open", ms: numbe
   const client = contestant.connect(place, true);
   const batch = inLanes(await workload(contestant, client, { kind: "calls", place, work, text: "5b" }), LANES);
   const count = ms === 0 ? 1 : work === "echo" ? 10_000 : 2000;
-  const weighAfter = async (operations: number): Promise<number> => {
-    await batch(operations);
+  const runAndWeigh = async (): Promise<number> => {
+    await batch(count);
     const remote = place === "local" ? 0 : (await client.weigh()).size + sharedMemoryUsage().used;
     return remote + (await liveHeap());
   };
-  const before = await weighAfter(Math.ceil(count / 2));
-  return { bytes: ((await weighAfter(count)) - before) / (count * LANES) };
+  const before = await runAndWeigh();
+  return { bytes: ((await runAndWeigh()) - before) / (count * LANES) };
 }

@@ -1,34 +1,34 @@
-/** Does `count` operations. */
+/** Does `count` operations, or that many in each of its lanes. */
 export type Batch = (count: number) => Promise<void> | void;
 
-const WARM_UP_FACTOR = 1.5;
+const WARM_UP_FACTOR = 1.75;
 /** A slow contestant warms up for longer, so that its code is optimised too. */
-const WARM_UP_OPERATIONS = 5000;
-const MAX_WARM_UP_FACTOR = 4;
+const WARM_UP_OPERATIONS = 10_000;
+const MAX_WARM_UP_FACTOR = 6;
 const BATCHES = 8;
 
 /** Gives the size of a batch that is long enough for the clock's cost to vanish. */
-async function warmUp(batch: Batch, ms: number): Promise<number> {
+export async function warmUp(batch: Batch, ms: number, lanes = 1): Promise<number> {
   const start = performance.now();
   let count = 2;
   for (let done = 0; ; ) {
     const before = performance.now();
     await batch(count);
     const after = performance.now();
-    done += count;
+    done += count * lanes;
     if (after - start >= ms * (done < WARM_UP_OPERATIONS ? MAX_WARM_UP_FACTOR : WARM_UP_FACTOR)) return count;
     if (after - before < ms / BATCHES) count *= 2;
   }
 }
 
 /** The mean milliseconds of an operation over at least `ms`, with the garbage collection that it causes. */
-export async function meanTime(batch: Batch, ms: number): Promise<number> {
-  const count = await warmUp(batch, ms);
+export async function meanTime(batch: Batch, ms: number, lanes = 1): Promise<number> {
+  const count = await warmUp(batch, ms, lanes);
   const start = performance.now();
   for (let done = count; ; done += count) {
     await batch(count);
     const elapsed = performance.now() - start;
-    if (elapsed >= ms) return elapsed / done;
+    if (elapsed >= ms) return elapsed / (done * lanes);
   }
 }
 

@@ -14,7 +14,7 @@ function versionIn(folder: string): string {
 export function heading(rounds: number, ms: number): string {
   const peers = PEERS.map((name) => `${name} ${versionIn(`node_modules/${name}`)}`);
   const memory = `${(totalmem() / 2 ** 30).toFixed(0)} GiB`;
-  const method = `Medians of up to ${rounds} rounds of ${ms} ms, ± half their range`;
+  const method = `Rounds: ${rounds}, of ${ms} ms. A figure is their median ± half their range`;
   return [
     `- Zirconia ${versionIn(".")} on Node ${process.versions.node}, ${type()} ${release()} ${arch()}`,
     `- ${cpus()[0]?.model}, ${availableParallelism()} cores, ${memory}; load ${loadavg()[0]?.toFixed(1)} at the start`,

@@ -4,7 +4,7 @@ import type { Row } from "./suites.js";
 
 const SPARE_SECONDS = 60;
 /** No case warms up and measures for longer than this many times its measuring time. */
-const MAX_TIME_FACTOR = 12;
+const MAX_TIME_FACTOR = 16;
 
 /** A contestant's figure from each round. */
 export type Samples = (row: Row, contestant: string) => number[];

@@ -51,7 +51,8 @@ const times = (ratio?: number): Row["target"] => (ratio === undefined ? undefine
 function call(name: string, label: string, place: Place, options: Partial<CallJob> = {}, ratio?: number): Row {
   const job: CallJob = { kind: "calls", place, work: "echo", text: "5b", ...options };
   const hasHandles = job.work === "handle" || job.work === "open";
-  const contestants = place === "blocking" ? BLOCKING : hasHandles ? WITH_HANDLES : ASYNC;
+  const awaiting = hasHandles ? WITH_HANDLES : job.busy === undefined ? ASYNC : [US, "birpc"];
+  const contestants = place === "blocking" ? BLOCKING : awaiting;
   return { name, label, job, figure: job.latency ? "p99" : "time", contestants, target: times(ratio) };
 }
 
