@@ -1,85 +1,69 @@
-// Installs the package as users do, from its tarball and from a git URL, and builds and runs the project in
-// package/app with each. To cover more of the package, add a program there and list it in PROGRAMS.
+// Installs the package as users do, from its tarball and from a git URL, and with each builds and runs the project in
+// package/app and one that `zirconia init` makes. To cover more, add a program there and list it in COMMANDS.
 
-import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, relative } from "node:path";
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { checkPacked } from "./package/pack.js";
+import { expectOutput, run } from "./package/run.js";
 import { PROJECT_ROOT } from "./project.js";
 
-/** The compiled programs of package/app, and what each must print. */
-const PROGRAMS: Readonly<Record<string, string>> = {
-  "out/echo.js": "async: hello\nblocking: hello\nevent: hi\n",
-};
+const NPX = ["npx", "--no", "--"];
+const REALM_OUTPUT = "[server][][I] serving\n[client][][I] realm: hello\n";
 
-const NOT_IN_A_CLONE = new Set([".git", ".scratch", "dist", "node_modules"]);
-const TIMEOUT_MS = 600_000;
+/** Commands for package/app, and what each must print. The sources and the compiled programs must both run. */
+const COMMANDS: readonly (readonly [command: readonly string[], output: string])[] = [
+  [["node", "out/entries.js"], ""],
+  [["node", "out/echo.js"], "async: hello\nblocking: hello\nevent: hi\n"],
+  [["node", "out/thread.js"], "thread: hello from a worker\nreturned\n"],
+  [[...NPX, "tsx", "thread.ts"], "thread: hello from a worker\nreturned\n"],
+  [["node", "out/realm.js"], "[server][][I] serving\nhello\n".repeat(2)],
+  [[...NPX, "zirconia", "run", "meta/realm.cml", "--start", "client"], REALM_OUTPUT],
+  [[...NPX, "zirconia", "run", "meta/realm.cml", "--start", "client", "--inline"], REALM_OUTPUT],
+];
+
+const NEW_PROJECT_OUTPUT = `gen is up to date (1 module).
+[echo_server][][I] Running echo server
+[echo_client][][I] Got response: hello
+[echo_client][][I] Got event: hi
+`;
 
 const manifest: { name: string; exports: object; devDependencies: Record<string, string> } = JSON.parse(
   readFileSync(join(PROJECT_ROOT, "package.json"), "utf8"),
 );
 
-// The settings that `npm run` hands down describe this project, not the user's.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package_|config_(local_prefix|loglevel)$)/.test(name)),
-);
-
-function run(cwd: string, command: string, ...args: string[]): string {
-  console.log(`$ ${command} ${args.join(" ")}`);
-  return execFileSync(command, args, { cwd, env, encoding: "utf8", stdio: "pipe", timeout: TIMEOUT_MS });
-}
-
-/** Commits a copy of the work tree, so that the check covers changes that are not committed yet. */
-function makeRepository(folder: string): void {
-  cpSync(PROJECT_ROOT, folder, {
-    recursive: true,
-    filter: (path) => !NOT_IN_A_CLONE.has(relative(PROJECT_ROOT, path)),
-  });
-  const settings = ["user.name=check", "user.email=check@example.invalid", "commit.gpgsign=false"];
-  run(folder, "git", "init", "--quiet");
-  run(folder, "git", "add", "--all");
-  run(folder, "git", ...settings.flatMap((setting) => ["-c", setting]), "commit", "--quiet", "--message=Check");
-}
-
-function makeTarball(repository: string, folder: string): string {
-  mkdirSync(folder);
-  run(repository, "npm", "ci", "--no-audit", "--no-fund");
-  run(repository, "npm", "pack", "--pack-destination", folder);
-  return join(folder, ...readdirSync(folder));
-}
-
 function checkInstall(source: string, folder: string): void {
   mkdirSync(folder);
   writeFileSync(join(folder, "package.json"), JSON.stringify({ private: true, type: "module" }));
   const tools = ["typescript", "@types/node"].map((name) => `${name}@${manifest.devDependencies[name]}`);
-  run(folder, "npm", "install", "--no-audit", "--no-fund", source, ...tools);
+  run(folder, ["npm", "install", source, ...tools]);
   cpSync(join(PROJECT_ROOT, "scripts/package/app"), folder, { recursive: true });
   // Importing each entry point has tsc check its declarations, and Node load it.
   const entries = Object.keys(manifest.exports).filter((path) => !path.endsWith(".json"));
   const imports = entries.map((path, index) => `export * as entry${index} from "${manifest.name}${path.slice(1)}";\n`);
   writeFileSync(join(folder, "entries.ts"), imports.join(""));
-  run(folder, "npx", "--no", "--", "zirconia", "gen", ".", "--out", "gen");
-  run(folder, "npx", "--no", "--", "tsc");
-  for (const [program, expected] of Object.entries({ "out/entries.js": "", ...PROGRAMS })) {
-    const output = run(folder, "node", program);
-    if (output !== expected) throw new Error(`${program} printed:\n${output}\nbut it must print:\n${expected}`);
-  }
+  run(folder, [...NPX, "zirconia", "gen", ".", "--out", "gen"]);
+  run(folder, [...NPX, "tsc"]);
+  for (const [command, output] of COMMANDS) expectOutput(folder, command, output);
 }
 
-const work = mkdtempSync(join(tmpdir(), "zirconia-package-"));
-try {
-  const repository = join(work, "repository");
-  makeRepository(repository);
-  const tarball = makeTarball(repository, join(work, "packed"));
-  run(PROJECT_ROOT, "npx", "--no", "--", "publint", "--strict", tarball);
-  checkInstall(tarball, join(work, "from-tarball"));
-  checkInstall(`git+${pathToFileURL(repository)}`, join(work, "from-git"));
-  console.log("The package works from its tarball and from a git URL.");
-} catch (error) {
-  if (!(error instanceof Error)) throw error;
-  console.error("stdout" in error ? `${error.stdout}${error.message}` : error.message);
-  process.exitCode = 1;
-} finally {
-  rmSync(work, { recursive: true, force: true });
+/** Makes a project with the command `zirconia`, as it is run in `cwd`, and runs each of the project's scripts. */
+function checkInit(cwd: string, zirconia: readonly string[], project: string): void {
+  run(cwd, [...zirconia, "init", project]);
+  run(project, ["npm", "install"]);
+  expectOutput(project, ["npm", "start", "--silent"], NEW_PROJECT_OUTPUT);
+  run(project, ["npm", "run", "check"]);
+  const report = run(project, ["npm", "test"]);
+  if (!/ pass [1-9]/.test(report)) throw new Error(`No test ran:\n${report}`);
 }
+
+checkPacked(({ work, repository, tarball }) => {
+  run(PROJECT_ROOT, [...NPX, "publint", "--strict", tarball]);
+  for (const [name, source] of Object.entries({ tarball, git: `git+${pathToFileURL(repository)}` })) {
+    const folder = join(work, `from-${name}`);
+    checkInstall(source, folder);
+    checkInit(folder, [...NPX, "zirconia"], join(work, `new-from-${name}`));
+  }
+  checkInit(repository, ["node", "dist/cli/main.js"], join(work, "Zoë's new project (2)"));
+  console.log("The package works from its tarball, from a git URL and from a checkout.");
+});
