@@ -1,5 +1,6 @@
 export type { Logger, LogRecord, LogSeverity } from "./logs/index.js";
 export {
+  append,
   buildManifest,
   type CapabilityId,
   type CapabilityKind,

@@ -2,6 +2,7 @@ import { fileURLToPath } from "node:url";
 import type { Protocol, Service } from "../binding/index.js";
 import { Status, ZxError } from "../channel/index.js";
 import {
+  append,
   buildManifest,
   type ComponentMain,
   type Definition,
@@ -97,9 +98,12 @@ export class RealmBuilder {
       urls.map((url) => finder.resolveRoot(url).packageRoot),
       options,
     );
+    const stepsOf = new Map<string, Step[]>();
+    for (const step of this.#steps) for (const end of [step.from, step.to]) append(stepsOf, end, step);
     const definitions = new Map<string, Definition>();
     for (const { name, url, source } of this.#children) {
-      const mock = (main: ComponentMain): Definition => ({ ...root, manifest: this.#mockManifest(name), main });
+      const steps = [`#${name}`, "all"].flatMap((end) => stepsOf.get(end) ?? []);
+      const mock = (main: ComponentMain): Definition => ({ ...root, manifest: mockManifest(name, steps), main });
       definitions.set(url, typeof source === "string" ? finder.resolveRoot(source) : mock(source));
     }
     const resolve = (url: string, parent: Definition): Definition =>
@@ -134,25 +138,25 @@ export class RealmBuilder {
     }
     return { children: this.#children.map(({ source: _, ...child }) => child), offer, expose };
   }
+}
 
-  #mockManifest(mock: string): Manifest {
-    const use = new Map<string, ManifestUse>();
-    const capabilities = new Map<string, ManifestCapability>();
-    const expose = new Map<string, ManifestExpose>();
-    for (const { kind, name, from, to, as = name, availability } of this.#steps) {
-      const place = (at: string): object => (kind === "directory" ? { path: `/${at}`, rights: ["rw*"] } : {});
-      if (to === `#${mock}` || (to === "all" && from !== `#${mock}`)) {
-        const rights = kind === "directory" && { rights: ["r*"] };
-        use.set(as, { [kind]: as, ...place(as), ...rights, ...(availability && { availability }) });
-      }
-      if (from === `#${mock}`) {
-        capabilities.set(name, { [kind]: name, ...place(name) });
-        expose.set(name, { [kind]: name, from: "self" });
-      }
+function mockManifest(mock: string, steps: readonly Step[]): Manifest {
+  const use = new Map<string, ManifestUse>();
+  const capabilities = new Map<string, ManifestCapability>();
+  const expose = new Map<string, ManifestExpose>();
+  for (const { kind, name, from, to, as = name, availability } of steps) {
+    const place = (at: string): object => (kind === "directory" ? { path: `/${at}`, rights: ["rw*"] } : {});
+    if (to === `#${mock}` || (to === "all" && from !== `#${mock}`)) {
+      const rights = kind === "directory" && { rights: ["r*"] };
+      use.set(as, { [kind]: as, ...place(as), ...rights, ...(availability && { availability }) });
     }
-    const manifest = { use: [...use.values()], capabilities: [...capabilities.values()], expose: [...expose.values()] };
-    return buildManifest(manifest, `the mock "${mock}"`);
+    if (from === `#${mock}`) {
+      capabilities.set(name, { [kind]: name, ...place(name) });
+      expose.set(name, { [kind]: name, from: "self" });
+    }
   }
+  const manifest = { use: [...use.values()], capabilities: [...capabilities.values()], expose: [...expose.values()] };
+  return buildManifest(manifest, `the mock "${mock}"`);
 }
 
 function nameOf(capability: Protocol | Service | string | undefined): string {

@@ -8,6 +8,8 @@ const EXIT_INTERRUPTED = 130;
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 /** npm passes on a Ctrl-C that the terminal has also sent here, so one press can come twice. */
 const ECHO_MS = 250;
+/** A silence longer than this gets an explanation. */
+const NOTE_AFTER_MS = 2000;
 /** For what was written to reach its pipe. */
 const LINGER_MS = 200;
 
@@ -33,7 +35,10 @@ export async function holdRealm(realm: Realm, work: (interrupted: Promise<void>)
       }),
     );
   } finally {
-    const slow = setTimeout(() => printNote("Waiting for components to stop. Ctrl-C ends them at once."), 1000);
+    const slow = setTimeout(
+      () => printNote("Waiting for components to stop. Ctrl-C ends them at once."),
+      NOTE_AFTER_MS,
+    );
     await realm.destroy();
     clearTimeout(slow);
     for (const signal of SIGNALS) process.off(signal, onSignal);
@@ -55,10 +60,16 @@ export async function runToEnd(realm: Realm, monikers: readonly string[], interr
     unfinished.delete(moniker);
     judge(moniker, exit);
   });
+  const isServer = (moniker: string): boolean => realm.list(moniker).some(({ state }) => state === "serving");
+  const watch = setInterval(() => {
+    if (![...unfinished].every(isServer)) return;
+    printNote(`Still serving: ${[...unfinished].join(", ")}. Ctrl-C ends the realm.`);
+    clearInterval(watch);
+  }, NOTE_AFTER_MS);
   await Promise.race([Promise.all(runs), interrupted]);
+  clearInterval(watch);
   // Ctrl-C is how a server is meant to end, but it cuts a client short.
-  const isCutShort = (moniker: string): boolean => !realm.list(moniker).some(({ state }) => state === "serving");
-  if ([...unfinished].some(isCutShort)) process.exitCode ||= EXIT_INTERRUPTED;
+  if (![...unfinished].every(isServer)) process.exitCode ||= EXIT_INTERRUPTED;
 }
 
 function judge(moniker: string, { reason, error }: ComponentExit): void {

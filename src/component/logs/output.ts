@@ -62,14 +62,19 @@ export class Output {
 }
 
 /**
- * Puts `divert` in front of a method; it gives undefined to let a call through. The result undoes this, unless
- * someone has since wrapped the method again.
+ * Puts `divert` in front of a method; it gives false to let a call through, and a call that it takes gives `result`.
+ * What this returns undoes it, unless someone has since wrapped the method again.
  */
-export function intercept(target: object, key: string, divert: (args: unknown[]) => true | undefined): () => void {
+export function intercept(
+  target: object,
+  key: string,
+  divert: (args: unknown[]) => boolean,
+  result?: true,
+): () => void {
   const original = Reflect.get(target, key) as (...args: unknown[]) => unknown;
   const wasOwn = Object.hasOwn(target, key);
   function wrapper(this: unknown, ...args: unknown[]): unknown {
-    return divert(args) ?? original.apply(this, args);
+    return divert(args) ? result : original.apply(this, args);
   }
   Reflect.set(target, key, wrapper);
   return () => {
@@ -86,20 +91,25 @@ export function captureOutput(current: () => Output | undefined): (() => void)[]
       intercept(console, method, (args) => {
         const output = current();
         output?.callConsole(method, severity as LogSeverity, args);
-        return output && true;
+        return output !== undefined;
       }),
     ),
   );
   const stream = (target: object, severity: LogSeverity): (() => void) =>
-    intercept(target, "write", ([chunk, ...rest]) => {
-      const output = current();
-      const encoding = typeof rest[0] === "string" ? (rest[0] as BufferEncoding) : undefined;
-      const bytes = output && (typeof chunk === "string" ? Buffer.from(chunk, encoding) : chunk);
-      if (!(bytes instanceof Uint8Array)) return undefined;
-      output?.write(severity, bytes);
-      const done = rest.at(-1);
-      if (typeof done === "function") process.nextTick(done);
-      return true;
-    });
+    intercept(
+      target,
+      "write",
+      ([chunk, ...rest]) => {
+        const output = current();
+        const encoding = typeof rest[0] === "string" ? (rest[0] as BufferEncoding) : undefined;
+        const bytes = output && (typeof chunk === "string" ? Buffer.from(chunk, encoding) : chunk);
+        if (!(bytes instanceof Uint8Array)) return false;
+        output?.write(severity, bytes);
+        const done = rest.at(-1);
+        if (typeof done === "function") process.nextTick(done);
+        return true;
+      },
+      true,
+    );
   return [...consoleMethods, stream(process.stdout, "info"), stream(process.stderr, "warn")];
 }

@@ -1,7 +1,7 @@
 // The directories that the realm serves for one instance: its namespace, and what it exposes. Each entry is routed
 // anew when it is opened.
 import type { Loop } from "../../async-loop/index.js";
-import { type ClientEnd, createEndpoints } from "../../binding/index.js";
+import { type ClientEnd, createEndpoints, tap } from "../../binding/index.js";
 import { Status, ZxError } from "../../channel/index.js";
 import {
   Directory,
@@ -122,7 +122,10 @@ export class Directories {
   }
 
   #complaint(verb: "use" | "expose", { kind, name }: CapabilityId): Complaint {
-    return (cause) => this.#host.note(this.#instance, "warn", `cannot ${verb} ${kind} ${quote(name)}: ${cause}`);
+    return (cause) => {
+      tap?.routeFailed(this.#instance.moniker, name, cause);
+      this.#host.note(this.#instance, "warn", `cannot ${verb} ${kind} ${quote(name)}: ${cause}`);
+    };
   }
 
   #deliver(route: Route<Instance>, request: OpenRequest, complain: Complaint): void {

@@ -12,6 +12,8 @@ export interface LifecycleHost {
   readonly stopTimeout: number;
   /** Starts the instance's program, or throws. `ended` is called once, and not before this returns. */
   launch(instance: Instance, ended: (exit: ComponentExit) => void): Run;
+  /** Routes the connections that have been asked for, so that a stop does not overtake them. */
+  flush(): void;
   started(instance: Instance): void;
   stopped(instance: Instance, exit: ComponentExit): void;
   failedToStart(instance: Instance, error: Error): void;
@@ -148,6 +150,7 @@ export class Lifecycle {
   async #takeDown(instance: Instance, isForGood: boolean): Promise<void> {
     // Unwinds the stack, which a deep realm would overflow.
     await undefined;
+    this.#host.flush();
     const { children } = instance;
     const takeDown = (member: Instance): Promise<void> => {
       if (member === instance) return this.#stopProgram(instance);
@@ -169,6 +172,7 @@ export class Lifecycle {
     run.stop();
     await run.gone;
     cancel();
+    this.#host.flush();
   }
 
   #checkAlive(instance: Instance): void {

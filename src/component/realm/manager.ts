@@ -1,13 +1,20 @@
 // The component manager of one realm: it joins the tree, the lifecycle, the directories, the runners and the log.
 import { join } from "node:path";
-import { Loop } from "../../async-loop/index.js";
 import { Binding, ServerEnd } from "../../binding/index.js";
-import { Status, startTimer, ZxError } from "../../channel/index.js";
+import { pollOtherThreads, Status, startTimer, ZxError } from "../../channel/index.js";
 import { type OpenRequest, refuse } from "../../svc/index.js";
 import { type LogEntry, type LogRecord, type LogSeverity, makeRecord } from "../logs/index.js";
 import { resolveProgram } from "../resolve/index.js";
 import type { HostCapability, HostSource } from "../routing/index.js";
-import { type ComponentExit, InlineModules, InlineProgram, MANAGER_TAG, runIn, ThreadRunner } from "../runner/index.js";
+import {
+  type ComponentExit,
+  InlineModules,
+  InlineProgram,
+  MANAGER_TAG,
+  ProgramLoop,
+  runIn,
+  ThreadRunner,
+} from "../runner/index.js";
 import { Directories, type DirectoryHost, openDirectory } from "./directories.js";
 import { Realm as RealmProtocol } from "./gen/fuchsia.component.js";
 import { type Blueprint, type Definition, Instance } from "./instance.js";
@@ -30,7 +37,7 @@ export interface ManagerSettings {
 export class Manager implements LifecycleHost, DirectoryHost, RealmServerHost {
   readonly root: Instance;
   /** A loop of its own, so that it routes while a client on this thread blocks. */
-  readonly loop: Loop = new Loop({ autoRun: true });
+  readonly loop: ProgramLoop = new ProgramLoop({ autoRun: true });
   readonly lifecycle: Lifecycle = new Lifecycle(this);
   readonly stopTimeout: number;
   readonly #settings: ManagerSettings;
@@ -58,7 +65,6 @@ export class Manager implements LifecycleHost, DirectoryHost, RealmServerHost {
   async close(): Promise<void> {
     await this.lifecycle.destroy(this.root);
     await this.lifecycle.settled();
-    // Connections that are still on their way get a refusal, and release what was sent on them.
     this.loop.shutdown();
     this.#threads.close();
   }
@@ -97,6 +103,11 @@ export class Manager implements LifecycleHost, DirectoryHost, RealmServerHost {
         ended(exit);
       },
     });
+  }
+
+  flush(): void {
+    pollOtherThreads();
+    this.loop.catchUp();
   }
 
   started(instance: Instance): void {

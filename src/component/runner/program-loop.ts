@@ -4,7 +4,7 @@ import type { Handle } from "../../channel/index.js";
 /** Enough for what was sent before a stop, and little enough that a task which posts itself cannot prevent one. */
 const MAX_FINAL_JOBS = 10_000;
 
-/** The loop of one run of a component. */
+/** The loop of one run of a component, or of the manager. */
 export class ProgramLoop extends Loop {
   /** Called after each job. */
   afterJob: (() => void) | undefined = undefined;

@@ -57,7 +57,7 @@ function install(): (() => void)[] {
     () => setAmbientLoopFinder(undefined),
     ...captureOutput(() => currentScope()?.execution.output),
     // A listener would not do: the host's own, such as a test runner's, would hear of the crash too.
-    intercept(process, "emit", divertCrash),
+    intercept(process, "emit", divertCrash, true),
     intercept(process, "exit", divertExit),
   ];
 }
@@ -69,17 +69,17 @@ function markResource(_id: number, type: string, _trigger: number, resource: obj
   if (type === "Timeout") scope.timerStarted(resource as NodeJS.Timeout);
 }
 
-function divertCrash([event, error, promise]: unknown[]): true | undefined {
+function divertCrash([event, error, promise]: unknown[]): boolean {
   let scope: Scope | undefined;
   if (event === "uncaughtException") scope = currentScope();
   else if (event === "unhandledRejection") scope = (promise as Marked | undefined)?.[SCOPE];
   scope?.execution.crash(error);
-  return scope && true;
+  return scope !== undefined;
 }
 
-function divertExit([code]: unknown[]): undefined {
+function divertExit([code]: unknown[]): false {
   const scope = currentScope();
-  if (scope === undefined) return;
+  if (scope === undefined) return false;
   scope.execution.exit(Number(code ?? 0));
   // The caller does not expect to go on. What an ended component throws is ignored.
   throw new Error("the component has called process.exit");

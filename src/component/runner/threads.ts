@@ -1,10 +1,13 @@
 // Runs each component on a thread of its own.
 import { extname } from "node:path";
 import type { Loop } from "../../async-loop/index.js";
-import { EventPair, Signals, Socket } from "../../channel/index.js";
+import { EventPair, Signals, Socket, startTimer } from "../../channel/index.js";
 import { spawn, type Thread, type ThreadExit } from "../../thread/index.js";
 import { readReports, type ThreadArgs } from "./reports.js";
 import type { Program, ProgramEnds, ProgramInfo, ProgramObserver } from "./types.js";
+
+/** How long a thread that has ended may spend in its own `exit` listeners. */
+const EXIT_LISTENERS_MS = 2000;
 
 /** The threads of one realm. */
 export class ThreadRunner {
@@ -33,17 +36,18 @@ export class ThreadRunner {
       leash.close();
       throw error;
     }
+    let cancelKill: (() => void) | undefined;
     this.#running.set(id, {
       ...observer,
       ended: (exit, detail) => {
         this.#running.delete(id);
         observer.ended(exit, detail);
-        // Its own `exit` listeners could keep it for ever.
-        this.#loop.post(() => thread.kill());
+        cancelKill = startTimer(() => thread.kill(), EXIT_LISTENERS_MS);
       },
     });
     const gone = thread.exited.then((exit) => {
       this.poll();
+      cancelKill?.();
       leash.close();
       if (this.#running.delete(id)) reportSilentEnd(observer, exit);
     });

@@ -5,7 +5,7 @@ import { Binder, ChildIterator, RealmProtocol } from "zirconia/component";
 import { Echo, EchoService } from "../../../examples/echo-library/gen/fuchsia.examples.js";
 import { makeEcho } from "../../../examples/echo-server/server.js";
 
-const aborted = (signal) => new Promise((resolve) => signal.addEventListener("abort", resolve));
+const aborted = (signal) => signal.aborted || new Promise((resolve) => signal.addEventListener("abort", resolve));
 const ask = (svc, path?) =>
   svc
     .connect(Echo, { path })
@@ -47,7 +47,7 @@ const ACTORS = {
       await sleep(1);
       new Binding(
         Echo,
-        makeEcho((value) => (console.log("handling"), value)),
+        makeEcho((value) => console.log("handling") ?? value),
       ).bind(end);
     });
     await aborted(signal);

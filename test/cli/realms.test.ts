@@ -1,0 +1,138 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, it, vi } from "vitest";
+import { children, client, ECHO, packageWith, pair, program, server } from "../component/realm/support.js";
+import { runCli, startCli } from "./run-cli.js";
+
+const REALM = "examples/echo-realm/meta/echo_realm.cml";
+const TUTORIAL = `[echo_server][][I] Running echo server
+[echo_server][][I] Incoming connection for fuchsia.examples.Echo
+[echo_client][][I] Got response: hello
+[echo_client][][I] Got event: hi
+`;
+
+const printed = ({ output }, text) => vi.waitUntil(() => (output.stdout + output.stderr).includes(text), 50_000);
+
+describe("run", () => {
+  it("prints the tutorial's lines for npm start", async () => {
+    const [, args] = JSON.parse(readFileSync("package.json", "utf8")).scripts.start.split("src/cli/main.ts ");
+    expect(await startCli(args.split(" ")).exited).toEqual({ code: 0, stdout: TUTORIAL, stderr: "" });
+  });
+
+  it("runs an eager component once, and fails if one of those started did", async () => {
+    const eager = children("a", "b").map((child) => ({ ...child, startup: "eager" }));
+    const root = packageWith({ root: { children: eager }, a: program("fail"), b: program("talk") });
+    const { code, stdout, stderr } = await startCli(["run", root, "--inline", "--start", "/a", "--start", "b"]).exited;
+    expect({ code, stderr }).toEqual({ code: 1, stderr: "error: a failed: at once\n" });
+    expect(stdout.match(/crashed: RangeError|half line/g)).toEqual(["crashed: RangeError", "half line"]);
+  });
+
+  it("refuses a wrong root, moniker or timeout", async () => {
+    expect(await runCli("run", "none.cml")).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("no manifest file"),
+    });
+    expect(await runCli("run", REALM, "--start", "echo_clint")).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('did you mean "echo_client"?'),
+    });
+    expect(await runCli("run", REALM, "--stop-timeout", "soon")).toMatchObject({ code: 2 });
+  });
+
+  it("serves until Ctrl-C, and then stops its components in order", async () => {
+    const root = { ...pair, children: pair.children.map((child) => ({ ...child, startup: "eager" })) };
+    const cli = startCli(["run", packageWith({ root, server: server(), client: client("farewell") }), "--inline"]);
+    await printed(cli, "[client][][I] up");
+    cli.child.kill("SIGINT");
+    expect(await cli.exited).toMatchObject({ code: 0, stdout: expect.stringMatching(/\[client].*server: hello\n$/) });
+  });
+
+  it("ends at a second Ctrl-C", async () => {
+    const cli = startCli(["run", packageWith({ root: program("stubborn") }), "--stop-timeout", "600000"]);
+    await printed(cli, "up");
+    cli.child.kill("SIGINT");
+    await printed(cli, "Waiting for components to stop");
+    cli.child.kill("SIGINT");
+    expect((await cli.exited).code).toBe(130);
+  });
+
+  it("obeys a script in its shell", async () => {
+    const cli = startCli(["run", REALM, "--shell", "--inline"]);
+    const script = ["ls echo_client /svc", "ls echo_server /out", "run echo_client", "stop echo_server", "stop", "fly"];
+    cli.child.stdin.end([...script, "destroy echo_client", "list", "destroy", "list"].join("\n"));
+    const { code, stdout, stderr } = await cli.exited;
+    const lines = stdout.trimEnd().split("\n");
+    expect(lines.slice(0, 4)).toEqual([ECHO, "fuchsia.logger.LogSink", TUTORIAL.split("\n")[0], `svc/${ECHO}`]);
+    expect(lines.slice(7).map((line) => line.split(/ +/, 2).join(" "))).toEqual([
+      ". running",
+      "echo_server stopped",
+      "echo_client destroyed",
+      "echo_client_blocking stopped",
+    ]);
+    expect(stderr).toMatch(/^error: usage: stop MONIKER\nerror: there is no command "fly"; .*\n$/);
+    expect(code).toBe(1);
+  });
+});
+
+describe("launch", () => {
+  it("joins a client to a server", async () => {
+    const urls = ["examples/echo-client/meta/echo_client.cml", "examples/echo-server#meta/echo_server.cm"];
+    expect(await startCli(["launch", ...urls, ECHO, "--inline"]).exited).toEqual({
+      code: 0,
+      stdout: TUTORIAL,
+      stderr: "",
+    });
+  });
+
+  it("reads .cmx manifests, and routes only the protocols that it is given", async () => {
+    const cmx = (actor, services) => ({ program: { binary: "bin/actor", args: [actor] }, sandbox: { services } });
+    const root = packageWith({}, { "meta/c.cmx": cmx("blocking", [ECHO]), "meta/s.cmx": cmx("server", []) });
+    const launch = (protocol) =>
+      startCli(["launch", ...["c", "s"].map((name) => root.replace("root.cml", `${name}.cmx`)), protocol, "--inline"])
+        .exited;
+    expect(await launch(ECHO)).toMatchObject({ code: 0, stdout: expect.stringContaining("[c][][I] s: hello") });
+    expect(await launch("Other")).toMatchObject({ code: 1, stdout: expect.stringContaining("does not offer") });
+  });
+});
+
+describe("routes", () => {
+  const broken = () =>
+    packageWith({
+      root: { children: children("server", "client", "absent") },
+      server: {
+        ...server(),
+        program: { runner: "elf", binary: "bin/none" },
+        use: [{ storage: "data", path: "/data" }],
+      },
+      client: client("fail"),
+    });
+
+  it("lists sound routes", async () => {
+    const { code, stdout } = await runCli("routes", REALM);
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/^ok +echo_client uses protocol fuchsia.examples.Echo from echo_server$/m);
+  });
+
+  it("fails for a broken route or a missing manifest, and warns of what could not run", async () => {
+    const { code, stderr } = await runCli("routes", broken());
+    expect(code).toBe(1);
+    expect(stderr.trimEnd().split("\n")).toEqual([
+      expect.stringMatching(/^warning: server could not be started: .*bin\/none/),
+      expect.stringMatching(/^error: absent cannot be resolved/),
+      expect.stringMatching(/^warning: server cannot use storage "data"/),
+      expect.stringMatching(/^error: client cannot use protocol .*add { protocol: .*from: "#server", to: "#client" }/),
+      "Components: 4. Routes: 2. Broken: 1.",
+    ]);
+  });
+
+  it("draws a diagram, in which a file's name stays text", async () => {
+    const root = packageWith({ 'a"]b': { ...pair, expose: [] }, server: server(), client: client("fail") });
+    expect((await runCli("routes", root.replace("root.cml", 'a"]b.cml'), "--mermaid")).stdout).toBe(`flowchart LR
+  subgraph c0["a#34;#93;b"]
+    c1["server"]
+    c2["client"]
+  end
+  c1 -->|"${ECHO}"| c2
+`);
+    expect((await runCli("routes", broken(), "--mermaid")).stdout).toContain(`-.->|"${ECHO}"| c2`);
+  });
+});
