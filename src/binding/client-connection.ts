@@ -45,7 +45,7 @@ export class ClientConnection extends Watcher implements Caller {
     this.path = path;
     this.channel = channel;
     this.loop = loop;
-    tap?.bound(channel, table, "client", this);
+    tap?.bound(channel, table, "client");
   }
 
   /** Made on first use, as most connections see no event. */

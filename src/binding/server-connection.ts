@@ -44,7 +44,7 @@ export abstract class ServerConnection extends Watcher {
     this.table = table;
     this.loop = loop;
     this.channel = channel;
-    tap?.bound(channel, table, "server", this);
+    tap?.bound(channel, table, "server");
   }
 
   /** Hands on a decoded request. The txid of a one-way call is 0. */

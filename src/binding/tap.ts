@@ -1,4 +1,3 @@
-import type { Watcher } from "../async-loop/index.js";
 import { type Channel, setWriteTap, type WriteTap } from "../channel/index.js";
 import type { Teardown } from "./errors.js";
 import type { MethodTable } from "./method-table.js";
@@ -12,13 +11,11 @@ export interface ThreadTrace {
 /** What a tracer is told. Of all this, only `write` lies on the path of a message. */
 export interface Tap {
   readonly write: WriteTap;
-  /** A client or server has taken the channel. Unless it blocks, it reads when `watcher` runs. */
-  bound(channel: Channel, table: MethodTable, role: "client" | "server", watcher?: Watcher): void;
+  /** A client or server has taken the channel. */
+  bound(channel: Channel, table: MethodTable, role: "client" | "server"): void;
   /** The connection is about to close its channel, or has given it back. */
   ended(channel: Channel, teardown: Teardown): void;
   routeFailed(component: string, capability: string, reason: string): void;
-  /** Runs `action`, and all that follows from it, under the name of a component that has no thread of its own. */
-  actAs<T>(component: string, action: () => T): T;
   forThread(name: string): ThreadTrace;
   stop(): void;
 }
@@ -29,4 +26,15 @@ export let tap: Tap | undefined;
 export function setTap(next: Tap | undefined): void {
   tap = next;
   setWriteTap(next?.write);
+}
+
+let findComponent: (() => string | undefined) | undefined;
+
+/** Tells traces how to find the moniker of the running code, while some components have no thread of their own. */
+export function setComponentFinder(finder: (() => string | undefined) | undefined): void {
+  findComponent = finder;
+}
+
+export function currentComponent(): string | undefined {
+  return findComponent?.();
 }

@@ -1,5 +1,5 @@
 export { optionsFromEnvironment, type TraceOptions } from "./live/options.js";
-export { startTracing, type Trace } from "./live/start.js";
+export { startTracing, startTracingAs, type Trace } from "./live/start.js";
 export { toHex } from "./message/field.js";
 export { describeFlaw } from "./message/inspect.js";
 export type { HandleInfo } from "./message/stand-ins.js";

@@ -25,11 +25,11 @@ export async function traceRun({ trace, traceOut, traceProtocol, traceComponent 
   }
   const isFlagged = Boolean(trace || traceOut || traceProtocol || traceComponent);
   if (!(isFlagged || process.env.ZIRCONIA_TRACE || process.env.ZIRCONIA_TRACE_OUT)) return;
-  const { optionsFromEnvironment, startTracing } = await import("../../trace/index.js");
+  const { optionsFromEnvironment, startTracingAs } = await import("../../trace/index.js");
   const inherited = optionsFromEnvironment();
   if (!isFlagged && inherited === undefined) return;
   const out = traceOut ?? inherited?.out;
-  startTracing({
+  startTracingAs("component_manager", {
     out,
     print: trace || inherited?.print || out === undefined,
     protocols: traceProtocol ?? inherited?.protocols,

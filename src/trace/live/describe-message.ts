@@ -2,7 +2,7 @@ import type { MethodTable } from "../../binding/index.js";
 import type { Packet } from "../../channel/index.js";
 import { MESSAGE_HEADER_SIZE, plural } from "../../wire/index.js";
 import type { EventKind, TraceEvent } from "../message/event.js";
-import { preview, shorten, toHex } from "../message/field.js";
+import { preview, toHex } from "../message/field.js";
 import {
   describeFlaw,
   EPITAPH,
@@ -23,7 +23,6 @@ export type Description = Pick<TraceEvent, "kind" | "method" | "text" | "problem
 
 const MAX_FIELDS = 2000;
 const LONGEST_TEXT = 1000;
-const LONGEST_RAW = 64;
 
 export function hasEpitaphOrdinal({ length, view }: Packet): boolean {
   return length >= MESSAGE_HEADER_SIZE && view.getBigUint64(8, true) === EPITAPH_ORDINAL;
@@ -41,7 +40,9 @@ export function describeMessage(packet: Packet, reading: Reading | undefined, sh
   const size = plural(bytes.length, "byte");
   const isEpitaph = hasEpitaphOrdinal(packet) && reading?.sender !== "client";
   if (reading === undefined && !isEpitaph) {
-    const text = `${size} ${shorten(toHex(bytes.subarray(0, LONGEST_RAW)), LONGEST_RAW)}`.trimEnd();
+    // No more than a header: the rest may turn out to be sensitive.
+    const start = toHex(bytes.subarray(0, MESSAGE_HEADER_SIZE));
+    const text = `${size} ${start}${bytes.length > MESSAGE_HEADER_SIZE ? "…" : ""}`.trimEnd();
     return { kind: "raw", text, failed: false, message: { bytes, handles, inspection: undefined } };
   }
 

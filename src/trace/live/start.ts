@@ -1,13 +1,16 @@
-import { setTap, type Tap, tap } from "../../binding/index.js";
+import { isMainThread, threadId } from "node:worker_threads";
+import { tap } from "../../binding/index.js";
 import { usesColor } from "../../files/index.js";
 import { writeNow } from "../../thread/index.js";
-import { CODEC_CLASSES, type CodecClasses } from "../../wire/index.js";
 import { oneLine } from "../message/event.js";
 import { PendingPage } from "../page/pending-page.js";
 import { Board } from "./board.js";
 import { checkOptions, optionsFromEnvironment, type TraceOptions } from "./options.js";
 import { STDERR } from "./output.js";
+import { OWN_RUNTIME, type Runtime } from "./runtime.js";
 import { hrtime, Tracer } from "./tracer.js";
+
+const MAIN = isMainThread ? "main" : `thread ${threadId}`;
 
 /** A trace that is running. Disposing of it stops it. */
 export interface Trace extends Disposable {
@@ -16,24 +19,18 @@ export interface Trace extends Disposable {
 }
 
 /**
- * The runtime to trace. A loader such as tsx answers `require` with a second copy of each module, so whoever loads this
- * one that way must say which is the real one.
- */
-export interface Runtime {
-  setTap(tap: Tap | undefined): void;
-  readonly classes: CodecClasses;
-}
-
-const OWN_RUNTIME: Runtime = { setTap, classes: CODEC_CLASSES };
-
-/**
  * Traces the messages of this thread, and of the threads and components that it starts from now on. Call it before
  * connecting. It takes the place of any trace that is running.
  */
 export function startTracing(options: TraceOptions = {}): Trace {
+  return startTracingAs(MAIN, options);
+}
+
+/** As `startTracing`, with the name that this thread has in the trace. */
+export function startTracingAs(thread: string, options: TraceOptions): Trace {
   checkOptions(options);
   tap?.stop();
-  return start(options, OWN_RUNTIME);
+  return start(thread, options, OWN_RUNTIME);
 }
 
 /** Starts the trace that the environment asks for, if any. */
@@ -41,10 +38,10 @@ export function traceFromEnvironment(runtime: Runtime): void {
   const options = optionsFromEnvironment();
   if (options === undefined) return;
   checkOptions(options);
-  start(options, runtime);
+  start(MAIN, options, runtime);
 }
 
-function start(options: TraceOptions, runtime: Runtime): Trace {
+function start(thread: string, options: TraceOptions, runtime: Runtime): Trace {
   const { out, print = out === undefined, protocols = [], components = [] } = options;
   const page = out === undefined ? undefined : new PendingPage(out);
   const board = new Board();
@@ -64,8 +61,8 @@ function start(options: TraceOptions, runtime: Runtime): Trace {
     }
   };
   const output = { print, color: usesColor(process.stderr), spool: page?.spool, protocols, components };
-  const settings = { ...output, thread: "main", memory: board.memory, origin: hrtime() };
-  const tracer = new Tracer(settings, runtime.classes, stop);
+  const settings = { ...output, thread, memory: board.memory, origin: hrtime() };
+  const tracer = new Tracer(settings, runtime, stop);
   runtime.setTap(tracer);
   process.on("exit", stopAtExit);
   return { stop, [Symbol.dispose]: stop };

@@ -1,14 +1,12 @@
-import { AsyncLocalStorage } from "node:async_hooks";
-import type { Watcher } from "../../async-loop/index.js";
 import type { MethodTable, Tap, Teardown, ThreadTrace } from "../../binding/index.js";
 import { type Channel, type Packet, Signals, type WriteTap } from "../../channel/index.js";
 import { writeNow } from "../../thread/index.js";
-import type { CodecClasses } from "../../wire/index.js";
 import { oneLine, type TraceEvent } from "../message/event.js";
 import { CodecShapes } from "../message/shape-from-codec.js";
 import { Board, type Owner } from "./board.js";
 import { describeMessage, hasEpitaphOrdinal, type Reading } from "./describe-message.js";
 import { Output, type OutputSettings, STDERR } from "./output.js";
+import type { Runtime } from "./runtime.js";
 
 /** All that a thread needs to take part in a trace. It can be cloned. */
 export interface ThreadSettings extends OutputSettings {
@@ -29,7 +27,7 @@ interface End extends Koids {
   readonly table: MethodTable;
 }
 
-type Passage = Pick<TraceEvent, "from" | "to" | "role" | "protocol" | "stage" | "problem">;
+type Passage = Pick<TraceEvent, "time" | "from" | "to" | "role" | "protocol" | "stage" | "problem">;
 
 // Captured at load, so that a test which fakes timers does not stop the clock.
 export const hrtime: () => bigint = process.hrtime.bigint;
@@ -48,16 +46,16 @@ export class Tracer implements Tap {
   private readonly output: Output;
   private readonly shapes: CodecShapes;
   private readonly ends = new WeakMap<Channel, End>();
-  /** The inline component whose code is running. Made on first use, since it slows every promise. */
-  private component: AsyncLocalStorage<string> | undefined = undefined;
+  private readonly runtime: Runtime;
   private hasFailed = false;
   readonly stop: () => void;
 
-  constructor(settings: ThreadSettings, classes: CodecClasses, stop: () => void) {
+  constructor(settings: ThreadSettings, runtime: Runtime, stop: () => void) {
     this.settings = settings;
     this.board = new Board(settings.memory);
     this.output = new Output(settings, this.board);
-    this.shapes = new CodecShapes(classes);
+    this.shapes = new CodecShapes(runtime.classes);
+    this.runtime = runtime;
     this.stop = stop;
   }
 
@@ -72,13 +70,13 @@ export class Tracer implements Tap {
     }
   };
 
-  bound(channel: Channel, table: MethodTable, role: Owner["role"], watcher?: Watcher): void {
+  bound(channel: Channel, table: MethodTable, role: Owner["role"]): void {
     const owner = { name: this.actor(), protocol: table.protocol.name, role, hasClosed: false };
     const end = { koid: Number(channel.koid), relatedKoid: Number(channel.relatedKoid), owner, table };
     this.ends.set(channel, end);
     this.board.setOwner(end.koid, owner);
 
-    // The handle and the watcher are this connection's alone. Wrapping them spares untraced reads a test.
+    // The handle is this connection's alone. Wrapping it spares untraced reads a test.
     const { readPacket, callPacket } = channel;
     const seen = (packet: Packet | null): Packet | null => {
       if (packet !== null) this.guard(() => this.reading(end, packet));
@@ -86,9 +84,6 @@ export class Tracer implements Tap {
     };
     channel.readPacket = () => seen(readPacket.call(channel));
     channel.callPacket = (...call) => seen(callPacket.apply(channel, call));
-    if (watcher === undefined) return;
-    const run = watcher.run.bind(watcher);
-    watcher.run = () => (this.component === undefined ? run() : this.component.run(owner.name, run));
   }
 
   ended(channel: Channel, { reason, message }: Teardown): void {
@@ -103,11 +98,11 @@ export class Tracer implements Tap {
       if (reason !== "PEER_CLOSED" && reason !== "EPITAPH") {
         const failed = reason !== "VOLUNTARY_SHUTDOWN";
         const text = failed ? `${reason}: ${message}` : message;
-        this.output.emit({ ...close, from: owner.name, to: peer?.name, role: owner.role, text, failed });
+        this.output.emit({ ...close, from: owner.name, to: this.nameOf(relatedKoid), role: owner.role, text, failed });
       } else if (reason === "PEER_CLOSED" && !peer?.hasClosed) {
         const role = opposite(owner.role);
         const text = peer === undefined ? `the ${role} end was closed unbound` : `the ${role} is gone`;
-        this.output.emit({ ...close, from: peer?.name, to: owner.name, role, text, failed: false });
+        this.output.emit({ ...close, from: this.nameOf(relatedKoid), to: owner.name, role, text, failed: false });
       }
       if (!(channel.signals & Signals.PEER_CLOSED)) return board.setOwner(koid, { ...owner, hasClosed: true });
       board.forget(koid);
@@ -118,11 +113,6 @@ export class Tracer implements Tap {
   routeFailed(component: string, capability: string, reason: string): void {
     const event = { kind: "route", from: component, to: undefined, protocol: capability, text: reason } as const;
     this.guard(() => this.output.emit({ ...event, time: this.now(), failed: true }));
-  }
-
-  actAs<T>(component: string, action: () => T): T {
-    this.component ??= new AsyncLocalStorage();
-    return this.component.run(component, action);
   }
 
   forThread(name: string): ThreadTrace {
@@ -143,6 +133,7 @@ export class Tracer implements Tap {
     if (end !== undefined) this.board.setOwner(koids.koid, end.owner);
     else this.board.setWriter(koids.koid, this.actor());
     const passage: Passage = {
+      time: this.now(),
       from: end?.owner.name ?? this.actor(),
       to: peer?.name,
       role,
@@ -151,7 +142,7 @@ export class Tracer implements Tap {
       problem: isLost ? "not delivered: the peer has closed" : undefined,
     };
     const txid = txidOf(packet);
-    if (txid !== 0 && role !== "server") this.board.callMade(koids.koid, txid, this.now());
+    if (txid !== 0 && role !== "server") this.board.callMade(koids.koid, txid, passage.time);
     const calledAt =
       txid !== 0 && role === "server" && !isQueued ? this.board.takeCall(koids.relatedKoid, txid) : undefined;
     this.tell(passage, koids, packet, end && { table: end.table, sender: end.owner.role }, calledAt);
@@ -169,24 +160,27 @@ export class Tracer implements Tap {
     const { koid, relatedKoid, owner, table } = end;
     if (!this.board.hasQueued(koid)) return;
     const role = opposite(owner.role);
-    const from = this.board.ownerOf(relatedKoid)?.name ?? this.board.writerOf(relatedKoid);
     const calledAt = role === "server" ? this.board.takeCall(koid, txidOf(packet)) : undefined;
     this.board.setOwner(koid, owner);
-    const passage = { from, to: owner.name, role, protocol: owner.protocol, stage: "read" } as const;
+    const from = this.nameOf(relatedKoid);
+    const passage: Passage = { time: this.now(), from, to: owner.name, role, protocol: owner.protocol, stage: "read" };
     this.tell(passage, end, packet, { table, sender: role }, calledAt);
     this.board.addReported(koid);
   }
 
   private tell(passage: Passage, koids: Koids, packet: Packet, reading: Reading | undefined, calledAt?: number): void {
     if (!this.output.wants(passage)) return;
-    const time = this.now();
     const description = describeMessage(packet, reading, this.shapes);
-    const latency = calledAt === undefined ? undefined : Math.max(0, time - calledAt);
-    this.output.emit({ ...passage, ...description, time, latency, channel: idOf(koids) });
+    const latency = calledAt === undefined ? undefined : Math.max(0, passage.time - calledAt);
+    this.output.emit({ ...passage, ...description, latency, channel: idOf(koids) });
+  }
+
+  private nameOf(koid: number): string | undefined {
+    return this.board.ownerOf(koid)?.name ?? this.board.writerOf(koid);
   }
 
   private actor(): string {
-    return this.component?.getStore() ?? this.settings.thread;
+    return this.runtime.currentComponent() ?? this.settings.thread;
   }
 
   private now(): number {

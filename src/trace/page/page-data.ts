@@ -42,36 +42,52 @@ export function pageData(spool: number, title: string): PageData {
   ];
 
   const rows: unknown[][] = [];
-  const details = new Details();
-  const queued = new Map<string | undefined, { indexes: number[]; read: number }>();
-  const { isFull } = readSpool(spool, (event, detail) => {
-    const row = toRow(event, details.add(detail));
-    const waiting = queued.get(event.identity) ?? { indexes: [], read: 0 };
-    const earlier =
-      event.stage === "read" && waiting.read < waiting.indexes.length ? waiting.indexes[waiting.read++] : undefined;
-    // A message has one row: at the time when it was written, with what its reader could add.
-    if (earlier !== undefined) rows[earlier] = row.with(0, rows[earlier]?.[0]);
-    else rows.push(row);
+  const queued = new Map<string | undefined, Queue>();
+  const superseded = new Set<number>();
+  let count = 0;
+  const { isFull } = readSpool(spool, (summary) => {
+    const event: Summary = JSON.parse(summary);
+    const row = toRow(event, count++);
+    const queue = queued.get(event.identity) ?? { rows: [], read: 0 };
+    const earlier = event.stage === "read" ? queue.rows[queue.read] : undefined;
+    if (earlier === undefined) {
+      rows.push(row);
+    } else {
+      // A message has one row: at the time when it was written, with what its reader could add.
+      superseded.add(earlier.at(-1) as number);
+      earlier.splice(1, Infinity, ...row.slice(1));
+      queue.read++;
+    }
     if (event.stage !== "queued") return;
-    waiting.indexes.push(rows.length - 1);
-    queued.set(event.identity, waiting);
+    queue.rows.push(row);
+    queued.set(event.identity, queue);
+  });
+  // In a second pass, since raw bytes must not stay in the page once their reader has found them sensitive.
+  const details = new Details();
+  readSpool(spool, (_, detail) => {
+    if (details.count < count) details.add(superseded.has(details.count) ? "{}" : detail);
   });
   const header = { format: "zirconia-trace", version: FORMAT_VERSION, title, truncated: isFull } as const;
   return { ...header, names: [...names.keys()], rows, chunks: details.finish() };
+}
+
+/** The rows of like messages on a channel, and how many of them have been read. */
+interface Queue {
+  readonly rows: unknown[][];
+  read: number;
 }
 
 class Details {
   private readonly chunks: PageData["chunks"] = [];
   private pending: string[] = [];
   private pendingSize = 0;
-  private count = 0;
+  count = 0;
 
-  /** Gives the detail's number. */
-  add(json: string): number {
+  add(json: string): void {
     if (this.pendingSize > CHUNK_CHARACTERS) this.finish();
     this.pending.push(json);
     this.pendingSize += json.length;
-    return this.count++;
+    this.count++;
   }
 
   finish(): PageData["chunks"] {

@@ -66,8 +66,8 @@ function base64(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("base64");
 }
 
-/** Gives each event, with its detail still as JSON, and says whether the spool ran out of room. */
-export function readSpool(fd: number, each: (summary: Summary, detail: string) => void): { isFull: boolean } {
+/** Gives the JSON of each event's summary and detail, and says whether the spool ran out of room. */
+export function readSpool(fd: number, each: (summary: string, detail: string) => void): { isFull: boolean } {
   const block = Buffer.allocUnsafe(1 << 20);
   let isFull = false;
   // What is left at the end is a line that was still being written.
@@ -80,7 +80,7 @@ export function readSpool(fd: number, each: (summary: Summary, detail: string) =
     for (const line of data.toString("utf8", 0, end).split("\n")) {
       const [summary = "", detail] = line.split("\t");
       isFull ||= line === FULL;
-      if (detail !== undefined) each(JSON.parse(summary), detail);
+      if (detail !== undefined) each(summary, detail);
     }
   }
   return { isFull };
