@@ -24,7 +24,13 @@ describe("input", () => {
   const rows = (each: (row: string[], offset: string) => string) =>
     [0, 16, 32].map((at) => each(PAIRS.slice(at, at + 16), at.toString(16).padStart(8, "0"))).join("\n");
 
+  const letters = (row: string[]) =>
+    Buffer.from(row.join(""), "hex")
+      .toString("latin1")
+      .replace(/[^ -~]/g, ".");
+
   test.each([
+    ["a dump without letters", rows((row, at) => `${at}: ${row.slice(0, 4).join(" ")}  ${row.slice(4).join(" ")}`)],
     ["binary", Buffer.from(TELL, "hex")],
     ["plain hex", `${TELL}\n`],
     ["spaces, CRLF and capitals", PAIRS.join(" \r\n").toUpperCase()],
@@ -35,8 +41,8 @@ describe("input", () => {
     ["UTF-16", Buffer.from(`\ufeff${TELL}\r\n`, "utf16le")],
     ["big-endian UTF-16", Buffer.from(`\ufeff${TELL}`, "utf16le").swap16()],
     ["UTF-16 without a mark", Buffer.from(TELL, "utf16le")],
-    ["xxd", rows((row, at) => `${at}: ${row.join("").replace(/.{4}/g, "$& ").padEnd(40)} ..ab.#`)],
-    ["hexdump -C", `${rows((row, at) => `${at}  ${row.join(" ").padEnd(48)}  |..|ab|`)}\n00000028\n`],
+    ["xxd", rows((row, at) => `${at}: ${row.join("").replace(/.{4}/g, "$& ").padEnd(40)} ${letters(row)}`)],
+    ["hexdump -C", `${rows((row, at) => `${at}  ${row.join(" ").padEnd(48)}  |${letters(row)}|`)}\n00000028\n`],
   ])("%s", async (_, content) => {
     const { stdout, stderr } = await decode(tempFolder({ message: content })("message"));
     expect([JSON.parse(stdout), stderr]).toEqual([TELL_JSON, ""]);

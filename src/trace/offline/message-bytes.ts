@@ -24,30 +24,43 @@ function asText(input: Uint8Array): string | undefined {
   return /(?![\t\n])\p{Cc}/u.test(text) ? undefined : text;
 }
 
-/** Such as "00000010: ", as xxd begins a line, or "00000010  ", as `hexdump -C` does. */
-const DUMP_LINE = /^\s*[\da-f]{4,16}: +(.*?)(?: {2}.*)?$|^[\da-f]{8} {2}(.*?)\s*\|.*\|$/i;
+/** Such as "00000010: ", as xxd begins a line, or "00000010  " before single bytes, as `hexdump -C` does. */
+const DUMP_OFFSET = /^\s*(?:0x)?[\da-f]{4,16}: |^[\da-f]{8} {2}(?=[\da-f]{2} )/i;
+const LONGEST_DUMP_LINE = 400;
 const COMMENT = /(?:\/\/|#).*/;
 /** Captures the digits of a single byte after 0x or \x, a run of digits, or a character that has no place. */
 const TOKEN = /(?:0x|\\x)([\da-f]{1,2})(?![\da-f])|(?:0x)?([\da-f]+)|[\s,;:[\]{}()"'_-]+|(.)/giu;
 
-export function parseHex(text: string, name: string): Uint8Array {
+function parseHex(text: string, name: string): Uint8Array {
   const lines = text.split(/\r\n?|\n/);
-  const isDump = DUMP_LINE.test(lines.find((line) => line.trim() !== "") ?? "");
+  const isDump = DUMP_OFFSET.test(lines.find((line) => line.trim() !== "") ?? "");
   let digits = "";
   for (const [index, whole] of lines.entries()) {
     // `hexdump -C` ends with the length.
     if (isDump && /^[\da-f]{8}$/i.test(whole) && digits.length === 2 * Number.parseInt(whole, 16)) continue;
-    const dumped = isDump ? DUMP_LINE.exec(whole) : null;
-    const line = dumped?.[1] ?? dumped?.[2] ?? whole.replace(COMMENT, "");
+    const line = (isDump ? bytesOfDump(whole) : whole).replace(COMMENT, "");
     for (const { 0: token, 1: byte, 2: run, 3: stray, index: at } of line.matchAll(TOKEN)) {
       if (stray !== undefined || (run !== undefined && run.length % 2 !== 0)) {
-        const place = `${name}:${index + 1}:${(dumped ? whole.indexOf(line) : 0) + at + 1}`;
+        const place = `${name}:${index + 1}:${at + 1}`;
         throw new CodingError(`${place}: ${objection(token, stray !== undefined, isDump)}`);
       }
       digits += byte?.padStart(2, "0") ?? run ?? "";
     }
   }
   return Buffer.from(digits, "hex");
+}
+
+/** Blanks the offset of a line of a dump, and drops the column that shows its bytes as letters. */
+function bytesOfDump(whole: string): string {
+  const line = whole.replace(DUMP_OFFSET, (offset) => " ".repeat(offset.length));
+  if (line.length > LONGEST_DUMP_LINE) return line;
+  for (const { index } of line.matchAll(/(?<=\S) {2}/g)) {
+    const bytes = Buffer.from(line.slice(0, index).replaceAll(" ", ""), "hex");
+    const letters = bytes.toString("latin1").replace(/[^ -~]/g, ".");
+    // Letters can look like hex, so they are known by matching the bytes.
+    if ([letters.trim(), `|${letters}|`].includes(line.slice(index).trim())) return line.slice(0, index);
+  }
+  return line;
 }
 
 function objection(token: string, isStray: boolean, isDump: boolean): string {
