@@ -89,7 +89,9 @@ export class ClientConnection extends Watcher implements Caller {
   }
 
   close(): void {
-    this.end(voluntary("the client was closed"));
+    const advice =
+      this.calls.size > 0 ? " while a call was pending; await calls before closing, or before a `using` ends" : "";
+    this.end(voluntary(`the client was closed${advice}`));
     this.hub?.clear();
   }
 

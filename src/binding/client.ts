@@ -1,11 +1,10 @@
 import { Loop } from "../async-loop/index.js";
-import { Status, ZxError } from "../channel/index.js";
 import { type ClientBase, clientClass } from "./client-class.js";
 import { type CallOptions, ClientConnection } from "./client-connection.js";
 import { type ClientEnd, clientEndAt, takeChannel } from "./endpoints.js";
 import type { Teardown } from "./errors.js";
 import type { Listener } from "./event-hub.js";
-import { methodTable } from "./method-table.js";
+import { checkEventKinds, methodTable } from "./method-table.js";
 import type { Protocol } from "./protocol.js";
 import type { ClientMethods, EventHandlers, ProtocolEvent } from "./types.js";
 
@@ -75,11 +74,8 @@ export class ClientControls<P extends Protocol> {
   }
 
   private checkKind(kind: string): string {
-    const { protocol, methods } = this.connection.table;
-    const kinds = [...methods.filter((method) => method.isEvent).map((event) => event.key), "$unknown"];
-    if (kinds.includes(kind)) return kind;
-    const message = `${protocol.name} has no event ${JSON.stringify(kind)}; it has ${kinds.join(", ")}`;
-    throw new ZxError(Status.INVALID_ARGS, message);
+    checkEventKinds(this.connection.table, [kind]);
+    return kind;
   }
 }
 

@@ -87,7 +87,7 @@ export class Dispatcher extends ServerConnection {
     try {
       const handler = this.handlers[method.key];
       if (typeof handler !== "function" || handler === method.builtIn) {
-        throw new TypeError(`the server has no method ${method.key}`);
+        throw new TypeError(`the server has no method ${method.key}; add it to the server, in exactly this spelling`);
       }
       response = handler.call(this.handlers, request, this.context);
       if (typeof (response as PromiseLike<unknown> | undefined)?.then === "function") {

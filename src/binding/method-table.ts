@@ -89,3 +89,11 @@ export const methodTable: (protocol: Protocol) => MethodTable = /* @__PURE__ */ 
   }
   return new MethodTable(protocol);
 });
+
+/** Throws if `names` were meant for events, but none of them is one. */
+export function checkEventKinds({ protocol, methods }: MethodTable, names: readonly string[]): void {
+  const kinds = [...methods.filter((method) => method.isEvent).map((event) => event.key), "$unknown"];
+  if (names.length === 0 || names.some((name) => kinds.includes(name))) return;
+  const message = `${protocol.name} has no event ${JSON.stringify(names[0])}; it has ${kinds.join(", ")}`;
+  throw new ZxError(Status.INVALID_ARGS, message);
+}

@@ -2,7 +2,7 @@ import type { WaitOptions } from "../channel/index.js";
 import { closeHandlesIn } from "../wire/index.js";
 import { type ClientBase, clientClass } from "./client-class.js";
 import { type ClientEnd, clientEndAt, takeChannel } from "./endpoints.js";
-import { methodTable } from "./method-table.js";
+import { checkEventKinds, methodTable } from "./method-table.js";
 import type { Protocol } from "./protocol.js";
 import { SyncConnection } from "./sync-connection.js";
 import type { ClientMethods, EventHandlers } from "./types.js";
@@ -27,6 +27,9 @@ export class SyncClientControls<P extends Protocol> {
 
   /** Blocks until there is an event, and passes it to its handler. An event without a handler is dropped. */
   handleOneEvent(handlers: Partial<EventHandlers<P>>, { timeout }: WaitOptions = {}): void {
+    // A misspelt name would drop the event unnoticed. An instance of a class has its handlers elsewhere.
+    if (Object.getPrototypeOf(handlers) === Object.prototype)
+      checkEventKinds(this.connection.table, Object.keys(handlers));
     const { kind, value } = this.connection.nextEvent(timeout);
     const handler = (handlers as Record<string, unknown>)[kind];
     if (typeof handler === "function") handler.call(handlers, value);

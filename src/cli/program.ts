@@ -4,6 +4,10 @@ import { COMMANDS } from "./commands/index.js";
 import { EXIT_USAGE, reportFailure } from "./errors.js";
 import { terminalSafe } from "./output.js";
 
+const NOTES = `
+Start with "zirconia init DIR". "zirconia COMMAND --help" has flags and examples.
+Exit codes: 0 success, 1 the input or the run failed, 2 wrong usage.`;
+
 /** Runs the command line `args`. A failure is reported on standard error and in `process.exitCode`. */
 export async function runProgram(args: readonly string[]): Promise<void> {
   try {
@@ -20,7 +24,8 @@ function createProgram(): Command {
     .description("Fuchsia's IPC stack in TypeScript: compile FIDL, generate bindings and run components.")
     .version(packageVersion(), "-V, --version", "print the version")
     .enablePositionalOptions()
-    .addHelpText("after", "\nExit codes: 0 success, 1 the input or the run failed, 2 wrong usage.");
+    .configureHelp({ subcommandTerm: (command) => command.name() })
+    .addHelpText("after", NOTES);
   for (const create of COMMANDS) program.addCommand(create());
   configure(program, program.name());
   return program;

@@ -9,7 +9,7 @@ export function discoverableName(protocol: Protocol): string {
   if (typeof protocol?.discoverableName === "string") return protocol.discoverableName;
   const message =
     typeof protocol?.name === "string"
-      ? `${protocol.name} has no discoverable name: mark it @discoverable, or give a name or path`
+      ? `${protocol.name} has no discoverable name: mark it @discoverable and generate again, or give a name or path`
       : "expected a protocol from a generated module as the first argument";
   throw new ZxError(Status.INVALID_ARGS, message);
 }

@@ -303,3 +303,15 @@ describe("RequestStream", () => {
     expect(await call).toMatchObject({ reason: "PEER_CLOSED" });
   });
 });
+
+it("says what to do about a missing method, and about a call that was not awaited", async () => {
+  using t = connect({ TwoWay() {} });
+  const reported = new Promise((resolve) => t.binding.on("error", resolve));
+  await failureOf(() => t.client.twoWay());
+  expect((await reported).message).toContain("no method twoWay; add it");
+
+  using other = connect(echo);
+  const call = other.client.twoWayStruct({ n: 1 });
+  other.client.$.close();
+  await expect(call).rejects.toThrow("await calls before closing");
+});

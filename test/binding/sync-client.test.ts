@@ -119,3 +119,12 @@ it("fails a request that cannot be encoded, and no other", async () => {
   });
   expect(t.client.twoWayStruct({ n: 1 })).toEqual({ n: 1 });
 });
+
+it("refuses a misspelt event handler, and keeps the event", () => {
+  using t = connect(echo, { blocking });
+  t.binding.events.onStruct({ n: 1 });
+  const got = [];
+  expect(() => t.client.$.handleOneEvent({ OnStruct() {} })).toThrow(/no event "OnStruct"; it has .*onStruct/);
+  t.client.$.handleOneEvent({ onStruct: ({ n }) => got.push(n) });
+  expect(got).toEqual([1]);
+});

@@ -217,3 +217,11 @@ describe("output", () => {
     expect(read("base.ts")).not.toContain("NEW");
   });
 });
+
+test("a note says when the package is not one of ES modules, or --out looks like a file", async () => {
+  const { at, gen } = project({ ...PROJECT, "package.json": "{}" });
+  expect(await gen()).toMatchObject({ code: 0, stderr: expect.stringContaining("npm pkg set type=module") });
+  writeFileSync(at("package.json"), '{ "type": "module" }');
+  expect(await runCli("gen", at("in"), "--out", at("other"))).toMatchObject({ code: 0, stderr: "" });
+  expect((await runCli("gen", at("in"), "--out", at("one.ts"))).stderr).toContain("--out names a folder");
+});

@@ -126,3 +126,13 @@ test.each([
 ])("`%s` is called older than either dialect", (source) => {
   for (const options of [{}, old]) expect(messages(source, options)).toContain("old syntax");
 });
+
+test.each([
+  ["type S = struct { value: string; };", "a name and then a type"],
+  ["type S = struct { string value; };", "a name and then a type"],
+  ["type S = struct { value number; };", "int8 to int64"],
+  ["type S = struct { value boolean; };", "'bool'"],
+  ["protocol P { M(value string); };", "Parameters go in a struct"],
+])("`%s`, as another language has it, is told how FIDL does", (source, advice) => {
+  expect(messages(source)).toContain(advice);
+});

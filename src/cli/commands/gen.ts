@@ -2,7 +2,7 @@ import { Command, Option } from "commander";
 import { UsageError } from "../errors.js";
 import type { ModuleOptions } from "../libraries/modules.js";
 import { addReportOptions, addSourceOptions } from "../libraries/options.js";
-import { print } from "../output.js";
+import { print, printNote } from "../output.js";
 
 const NOTES = `
 Folders are searched at any depth, and the order of libraries is worked out.
@@ -32,11 +32,13 @@ async function gen(inputs: string[], options: ModuleOptions & { watch?: boolean 
   if (options.out === "") throw new UsageError('--out is empty; write "." for the current folder');
   const { updateModules } = await import("../libraries/modules.js");
   const { report } = await import("../libraries/diagnostics.js");
+  const { notesOnOutFolder } = await import("../libraries/out-folder.js");
   const update = (): void => {
     const { paths, written, diagnostics } = updateModules(inputs, options);
     process.exitCode = report(diagnostics, options);
     if (options.format === "json") return;
     if (paths && process.exitCode === 0) print(summary(written, paths.length, options.out));
+    if (written > 0) for (const note of notesOnOutFolder(options.out)) printNote(`note: ${note}`);
     if (options.watch) print("Watching for changes.");
   };
   if (!options.watch) return update();

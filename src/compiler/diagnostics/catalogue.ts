@@ -33,10 +33,15 @@ export const catalogue = {
 
 export type Problem = keyof typeof catalogue;
 
-/** Sentences added to a message when the cause looks like another dialect. */
+/** Sentences added to a message when the cause looks like another dialect or language. */
 export const hints = {
   dialect2022: "This is FIDL as written in 2022, which --dialect 2022 compiles.",
   dialectToday: "This is today's FIDL: compile it without --dialect 2022.",
   ancient:
     "This looks like FIDL's old syntax, from before mid-2021, which no dialect compiles; rewrite it in today's syntax.",
+  library: "A file begins with the name of its library, as in 'library example.echo;'.",
+  member: "A member is a name and then a type, as in 'value string;'.",
+  payload: "Parameters go in a struct, as in 'Method(struct { value string; })'.",
+  number: "FIDL's numbers have a size: int8 to int64, uint8 to uint64, float32 or float64.",
+  boolean: "FIDL spells it 'bool'.",
 } as const;

@@ -22,6 +22,13 @@ const BUILTINS = new Set(
 );
 
 /** Where a reference stands. */
+/** For the names that types have in other languages and dialects. */
+const TYPE_HINTS: ReadonlyMap<string, string> = new Map([
+  ...["number", "int", "float", "double"].map((name) => [name, hints.number] as const),
+  ["boolean", hints.boolean],
+  ["bytes", hints.dialect2022],
+]);
+
 interface Site {
   readonly library: Library;
   readonly element: Element;
@@ -114,9 +121,9 @@ function unqualified(name: string, { span }: Reference, { library, element, cons
   if (found) return found;
   if (constrained?.binding?.kind === "declaration") return { kind: "subtype", resource: constrained, name };
   // The old syntax wrote `const uint32 SIZE`, `handle<vmo>` and `request<Protocol>`.
-  const typeFirst = element.kind === "const" && builtin(element.name, library) !== undefined;
-  let hint: string | undefined = name === "bytes" ? hints.dialect2022 : undefined;
-  if (typeFirst || name === "handle" || name === "request") hint = hints.ancient;
+  const typeFirst = builtin(element.name, library) !== undefined;
+  let hint = TYPE_HINTS.get(name) ?? (typeFirst && element.kind.endsWith(" member") ? hints.member : undefined);
+  if ((typeFirst && element.kind === "const") || name === "handle" || name === "request") hint = hints.ancient;
   return library.run.reporter.report("nameNotFound", span, library.name, name, hint);
 }
 

@@ -83,8 +83,8 @@ export class Cursor {
       this.fail("expectedToken", this.token, `'${symbol}'`, this.found, hint ?? this.ancientHint);
   }
 
-  expectKeyword(keyword: string): void {
-    if (!this.accept(keyword)) this.fail("expectedKeyword", this.token, keyword, this.found, this.ancientHint);
+  expectKeyword(keyword: string, hint?: string): void {
+    if (!this.accept(keyword)) this.fail("expectedKeyword", this.token, keyword, this.found, this.ancientHint ?? hint);
   }
 
   name(): Token {

@@ -80,7 +80,7 @@ export function parseFile(file: SourceFile, options: SyntaxOptions, headerOnly =
 
 function parseLibrary(cursor: Cursor): Element<"library"> {
   const attributes = parseAttributes(cursor);
-  cursor.expectKeyword("library");
+  cursor.expectKeyword("library", hints.library);
   const { parts, span } = cursor.dottedName();
   const invalid = parts.find((part) => !isLibraryPart(part));
   if (invalid !== undefined) cursor.fail("invalidLibraryName", span, invalid);

@@ -79,6 +79,6 @@ function parsePayload(cursor: Cursor): { type: TypeNode | undefined; span: Span 
   if (cursor.seesKind("doc")) cursor.options.reporter.report("docOnPayload", cursor.token);
   const type = cursor.sees(")") ? undefined : parseType(cursor);
   // A type and then a name is a parameter list, as methods once had.
-  cursor.expect(")", cursor.seesKind("word") ? hints.ancient : undefined);
+  cursor.expect(")", cursor.seesKind("word") ? `${hints.payload} ${hints.ancient}` : undefined);
   return { type, span: cursor.since(start) };
 }

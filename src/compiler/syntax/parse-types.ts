@@ -117,6 +117,7 @@ function parseMember(cursor: Cursor, layout: LayoutKind): Member {
     cursor.expect("=");
     member.value = parseConstant(cursor);
   } else {
+    if (cursor.sees(":")) cursor.fail("expectedToken", cursor.token, "a type", cursor.found, hints.member);
     member.type = parseType(cursor);
     if (layout === "struct" && cursor.accept("=")) member.value = parseConstant(cursor);
   }

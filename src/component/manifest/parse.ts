@@ -20,11 +20,24 @@ export function parseDocument(source: string, file: string, problems: Problems):
   } catch (error) {
     const { message, lineNumber } = error as SyntaxError & { lineNumber?: number };
     const cause = text.trim() === "" ? "the file is empty" : printable(message.replace(/^JSON5: /, ""));
-    problems.add({ file, line: lineNumber ?? 1 }, `not valid JSON5: ${cause}`);
+    problems.add({ file, line: lineNumber ?? 1 }, `not valid JSON5: ${cause}${commaAdvice(text, lineNumber)}`);
     return undefined;
   }
   recordLines(text, value, file, problems);
   return value;
+}
+
+/** The commonest slip is noticed a line late: where a value ends one line, and another part begins the next. */
+function commaAdvice(text: string, errorLine: number | undefined): string {
+  let previous = { token: ",", line: 0 };
+  for (const current of tokens(text)) {
+    if (current.line === errorLine) {
+      const isMissing = !/^[{[,]$/.test(previous.token) && !/^[}\],]$/.test(current.token);
+      return isMissing ? `; is a comma missing at the end of line ${previous.line}?` : "";
+    }
+    previous = current;
+  }
+  return "";
 }
 
 function lineTooDeep(text: string): number | undefined {

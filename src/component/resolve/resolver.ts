@@ -1,5 +1,6 @@
 import { join, relative, resolve } from "node:path";
 import { existing, type IncludeOptions, loadManifest, type Manifest, packageRootOf, quote } from "../manifest/index.js";
+import { manifestAdvice } from "./manifest-advice.js";
 import { findInPackage } from "./package.js";
 import { ResolveError } from "./resolve-error.js";
 import { isPackageName, parseUrl } from "./url.js";
@@ -34,7 +35,10 @@ export class Resolver {
   resolveRoot(urlOrPath: string): ResolvedComponent {
     const isFile = existing(urlOrPath, "file") !== undefined;
     if (isFile || !/#|:\/\//.test(urlOrPath)) {
-      if (!isFile) throw new ResolveError("not-found", `there is no manifest file at ${quote(urlOrPath)}`);
+      if (!isFile || /\.[cm]?[jt]s$/.test(urlOrPath)) {
+        const message = `there is no manifest file at ${quote(urlOrPath)}; ${manifestAdvice(urlOrPath)}`;
+        throw new ResolveError("not-found", message);
+      }
       const root = packageRootOf(urlOrPath);
       return this.#load(existing(root, "folder") ?? root, relative(root, resolve(urlOrPath)));
     }
@@ -80,7 +84,10 @@ export class Resolver {
     const known = this.#loaded.get(key);
     if (known) return known;
     if (findInPackage(packageRoot, source, "file") === undefined) {
-      throw new ResolveError("not-found", `the package ${packageRoot} has no manifest ${quote(source)}`);
+      throw new ResolveError(
+        "not-found",
+        `the package ${packageRoot} has no manifest ${quote(source)}; ${manifestAdvice(packageRoot)}`,
+      );
     }
     const manifestPath = join(packageRoot, source);
     const component = { packageRoot, manifestPath, manifest: loadManifest(manifestPath, this.#options) };

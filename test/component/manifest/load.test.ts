@@ -58,6 +58,7 @@ describe("text", () => {
 
   test.each([
     ["{\n use: [\n}", "main.cml:3: not valid JSON5: invalid character '}'"],
+    ["{\n use: []\n\n offer: [] }", "is a comma missing at the end of line 2?"],
     ["", "main.cml:1: not valid JSON5: the file is empty"],
     ["[]", "main.cml:1: a manifest must be an object"],
     ["{ use: [{ protocol: 'a' }],\n use: [] }", 'main.cml:2: the key "use" is given twice, first on line 1'],

@@ -69,6 +69,10 @@ test("a root is a path, a folder with a fragment, or a URL", () => {
   expect(where(resolver.resolveRoot("fuchsia-pkg://fuchsia.com/lib#meta/a.cm"))).toBe("first/lib meta/a.cml");
   expect(resolver.resolveRoot(`${app}#meta/a.cm`)).toBe(resolver.resolveChild("#meta/a.cm", app));
   expect(() => resolver.resolveRoot(join(app, "none.cml"))).toThrow("there is no manifest file");
+  for (const slip of [app, join(app, "a.cml"), join(app, "meta/typo.cml"), `${app}#meta/typo.cm`]) {
+    expect(() => resolver.resolveRoot(slip)).toThrow(/meta has .*"a\.cml"/);
+  }
+  expect(() => resolver.resolveRoot(join(root, "nowhere/deep/a.cml"))).toThrow("a manifest is a .cml file");
 });
 
 const elf = (binary) => ({ runner: "elf", binary });
