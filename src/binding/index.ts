@@ -17,7 +17,7 @@ export type {
 } from "./protocol.js";
 export { type ProtocolRequest, RequestStream, type Responder } from "./request-stream.js";
 export { bindSyncClient, type SyncClient, type SyncClientControls } from "./sync-client.js";
-export { currentComponent, setComponentFinder, setTap, type Tap, type ThreadTrace, tap } from "./tap.js";
+export { actAs, currentComponent, setComponentFinder, setTap, type Tap, type ThreadTrace, tap } from "./tap.js";
 export type {
   EventHandlers,
   EventSender,

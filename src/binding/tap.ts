@@ -38,3 +38,14 @@ export function setComponentFinder(finder: (() => string | undefined) | undefine
 export function currentComponent(): string | undefined {
   return findComponent?.();
 }
+
+/** In a trace, what `action` binds belongs to this component. */
+export function actAs<T>(moniker: string, action: () => T): T {
+  const outer = findComponent;
+  findComponent = () => moniker;
+  try {
+    return action();
+  } finally {
+    findComponent = outer;
+  }
+}

@@ -14,7 +14,7 @@ import {
   ZxEvent,
 } from "zirconia";
 import { startTracing, type TraceOptions } from "zirconia/trace";
-import { setComponentFinder, tap } from "../../src/binding/index.js";
+import { actAs, tap } from "../../src/binding/index.js";
 import { nameFilter } from "../../src/trace/live/filter.js";
 import { encodeMessage } from "../../src/wire/index.js";
 import { listing, tempFolder } from "../files/temp-folder.js";
@@ -44,13 +44,6 @@ function traced(options?: TraceOptions) {
 function rawMessage({ ordinal }: { ordinal: bigint }, codec?, value?) {
   const packet = encodeMessage(0, Number(ordinal & 0xffffffffn), Number(ordinal >> 32n), false, codec, value);
   return packet.bytes.slice(0, packet.length);
-}
-
-function actAs<T>(moniker: string, action: () => T) {
-  setComponentFinder(() => moniker);
-  const result = action();
-  setComponentFinder(undefined);
-  return result;
 }
 
 const turn = () => sleep(5);
