@@ -43,6 +43,8 @@ test("a project has the template's files, and depends on a tarball of the copy t
     "package/dist/cli/main.js",
     "package/src/index.ts",
   ]);
+  const { scripts: _, ...withoutScripts } = own;
+  expect(JSON.parse(entries[0].text)).toEqual(withoutScripts);
   expect(entries[2]).toMatchObject({ text: "// main", attrs: { mode: expect.stringMatching(/755$/) } });
 });
 
@@ -95,8 +97,10 @@ test.each([
   expect(readJson(at(`${folder}/package.json`)).name).toBe(name);
 });
 
-test("a path that npm's scripts cannot work below gets a warning", () => {
-  expect(createProject(tempFolder()("a:b"), installedCopy()())).toEqual([expect.stringContaining("rename the folder")]);
+test.each(["a:b", "a?", "a\\b"])("the path %j, which npm or tsx cannot work below, gets a warning", (folder) => {
+  expect(createProject(tempFolder()(folder), installedCopy()())).toEqual([
+    expect.stringContaining("rename the folder"),
+  ]);
 });
 
 test.each(["plain", "two words", "it's $HOME", "-dash", "~"])("the cd command for %j works in a shell", (folder) => {

@@ -15,7 +15,7 @@ export interface OwnManifest {
   readonly devDependencies: Readonly<Record<string, string>>;
 }
 
-const ALWAYS_PACKED = ["package.json", "README.md", "LICENSE"];
+const ALWAYS_PACKED = ["README.md", "LICENSE"];
 /** The most that the header of a tar entry holds. */
 const MAX_NAME_BYTES = 100;
 
@@ -46,8 +46,13 @@ export function packOwnPackage(root: string, manifest: OwnManifest): Uint8Array 
     if (Buffer.byteLength(name) > MAX_NAME_BYTES) throw new Error(`${join(root, path)}: the name is too long to pack`);
     return { name, data: readBytes(join(root, path)), attrs: { mode: programs.includes(path) ? "755" : "644" } };
   });
+  // The scripts are for working on a checkout, and npm would ask the user to approve `prepare`.
+  const packageJson = {
+    name: "package/package.json",
+    data: JSON.stringify({ ...manifest, scripts: undefined }, null, 2),
+  };
   // A fixed time makes the same files give the same tarball.
-  return gzipSync(createTar(entries, { attrs: { mtime: Date.UTC(2000, 0) } }));
+  return gzipSync(createTar([packageJson, ...entries], { attrs: { mtime: Date.UTC(2000, 0) } }));
 }
 
 /** Whether `root` is a checkout whose sources have changed since it was built. */

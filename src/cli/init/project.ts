@@ -1,5 +1,5 @@
 import { lstatSync } from "node:fs";
-import { basename, delimiter, join, resolve } from "node:path";
+import { basename, delimiter, join, resolve, sep } from "node:path";
 import { type OutputFile, readBytes, writeFiles } from "../../files/index.js";
 import { isBuildStale, listFiles, type OwnManifest, packOwnPackage, readOwnManifest } from "./own-package.js";
 
@@ -11,6 +11,8 @@ const SCRIPTS = {
 };
 
 const MAX_NAME_LENGTH = 100;
+/** npm's scripts lose their tools at a PATH delimiter, tsx takes "?" for a query, and Node imports no backslash. */
+const UNUSABLE = [delimiter, "?", "\\"].filter((character) => character !== sep);
 
 /**
  * Writes a project that depends on the copy of Zirconia at `packageRoot`: all of it, or nothing. It replaces no file.
@@ -36,8 +38,8 @@ export function createProject(folder: string, packageRoot: string): string[] {
       `the project got a build that is older than the sources in ${packageRoot}; "npm run build" renews it`,
     );
   }
-  if (resolve(folder).includes(delimiter)) {
-    warnings.push(`npm's scripts cannot find their tools below a path with "${delimiter}" in it; rename the folder`);
+  for (const character of UNUSABLE.filter((unusable) => resolve(folder).includes(unusable))) {
+    warnings.push(`npm or tsx will fail below a path with "${character}" in it; move or rename the folder`);
   }
   return warnings;
 }
