@@ -125,6 +125,21 @@ test("a call back into the caller's busy loop is a deadlock", async () => {
   await lab.client.echo({ text: "after" });
 });
 
+test("so is a ring of three, here closed by an end that nothing serves", async () => {
+  const third = startLab();
+  const { clientEnd, serverEnd } = createEndpoints(Lab);
+  const request = { script: "relayThrough", handles: [connect(third).channel, clientEnd.channel] };
+  expect(() => lab.blocking.run(request)).toThrow(/3 threads are blocked.*nothing serves/);
+  own(new Binding(Lab, { echo: (request) => request }).bind(serverEnd));
+  await lab.client.echo({ text: "after" });
+});
+
+test("a channel that has come home fails a hopeless call as a local one does", () => {
+  const [near, far] = own(Channel.create());
+  own(lab.blocking.bounce({ handles: [far] }).handles);
+  expect(() => near.call(new Uint8Array(4))).toThrow(/nothing serves the other end, which is on this thread/);
+});
+
 test("a blocking call that no thread has the means to answer fails", () => {
   using client = bindSyncClient(Lab, connect(lab));
   expect(() => client.run({ script: "never", handles: [] })).toThrow(/deadlock.*every other thread is idle/);

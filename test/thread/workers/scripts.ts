@@ -46,7 +46,8 @@ export const scripts = {
     return scripts.never();
   },
   exhaustHeap() {
-    for (const hoard = []; ; ) hoard.push(new Array(1000).fill(hoard.length));
+    // Large arrays, since a flood of small ones makes Node 24 abort the process, with any worker.
+    for (const hoard = []; ; ) hoard.push(new Array(100_000).fill(hoard.length));
   },
   spin(started: EventPair) {
     started.signalPeer(0, Signals.USER_0);
@@ -89,6 +90,10 @@ export const scripts = {
   /** Serves the channel from a thread that this one spawns. */
   delegate(channel: Channel) {
     spawn(new URL("./lab.ts", import.meta.url), { handles: [new ServerEnd(channel)] });
+  },
+  relayThrough(channel: Channel, other: Channel) {
+    using client = bindSyncClient(Lab, new ClientEnd(channel));
+    return client.relay({ other: new ClientEnd(other) }).text;
   },
   /** Waits for a signal, calls the peer, and reports on the pair. */
   async callWhenSignalled(channel: Channel, pair: EventPair) {
