@@ -8,7 +8,7 @@ export const limits = {
   nesting: 100,
   /** Declarations and members in one library, generated ones included. */
   elements: 500_000,
-  /** Members, references and 256-character pieces of string constants that one library repeats. */
+  /** Members, references, and pieces of string constants and attributes that one library repeats. */
   expansion: 1_000_000,
   /** Errors in one run; likewise warnings. */
   diagnostics: 200,

@@ -129,6 +129,8 @@ export interface Method {
   readonly request: TypeUse | undefined;
   readonly response: TypeUse | undefined;
   readonly result: Revision | undefined;
+  /** What a copy of its attributes counts towards the limit on repeated items. */
+  readonly attributeWeight: number;
 }
 
 export interface MethodEntry {

@@ -182,3 +182,10 @@ describe("experiments", () => {
     expect(ir.experiments).toEqual(["zx_c_types"]);
   });
 });
+
+test("a comment and a blank line within one doc comment are both pointed out", () => {
+  const interrupted = (gap) => idsOf(`library a;\n/// One.\n${gap}\n  /// Two.\nconst A bool = true;`);
+  expect(interrupted("// Aside.")).toEqual(["fi-0026"]);
+  expect(interrupted("  ")).toEqual(["fi-0027"]);
+  expect(interrupted("// Aside.\n")).toEqual(["fi-0026", "fi-0027"]);
+});

@@ -160,3 +160,29 @@ describe("a mutated source", () => {
     expect(seen).toEqual(new Set(["compiled", "refused"]));
   });
 });
+
+test.each([
+  (name) => `protocol P { @selector("${name}") M(); };`,
+  (name) => `const NAME string = "${name}"; protocol P { @selector(NAME) M(); };`,
+  (name) => `type S = struct { inner @generated_name("${name}") struct {}; };`,
+  (name) => `@discoverable(name="a.${name.slice(2)}") protocol P {};`,
+  (name) => `@available(added=1) library a; type E = enum { @available(removed=2, renamed="${name}") A = 1; };`,
+])("a name in an attribute has the limit of any other name (%#)", (source) => {
+  expect(idsOf(source("N".repeat(1024)), { defaultToHead: true })).toEqual([]);
+  expect(idsOf(source("N".repeat(1025)), { defaultToHead: true })).toEqual(["zr-0007"]);
+});
+
+test("a long doc comment counts each time that its method is composed", () => {
+  const source = (copies) => `protocol Base {
+    /// ${"word ".repeat(100_000)}
+    M();
+  }; ${times(copies, (index) => `protocol P${index} { compose Base; };`)}`;
+  expect(idsOf(source(20))).toEqual([]);
+  expect(idsOf(source(200))).toEqual(["zr-0009"]);
+});
+
+test.each(["int8 { ODD = -1; }", "uint64 { ODD = 0x100000000; }"])("no handle has a subtype of enum : %s", (body) => {
+  const source = `type Kind = strict enum : ${body};
+    resource_definition H { properties { subtype Kind; }; }; alias Odd = H:ODD;`;
+  expect(idsOf(source)).toEqual(["fi-0166"]);
+});

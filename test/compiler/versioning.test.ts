@@ -87,3 +87,14 @@ test("a library of another platform is seen at its selected version", () => {
   expect(find(irOf(user(9), { dependencies, available: { a: [1], b: [3] } }), "C").value.value).toBe("2");
   expect(idsOf(user(2), { dependencies, available: { a: [1], b: [4] } })).toEqual(["fi-0220"]);
 });
+
+test("a reference that is deprecated at some versions and absent at others gets both errors, once each", () => {
+  const source = `${V} const USER bool = USED; @available(added=2, deprecated=3, removed=5) const USED bool = true;`;
+  expect(idsOf(source, { defaultToHead: true })).toEqual(["fi-0220", "fi-0055"]);
+});
+
+test("a new name must be a name where the selection uses it", () => {
+  const source = `${V} type T = table { @available(removed=2, renamed="old one") 1: one bool; };`;
+  expect(idsOf(source, { available: { a: [1] } })).toEqual([]);
+  expect(idsOf(source, { available: { a: [1, "HEAD"] } })).toEqual(["fi-0010"]);
+});

@@ -1,4 +1,5 @@
 import { hints } from "../diagnostics/catalogue.js";
+import { limits } from "../limits.js";
 import type { Argument, Attribute, Constant, Library, Scope } from "../model.js";
 import { canonical } from "../names.js";
 import { type Span, textOf } from "../source.js";
@@ -128,7 +129,11 @@ function stringValue(argument: ArgumentNode, title: string, rule: AttributeRule,
   if (rule.literalsOnly && (value.kind === "reference" || value.kind === "or")) {
     return reporter.report("argumentNotLiteral", value.span, title);
   }
-  return evaluateConstant(value, STRING, scope) ?? reporter.report("unresolvedArgument", span, title);
+  const constant = evaluateConstant(value, STRING, scope);
+  if (!constant) return reporter.report("unresolvedArgument", span, title);
+  const isName = rule.names?.includes(argument.name ?? "value");
+  const tooLong = isName && String(constant.value).length > limits.nameLength;
+  return tooLong ? reporter.report("nameTooLong", span, limits.nameLength) : constant;
 }
 
 function versionValue({ value: node, span }: ArgumentNode, title: string, scope: Scope): Constant | undefined {

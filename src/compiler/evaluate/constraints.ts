@@ -97,6 +97,8 @@ function fill(slot: Slot, use: TypeUse, node: ConstantNode, name: string, scope:
   const constant = property && canBeConstant(property) ? evaluateConstant(node, property, scope) : undefined;
   if (!constant) return false;
   const value = Number(constant.value);
+  // The enum of subtypes may be of any integer type, but an object type has 32 bits.
+  if (value < 0 || value > MAX_SIZE) return false;
   // Object type 0 means any, so it leaves room for a subtype.
   const taken = slot === "subtype" ? Boolean(type.objectType) && value !== 0 : type.rights !== undefined;
   if (taken) reporter.report("constrainedTwice", node.span, name, slot);

@@ -9,6 +9,8 @@ export interface AttributeRule {
   /** Its one, unnamed argument is called `value`. Named arguments are all optional. */
   readonly arguments?: readonly string[];
   readonly valueIsOptional?: true;
+  /** The arguments that give a name, and so share the limit on a name's length. */
+  readonly names?: readonly string[];
   /** Read before names are bound, so it cannot refer to constants. */
   readonly literalsOnly?: true;
   readonly placement?: { readonly text: string; readonly allows: (element: Element) => boolean };
@@ -56,10 +58,11 @@ const COMMON: Record<string, AttributeRule> = {
   doc: { arguments: value },
   generated_name: {
     arguments: value,
+    names: value,
     literalsOnly: true,
     placement: { text: "inline layouts", allows: isInlineLayout },
   },
-  selector: { arguments: value, placement: on("methods", "method") },
+  selector: { arguments: value, names: value, placement: on("methods", "method") },
   transport: { arguments: value, placement: protocols, check: checkTransport },
   unknown: { placement: on("members of enums", "enum member") },
 };
@@ -67,10 +70,16 @@ const COMMON: Record<string, AttributeRule> = {
 const TODAY: Record<string, AttributeRule> = {
   available: {
     arguments: ["platform", ...VERSION_ARGUMENTS, "renamed", "note"],
+    names: ["platform", "renamed"],
     literalsOnly: true,
     placement: { text: "the member, not on its inline layout", allows: (element) => !isInlineLayout(element) },
   },
-  discoverable: { arguments: ["name", "client", "server"], placement: protocols, check: checkDiscoverable },
+  discoverable: {
+    arguments: ["name", "client", "server"],
+    names: ["name"],
+    placement: protocols,
+    check: checkDiscoverable,
+  },
   example_deprecated_attribute: { retired: true },
   no_resource: { placement: protocols },
   sensitive: {

@@ -5,6 +5,7 @@ import { hints } from "../diagnostics/catalogue.js";
 import { chargeExpansion } from "../expansion.js";
 import { follow, isStrictMethod } from "../lookup.js";
 import {
+  type Attribute,
   type Field,
   findArgument,
   fullName,
@@ -56,7 +57,10 @@ function composedMethods({ type, name, span }: Member, protocol: Revision): Meth
     reporter.report("composeAllowsResources", span, declaration.name, name);
   }
   const methods = composed.methods ?? [];
-  chargeExpansion(library, methods.length, span);
+  // Only the selected revision is written out, with each method's doc comment and other attributes.
+  const isSelected = protocol.version <= library.selected && library.selected < protocol.until;
+  const text = isSelected ? methods.reduce((sum, { method }) => sum + method.attributeWeight, 0) : 0;
+  chargeExpansion(library, methods.length + text, span);
   return methods.map((entry) => entry.method);
 }
 
@@ -101,7 +105,19 @@ function evaluateMethod(field: Field, owner: Revision): Method {
 
   const selector = selectorOf(field, owner);
   const canonicalName = canonical(nameAt(member, owner.version));
-  return { field, owner, canonicalName, strict, selector, ordinal: ordinalOf(selector), request, response, result };
+  const ordinal = ordinalOf(selector);
+  const attributeWeight = Math.floor(textLength(field.attributes) / 64);
+  return { field, owner, canonicalName, strict, selector, ordinal, request, response, result, attributeWeight };
+}
+
+/** As written, and as evaluated where a constant stands for more. */
+function textLength(attributes: Attribute[]): number {
+  let length = 0;
+  for (const { node, arguments: given } of attributes) {
+    const evaluated = given.reduce((sum, { value }) => sum + String(value.value).length, 0);
+    length += Math.max(node.span.end - node.span.start, evaluated);
+  }
+  return length;
 }
 
 function selectorOf({ attributes, member }: Field, protocol: Revision): string {

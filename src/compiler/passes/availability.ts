@@ -1,7 +1,7 @@
 import { earlyAttribute } from "../evaluate/attributes.js";
 import { isInlineLayout } from "../evaluate/official-attributes.js";
 import type { Argument, Attribute, Library } from "../model.js";
-import { isLibraryPart } from "../names.js";
+import { isIdentifier, isLibraryPart } from "../names.js";
 import { textOf } from "../source.js";
 import { type Element, findAttribute } from "../syntax/nodes.js";
 import { type Availability, HEAD, MERGED, NEVER, UNVERSIONED, type Version, versionName } from "../versions.js";
@@ -63,13 +63,17 @@ function assign(element: Element, parent: Element | undefined, library: Library)
     given.has("removed") &&
     element.kind !== "modifier" &&
     (library.run.selection.get(library.platform) ?? []).some(isSelected);
-  const renamed = given.get("renamed");
+  const renamed = given.get("renamed")?.value.value.toString();
+  // Only an element that comes back goes by its new name.
+  if (returns && renamed !== undefined && !isIdentifier(renamed)) {
+    library.run.reporter.report("invalidIdentifier", attribute.node.span, renamed);
+  }
   element.availability = {
     ...range,
     deprecated: deprecated ?? inheritedDeprecation,
     merged: returns || (outer.merged && range.removed === outer.removed),
     ...(removed !== undefined && { ending }),
-    ...(renamed && { renamed: String(renamed.value.value) }),
+    ...(renamed !== undefined && { renamed }),
   };
 }
 

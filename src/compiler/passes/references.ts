@@ -1,5 +1,5 @@
 import { known } from "../collections.js";
-import { declarationOf, elementsOf, follow, libraryNamed, scopeIn } from "../lookup.js";
+import { declarationOf, elementsOf, follow, libraryNamed, scopeIn, type Target } from "../lookup.js";
 import type { Library, Scope } from "../model.js";
 import { textOf } from "../source.js";
 import { type Element, findAttribute, type Reference } from "../syntax/nodes.js";
@@ -8,25 +8,26 @@ import { isDeprecatedAt, versionName } from "../versions.js";
 /** Checks that what each reference names exists, and is not deprecated, wherever its user is. */
 export function checkReferences(library: Library): void {
   const { reporter } = library.run;
-  // One report for each reference, at the first version where it fails.
-  const faulty = new Set<Reference>();
+  // Each fault of a reference is reported once, at the first version that has it.
+  const missing = new Set<Reference>();
+  const unusable = new Set<Reference>();
   for (const revision of [...library.revisions.values()].flat()) {
     for (const element of elementsOf(revision)) {
       for (const reference of element.references) {
+        const target = follow(reference, revision);
+        const faulty = target ? unusable : missing;
         if (faulty.has(reference)) continue;
         const { failures } = reporter;
-        checkReference(reference, element, revision);
+        if (target) checkTarget(reference, target, element, revision);
+        else reportMissing(reference, revision);
         if (reporter.failures > failures) faulty.add(reference);
       }
     }
   }
 }
 
-function checkReference(reference: Reference, user: Element, scope: Scope): undefined {
+function checkTarget(reference: Reference, { revision, field }: Target, user: Element, scope: Scope): undefined {
   const { reporter } = scope.library.run;
-  const target = follow(reference, scope);
-  if (!target) return reportMissing(reference, scope);
-  const { revision, field } = target;
   const { span, inline } = reference;
   if (inline) return undefined;
   if (revision.declaration.origin !== "named")

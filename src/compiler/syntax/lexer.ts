@@ -13,6 +13,7 @@ export interface Token extends Span {
 const SPACE = /[ \t\r\n]+/y;
 const COMMENT = /\/\/[^\n]*/y;
 const DOC_LINE = /\/\/\/(?!\/)[^\n]*/y;
+const BLANK_LINE = /(?:^|\n)[ \t\r]*\n/;
 const STRAY = /[^\sA-Za-z0-9"/()[\]{}<>@.,;:?=&|-]+|[\s\S]/y;
 const PATTERNS = [
   ["word", /[A-Za-z]\w*/y],
@@ -69,7 +70,7 @@ export class Lexer {
       const gap = text.slice(end + 1, this.#at);
       const span = { source: this.#source, start: line, end };
       if (gap.includes("/")) this.#reporter.report("commentInDoc", span);
-      else if (gap.includes("\n")) this.#reporter.report("blankLineInDoc", span);
+      if (BLANK_LINE.test(gap)) this.#reporter.report("blankLineInDoc", span);
     }
   }
 
