@@ -86,7 +86,7 @@ function printEach<T extends { name: string }>(
     try {
       return print(scope, declaration);
     } catch (error) {
-      // A RangeError is the stack running out on a new type that holds itself.
+      // A RangeError is the stack running out on hand-made IR that nests without limit.
       if (!(error instanceof GenerateError || error instanceof RangeError)) throw error;
       const message = escapeInvisible(`cannot generate ${declaration.name}: ${error.message}`);
       throw new GenerateError(message, { cause: error });

@@ -79,11 +79,16 @@ export function withKeys<T extends { name: string }>(
   // `a_1` and `a1` differ in FIDL but not in camel case: the one that is spelled like the key keeps it.
   const spelled = new Set(members.map(({ name }) => name));
   const taken = new Set(reserved);
+  const clashes = new Map<string, number>();
   return members.map((member) => {
-    let key = camelCase(member.name);
-    while (taken.has(key) || (key !== member.name && spelled.has(key))) key += "$";
-    taken.add(key);
-    return { ...member, key };
+    const key = camelCase(member.name);
+    if (!taken.has(key) && (key === member.name || !spelled.has(key))) {
+      taken.add(key);
+      return { ...member, key };
+    }
+    const count = (clashes.get(key) ?? 0) + 1;
+    clashes.set(key, count);
+    return { ...member, key: `${key}$${count > 1 ? count : ""}` };
   });
 }
 

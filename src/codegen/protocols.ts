@@ -84,7 +84,9 @@ function methodType(scope: Scope, method: Method): string {
 }
 
 function payloadType(scope: Scope, type: Type | undefined): string {
-  return type === undefined || scope.isEmptySuccess(type) ? "void" : typeOf(scope, type);
+  if (type === undefined || scope.isEmptySuccess(type)) return "void";
+  // A body is never absent, so its codec takes no null even where the union is marked `:optional`.
+  return typeOf(scope, type.kind_v2 === "identifier" ? { ...type, nullable: false } : type);
 }
 
 function payloadCodec(scope: Scope, declared: Type): string {

@@ -1,4 +1,4 @@
-import type { CompoundIdentifier, DeclarationKind, Library, Struct, Type } from "../ir/index.js";
+import type { CompoundIdentifier, DeclarationKind, Library, LibraryDependency, Struct, Type } from "../ir/index.js";
 import { GenerateError } from "./generate-error.js";
 import { count } from "./literals.js";
 import { declaredName, namespaceName, splitName } from "./names.js";
@@ -10,7 +10,19 @@ interface Known {
   /** What an alias or a new type stands for. */
   target?: Type;
   isEmptySuccess?: boolean;
+  /** Of a new type, once it has been seen through. */
+  unwrapped?: Unwrapped;
 }
+
+interface Unwrapped {
+  /** The first type along the chain that is not a new type itself. */
+  type: Type;
+  /** Levels of vectors and arrays, those within other new types included. */
+  depth: number;
+}
+
+/** As in the compiler, whose limit does not reach into new types. */
+const MAX_NESTING = 100;
 
 export type Declarations = ReadonlyMap<CompoundIdentifier, Known>;
 
@@ -21,6 +33,7 @@ export function indexDeclarations(libraries: readonly Library[]): Declarations {
     for (const struct of library.struct_declarations) known.set(struct.name, knownStruct(struct));
     for (const { name } of library.table_declarations) known.set(name, { kind: "table" });
     for (const { name } of library.union_declarations) known.set(name, { kind: "union" });
+    for (const { name } of library.overlay_declarations ?? []) known.set(name, { kind: "overlay" });
     for (const { name } of library.enum_declarations) known.set(name, { kind: "enum" });
     for (const { name } of library.bits_declarations) known.set(name, { kind: "bits" });
     for (const { name } of library.protocol_declarations) known.set(name, { kind: "protocol" });
@@ -34,6 +47,14 @@ function knownStruct(struct: Struct): Known {
   return { kind: "struct", size: struct.type_shape_v2.inline_size, isEmptySuccess: struct.is_empty_success_struct };
 }
 
+/** What lies within all the vectors and arrays of a type, and how many of them there are. */
+function innermost(outer: Type): { type: Type; depth: number } {
+  let type = outer;
+  let depth = 0;
+  for (; "element_type" in type; depth++) type = type.element_type;
+  return { type, depth };
+}
+
 /** The names that one module can see, and a record of what it has used and declared. */
 export class Scope {
   readonly library: Library;
@@ -42,18 +63,16 @@ export class Scope {
   /** Specifiers that export a suffixed declaration under its FIDL name as well. */
   readonly renames: string[] = [];
   private readonly declared: Declarations;
-  private readonly external = new Map<CompoundIdentifier, Known>();
+  private readonly externalStructs = new Map<CompoundIdentifier, Known>();
+  private readonly dependencies = new Map<string, LibraryDependency["declarations"]>();
   private readonly names = new Set<string>();
 
   constructor(library: Library, declared: Declarations) {
     this.library = library;
     this.declared = declared;
-    for (const dependency of library.library_dependencies) {
-      for (const [name, { kind, type_shape_v2 }] of Object.entries(dependency.declarations)) {
-        this.external.set(name, { kind, size: type_shape_v2?.inline_size });
-      }
-    }
-    for (const struct of library.external_struct_declarations) this.external.set(struct.name, knownStruct(struct));
+    for (const { name, declarations } of library.library_dependencies) this.dependencies.set(name, declarations);
+    for (const struct of library.external_struct_declarations)
+      this.externalStructs.set(struct.name, knownStruct(struct));
   }
 
   /** Gives the name to declare something under. */
@@ -104,15 +123,34 @@ export class Scope {
 
   /** Sees through new types, which have the values and wire form of what they wrap. */
   resolve(type: Type): Type {
-    const seen = new Set<string>();
-    let resolved = type;
-    while (resolved.kind_v2 === "identifier" && this.kindOf(resolved.identifier) === "new_type") {
-      const name = resolved.identifier;
-      if (seen.has(name)) throw new GenerateError(`${name} wraps itself`);
-      seen.add(name);
-      resolved = this.lookUp(name).target ?? this.missing(name);
+    const name = this.newTypeName(type);
+    return name === undefined ? type : this.unwrap(name).type;
+  }
+
+  private newTypeName(type: Type): CompoundIdentifier | undefined {
+    return type.kind_v2 === "identifier" && this.kindOf(type.identifier) === "new_type" ? type.identifier : undefined;
+  }
+
+  /** A chain may be long, so it is followed in a loop and only once. */
+  private unwrap(first: CompoundIdentifier): Unwrapped {
+    const chain = new Map<Known, Type>();
+    let inner: Unwrapped | undefined;
+    for (let name: CompoundIdentifier | undefined = first; name !== undefined; ) {
+      const known = this.lookUp(name);
+      inner = known.unwrapped;
+      if (inner) break;
+      if (chain.has(known)) throw new GenerateError(`${name} wraps itself; put a struct in between`);
+      const target = known.target ?? this.missing(name);
+      chain.set(known, target);
+      name = this.newTypeName(innermost(target).type);
     }
-    return resolved;
+    for (const [known, target] of [...chain].reverse()) {
+      const own = innermost(target).depth;
+      const depth = own + (inner?.depth ?? 0);
+      if (depth > MAX_NESTING) throw new GenerateError(`${first} nests more than ${MAX_NESTING} levels deep`);
+      inner = known.unwrapped = { type: inner && own === 0 ? inner.type : target, depth };
+    }
+    return inner ?? this.missing(first);
   }
 
   private qualifier(name: CompoundIdentifier, as: "type" | "value"): string {
@@ -123,7 +161,12 @@ export class Scope {
   }
 
   private lookUp(name: CompoundIdentifier): Known {
-    return this.declared.get(name) ?? this.external.get(name) ?? this.missing(name);
+    return this.declared.get(name) ?? this.externalStructs.get(name) ?? this.summary(name);
+  }
+
+  private summary(name: CompoundIdentifier): Known {
+    const { kind, type_shape_v2 } = this.dependencies.get(splitName(name).library)?.[name] ?? this.missing(name);
+    return { kind, size: type_shape_v2?.inline_size };
   }
 
   private missing(name: CompoundIdentifier): never {

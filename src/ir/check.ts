@@ -156,8 +156,9 @@ function checkMethod(scope: Scope, place: string, method: Method): void {
   for (const type of [request, response, success, error]) if (type) checkType(scope, place, type);
   for (const payload of [request, response, success]) {
     if (!payload) continue;
-    if (payload.kind_v2 !== "identifier" || payload.nullable) scope.fail(place, "a payload must name a layout");
-    scope.resolve(place, payload.identifier, ["struct", "table", "union"]);
+    if (payload.kind_v2 !== "identifier") scope.fail(place, "a payload must name a layout");
+    // fidlc lets `:optional` through on a union here, where it has no effect.
+    scope.resolve(place, payload.identifier, payload.nullable ? ["union"] : ["struct", "table", "union"]);
   }
   if (method.has_error && !error) scope.fail(place, "maybe_response_err_type is missing");
   if (method.has_error || (kind === "twoway" && !method.strict)) {

@@ -91,7 +91,7 @@ describe("a module", () => {
   });
 
   test("has constants, and an alias of a layout is that layout", async () => {
-    const [module, other] = await Promise.all([workspace.load("demo.app"), workspace.load("demo.base")]);
+    const [module, other] = [await workspace.load("demo.app"), await workspace.load("demo.base")];
     expect(module).toMatchObject({ BIG: 2n ** 64n - 1n, HALF: -0.5, MOOD: 1, RIGHTS: 0x24 });
     expect(module.Key).toBe(other.Id);
     expect(module.Feeling).toBe(other.Mood);
@@ -99,7 +99,7 @@ describe("a module", () => {
   });
 
   test("describes protocols and services", async () => {
-    const [module, other] = await Promise.all([workspace.load("demo.app"), workspace.load("demo.base")]);
+    const [module, other] = [await workspace.load("demo.app"), await workspace.load("demo.base")];
     const { Folder, Files, Renamed } = module;
     expect(Folder).toMatchObject({ name: "demo.app/Folder", discoverableName: "demo.app.Folder", openness: "open" });
     expect(Folder.methods).toMatchObject({

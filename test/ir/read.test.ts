@@ -127,3 +127,14 @@ test("any change to one value gives a module or a clear error", () => {
   );
   expect(outcomes).toEqual(new Set(["module", "error"]));
 });
+
+test("a payload may be an optional union, as fidlc allows, and is then sent like any other", () => {
+  const ir = compileText("library a; type U = union { 1: b bool; }; protocol P { strict M(U:optional); };");
+  expect(generate([readIr(writeIr(ir))])[0].text).toContain("$.OneWayMethod<U>");
+});
+
+test("IR that no string can hold is refused by name", () => {
+  const ir = compileText('library a; const A string = "";');
+  const filler = { toJSON: () => "x".repeat(2 ** 31) };
+  expect(() => writeIr({ ...ir, experiments: [filler] })).toThrow(/^a: the IR of this library is too large/);
+});

@@ -28,8 +28,11 @@ export function compileLibrary(options: CompileOptions): number {
   const ir = compileFiles(options, diagnostics);
   if (ir && options.versioned !== undefined) checkVersioning(ir, options.versioned, diagnostics);
   if (ir && !fails(diagnostics, options)) {
-    const written = collect(diagnostics, () => writeFiles(outputs(ir, options)));
-    if (written && prints) print(writeIr(ir).trimEnd());
+    collect(diagnostics, () => {
+      const printed = prints && writeIr(ir).trimEnd();
+      writeFiles(outputs(ir, options));
+      if (printed) print(printed);
+    });
   }
   return report(diagnostics, options, prints ? process.stderr : process.stdout);
 }
