@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { children, client, ECHO, packageWith, pair, program, server } from "../component/realm/support.js";
 import { runCli, startCli } from "./run-cli.js";
 
@@ -53,6 +53,22 @@ describe("run", () => {
     await printed(cli, "Waiting for components to stop");
     cli.child.kill("SIGINT");
     expect((await cli.exited).code).toBe(130);
+  });
+
+  it("can be terminated while an inline component spins", async () => {
+    const files = { "spin.mjs": 'export default () => { console.log("spinning"); for (;;); };' };
+    const cli = startCli(["run", packageWith({ root: { program: { module: "spin.mjs" } } }, files), "--inline"]);
+    onTestFinished(() => void cli.child.kill("SIGKILL"));
+    await printed(cli, "spinning");
+    cli.child.kill("SIGTERM");
+    await cli.exited;
+    expect(cli.child.signalCode).toBe("SIGTERM");
+  });
+
+  it("names a program that does not parse", async () => {
+    const root = packageWith({ root: { program: { module: "bad.mjs" } } }, { "bad.mjs": "export default ( => {" });
+    const { code, stderr } = await startCli(["run", root, "--inline", "--start", "/"]).exited;
+    expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringMatching(/failed: cannot load .*bad\.mjs/) });
   });
 
   it("obeys a script in its shell", async () => {

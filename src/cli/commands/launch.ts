@@ -19,7 +19,7 @@ export function launchCommand(): Command {
 async function launch(clientUrl: string, serverUrl: string, protocols: string[], flags: RunFlags): Promise<void> {
   const { nameOfManifest } = await import("../../component/index.js");
   const { RealmBuilder } = await import("../../testing/index.js");
-  const { exitDespiteLeftovers, holdRealm, runToEnd } = await import("../realms/session.js");
+  const { holdRealm, runToEnd } = await import("../realms/session.js");
   const names = [clientUrl, serverUrl].map((url) => nameOfManifest(url.replace("#", "/")));
   const areFit = names[0] !== names[1] && names.every((name) => /^\w[\w.-]{0,99}$/.test(name));
   const [client = "client", server = "server"] = areFit ? names : [];
@@ -28,6 +28,5 @@ async function launch(clientUrl: string, serverUrl: string, protocols: string[],
     .addChild(server, serverUrl)
     .addRoute({ protocol: [...new Set(protocols)], from: `#${server}`, to: `#${client}` })
     .build(realmOptions(flags));
-  await holdRealm(realm, (interrupted) => runToEnd(realm, [client], interrupted));
-  if (flags.inline) exitDespiteLeftovers();
+  await holdRealm(realm, flags, (interrupted) => runToEnd(realm, [client], interrupted));
 }

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { print, printNote } from "../output.js";
+import { printNote } from "../output.js";
 import { addRunOptions, collect, ROOT_HELP, type RunFlags, realmOptions } from "../realms/options.js";
 
 interface Flags extends RunFlags {
@@ -27,28 +27,23 @@ export function runCommand(): Command {
 
 async function run(url: string, flags: Flags): Promise<void> {
   const { Realm } = await import("../../component/index.js");
-  const { exitDespiteLeftovers, holdRealm, runToEnd } = await import("../realms/session.js");
+  const { holdRealm, runToEnd } = await import("../realms/session.js");
   const shell = flags.shell ? new (await import("../realms/shell.js")).Shell() : undefined;
-  const onLog = shell && (({ text }: { text: string }): void => shell.aside(() => print(text)));
-  const realm = await Realm.create(url, { ...realmOptions(flags), onLog });
-  try {
-    await holdRealm(realm, async (interrupted) => {
-      // A wrong moniker is found before anything runs.
-      const monikers = (flags.start ?? []).map((moniker) => realm.list(moniker)[0]?.moniker ?? moniker);
-      // Nothing is awaited between the root's start and theirs, or an eager one could finish first and run twice.
-      const root = realm.start();
-      if (shell) {
-        await Promise.all([root, ...monikers.map((moniker) => realm.start(moniker))]);
-        await shell.run(realm, interrupted);
-      } else if (monikers.length > 0) {
-        await Promise.all([root, runToEnd(realm, monikers, interrupted)]);
-      } else {
-        await root;
-        printNote("The realm is running. Ctrl-C ends it.");
-        await interrupted;
-      }
-    });
-  } finally {
-    if (flags.inline) exitDespiteLeftovers();
-  }
+  const realm = await Realm.create(url, realmOptions(flags, shell?.aside.bind(shell)));
+  await holdRealm(realm, flags, async (interrupted) => {
+    // A wrong moniker is found before anything runs.
+    const monikers = (flags.start ?? []).map((moniker) => realm.list(moniker)[0]?.moniker ?? moniker);
+    // Nothing is awaited between the root's start and theirs, or an eager one could finish first and run twice.
+    const root = realm.start();
+    if (shell) {
+      await Promise.all([root, ...monikers.map((moniker) => realm.start(moniker))]);
+      await shell.run(realm, interrupted);
+    } else if (monikers.length > 0) {
+      await Promise.all([root, runToEnd(realm, monikers, interrupted)]);
+    } else {
+      await root;
+      printNote("The realm is running; its children start when connected to, or with --start NAME. Ctrl-C ends it.");
+      await interrupted;
+    }
+  });
 }

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import type { RealmOptions } from "../../component/index.js";
+import { print } from "../output.js";
 
 /** Where manifests are looked for. */
 export interface ResolveFlags {
@@ -37,9 +38,11 @@ export function addRunOptions(command: Command): Command {
     .option("--stop-timeout <ms>", "how long a component may take to stop (default: 5000)", milliseconds);
 }
 
-export function realmOptions(flags: RunFlags): RealmOptions {
+/** `aside` makes room on the terminal for a line of the log. */
+export function realmOptions(flags: RunFlags, aside = (write: () => void): void => write()): RealmOptions {
   const { packagePath, includePath, includeRoot, inline = false, stopTimeout } = flags;
-  return { packagePaths: packagePath, includePaths: includePath, includeRoot, inline, stopTimeout };
+  const onLog: RealmOptions["onLog"] = ({ text }) => aside(() => print(text));
+  return { packagePaths: packagePath, includePaths: includePath, includeRoot, inline, stopTimeout, onLog };
 }
 
 function milliseconds(text: string): number {

@@ -3,9 +3,9 @@ import { Loop } from "../../async-loop/index.js";
 import type { ComponentExit, Realm } from "../../component/index.js";
 import { EXIT_FAILURE } from "../errors.js";
 import { printNote, printProblem } from "../output.js";
+import type { RunFlags } from "./options.js";
 
 const EXIT_INTERRUPTED = 130;
-const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 /** npm passes on a Ctrl-C that the terminal has also sent here, so one press can come twice. */
 const ECHO_MS = 250;
 /** A silence longer than this gets an explanation. */
@@ -17,9 +17,15 @@ const LINGER_MS = 200;
  * Runs `work`, which is told of the first Ctrl-C, and then destroys the realm. The process lasts until then, or until
  * a second Ctrl-C.
  */
-export async function holdRealm(realm: Realm, work: (interrupted: Promise<void>) => Promise<void>): Promise<void> {
+export async function holdRealm(
+  realm: Realm,
+  { inline }: RunFlags,
+  work: (interrupted: Promise<void>) => Promise<void>,
+): Promise<void> {
   using hold = new Loop();
   hold.run();
+  // An inline component in an endless loop keeps listeners from running, so SIGTERM must be left to end the process.
+  const signals = inline ? ["SIGINT"] : ["SIGINT", "SIGTERM"];
   let firstAt: number | undefined;
   let interrupt = (): void => {};
   const onSignal = (): void => {
@@ -27,7 +33,7 @@ export async function holdRealm(realm: Realm, work: (interrupted: Promise<void>)
     if (performance.now() - firstAt > ECHO_MS) process.exit(EXIT_INTERRUPTED);
     interrupt();
   };
-  for (const signal of SIGNALS) process.on(signal, onSignal);
+  for (const signal of signals) process.on(signal, onSignal);
   try {
     await work(
       new Promise((resolve) => {
@@ -41,12 +47,13 @@ export async function holdRealm(realm: Realm, work: (interrupted: Promise<void>)
     );
     await realm.destroy();
     clearTimeout(slow);
-    for (const signal of SIGNALS) process.off(signal, onSignal);
+    for (const signal of signals) process.off(signal, onSignal);
+    if (inline) exitDespiteLeftovers();
   }
 }
 
 /** An inline component may have left a socket open, or a timer from its module's top level. */
-export function exitDespiteLeftovers(): void {
+function exitDespiteLeftovers(): void {
   const flush = (stream: NodeJS.WriteStream): Promise<unknown> => new Promise((done) => stream.write("", done));
   const exit = (): unknown => Promise.all([flush(process.stdout), flush(process.stderr)]).then(() => process.exit());
   setTimeout(exit, LINGER_MS).unref();

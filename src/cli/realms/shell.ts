@@ -14,7 +14,7 @@ export class Shell {
 
   /** Has `write` print above the line that is being typed. */
   aside(write: () => void): void {
-    if (this.#isPrompting) {
+    if (this.#isTerminal) {
       cursorTo(process.stdout, 0);
       clearLine(process.stdout, 0);
     }
@@ -50,9 +50,10 @@ export class Shell {
       const [name = "", ...args] = line.trim().split(/\s+/);
       if (name === "exit" || name === "quit" || this.#reader === undefined) return;
       try {
-        if (name !== "" && !name.startsWith("#")) for (const text of await execute(realm, name, args)) print(text);
+        const lines = name === "" || name.startsWith("#") ? [] : await execute(realm, name, args);
+        for (const text of lines) this.aside(() => print(text));
       } catch (error) {
-        printProblem("error", (error as Error).message);
+        this.aside(() => printProblem("error", (error as Error).message));
         if (!this.#isTerminal) process.exitCode = EXIT_FAILURE;
       }
       if (name === "destroy" && realm.list()[0]?.state === "destroyed") return;
@@ -62,7 +63,7 @@ export class Shell {
 
   #prompt(): void {
     this.#isPrompting = this.#isTerminal && this.#reader !== undefined;
-    if (this.#isPrompting) this.#reader?.prompt();
+    if (this.#isPrompting) this.#reader?.prompt(true);
   }
 }
 

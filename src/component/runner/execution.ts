@@ -17,14 +17,6 @@ import type {
 /** The tag of what the framework says about a component. */
 export const MANAGER_TAG = "component_manager";
 
-/** The default export of a program's module. */
-export function mainOf(module: Record<string, unknown>, url: string): ComponentMain {
-  // A module that was compiled to CommonJS has its exports one level down.
-  const main = (module.default as { default?: unknown } | undefined)?.default ?? module.default;
-  if (typeof main === "function") return main as ComponentMain;
-  throw new Error(`${url} must have a function as its default export, to be called with the component's context`);
-}
-
 export class Execution {
   readonly loop: ProgramLoop = new ProgramLoop({ autoRun: true, onError: (error) => this.crash(error) });
   readonly output: Output;
@@ -53,7 +45,9 @@ export class Execution {
       refused: (path) =>
         this.#log
           .withTag(MANAGER_TAG)
-          .warn(`was asked for "${path}", which it has not added to its outgoing directory`),
+          .warn(
+            `was asked for "${path}", which it has not added to its outgoing directory, as with outgoing.addProtocol`,
+          ),
     });
   }
 

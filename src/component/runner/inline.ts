@@ -1,8 +1,7 @@
 // Runs a component on the realm's own thread.
-import { pathToFileURL } from "node:url";
 import { afterHostTurn, startTimer } from "../../channel/index.js";
-import { importModule } from "../../thread/index.js";
-import { Execution, mainOf } from "./execution.js";
+import { Execution } from "./execution.js";
+import { loadMain } from "./load.js";
 import { openScope, runIn, type Scope } from "./scope.js";
 import type { ComponentMain, Program, ProgramEnds, ProgramInfo, ProgramObserver } from "./types.js";
 
@@ -24,11 +23,9 @@ export class InlineModules {
   }
 
   async #import(path: string): Promise<ComponentMain> {
-    const main = await importModule(pathToFileURL(path).href)
-      .then((module) => mainOf(module, path))
-      .catch((error: unknown) => (): never => {
-        throw error;
-      });
+    const main = await loadMain(path).catch((error: unknown) => (): never => {
+      throw error;
+    });
     this.#modules.set(path, main);
     return main;
   }

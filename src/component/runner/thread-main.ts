@@ -1,12 +1,11 @@
 // What a component's thread runs.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { Loop, swapDefaultLoop } from "../../async-loop/index.js";
 import { type EventPair, Signals, type Socket } from "../../channel/index.js";
-import { importModule } from "../../thread/index.js";
 import { captureOutput } from "../logs/index.js";
-import { Execution, mainOf } from "./execution.js";
+import { Execution } from "./execution.js";
+import { loadMain } from "./load.js";
 import { reportTo, type ThreadArgs } from "./reports.js";
 import type { ProgramEnds } from "./types.js";
 
@@ -52,7 +51,7 @@ export default async function runComponent(
 
   try {
     await offerTranslations(info.dataDir);
-    const main = mainOf(await importModule(pathToFileURL(modulePath).href), modulePath);
+    const main = await loadMain(modulePath);
     // On a loop of its own, so that it is heard while the component's loop is in a blocking call.
     new Loop({ autoRun: true }).wait(leash, Signals.PEER_CLOSED, () => execution.stop());
     execution.call(main);
