@@ -1,5 +1,6 @@
 // What passes through ports, between the supervisor and the other threads.
 import type { MessagePort, ResourceLimits } from "node:worker_threads";
+import type { ThreadTrace } from "../binding/index.js";
 import type { ErrorReport, ThreadExit } from "./exit.js";
 import type { HandleKind } from "./spawn-options.js";
 import type { ThreadId } from "./thread-table.js";
@@ -19,6 +20,8 @@ export interface SpawnRequest {
   readonly args: unknown;
   readonly env: NodeJS.ProcessEnv;
   readonly resourceLimits: ResourceLimits;
+  /** Set if the parent is being traced. */
+  readonly trace: ThreadTrace | undefined;
 }
 
 export type Request = SpawnRequest | { readonly kind: "kill"; readonly id: ThreadId };
@@ -36,7 +39,7 @@ export interface SupervisorData {
   readonly port: MessagePort;
 }
 
-export interface WorkerData extends Pick<SpawnRequest, "id" | "moduleUrl" | "handles" | "args"> {
+export interface WorkerData extends Pick<SpawnRequest, "id" | "moduleUrl" | "handles" | "args" | "trace"> {
   readonly memory: SharedArrayBuffer;
   /** The worker's line to the supervisor. */
   readonly port: MessagePort;

@@ -1,3 +1,4 @@
+import { tap } from "../binding/index.js";
 import { type Handle, Status, ZxError } from "../channel/index.js";
 import { reviveError, type ThreadExit } from "./exit.js";
 import { connect, type Link } from "./link.js";
@@ -43,7 +44,8 @@ export function spawn(module: URL | string, options: SpawnOptions = {}): Thread 
     const resourceLimits = toResourceLimits(options.resourceLimits);
     checkHandles(handles);
     checkArgs(args);
-    return start(handles, { name, moduleUrl: url.href, args, resourceLimits, env: { ...process.env } });
+    const trace = tap?.forThread(name);
+    return start(handles, { name, trace, moduleUrl: url.href, args, resourceLimits, env: { ...process.env } });
   } catch (error) {
     closeAll(handles);
     if (!(error instanceof DOMException && error.name === "DataCloneError")) throw error;

@@ -49,13 +49,13 @@ function handle(sender: Member, request: Request): void {
   thread.worker?.terminate();
 }
 
-function start(parent: Member, { id, name, moduleUrl, handles, args, env, resourceLimits }: SpawnRequest): void {
+function start(parent: Member, { id, name, moduleUrl, handles, args, trace, env, resourceLimits }: SpawnRequest): void {
   const { port1, port2 } = new MessageChannel();
   const thread: Supervised = { id, name, parent, port: port1, hasEnded: false, wasKilled: false };
   workers.set(id.index, thread);
   serve(thread);
   try {
-    const data: WorkerData = { memory: words.buffer, port: port2, id, moduleUrl, handles, args };
+    const data: WorkerData = { memory: words.buffer, port: port2, id, moduleUrl, handles, args, trace };
     thread.worker = launch("worker", data, { name, env, resourceLimits, transferList: [port2] });
   } catch (thrown) {
     thread.failure = { thrown };

@@ -36,7 +36,8 @@ export function main(data: WorkerData): void {
     });
 }
 
-async function run({ moduleUrl, handles, args }: WorkerData): Promise<void> {
+async function run({ moduleUrl, handles, args, trace }: WorkerData): Promise<void> {
+  if (trace !== undefined) (await import(trace.module)).joinTrace(trace.data);
   const received = handles.map(present);
   const { default: start } = await importModule(moduleUrl);
   if (typeof start !== "function") {

@@ -1,5 +1,7 @@
 import { Command } from "commander";
+import { printProblem } from "../output.js";
 import { addRunOptions, type RunFlags, realmOptions } from "../realms/options.js";
+import { traceRun } from "../realms/trace.js";
 
 const HELP = `
 The server starts when the client first connects. Both end when the client has finished.
@@ -17,6 +19,7 @@ export function launchCommand(): Command {
 }
 
 async function launch(clientUrl: string, serverUrl: string, protocols: string[], flags: RunFlags): Promise<void> {
+  await traceRun(flags);
   const { nameOfManifest } = await import("../../component/index.js");
   const { RealmBuilder } = await import("../../testing/index.js");
   const { holdRealm, runToEnd } = await import("../realms/session.js");
@@ -28,5 +31,19 @@ async function launch(clientUrl: string, serverUrl: string, protocols: string[],
     .addChild(server, serverUrl)
     .addRoute({ protocol: [...new Set(protocols)], from: `#${server}`, to: `#${client}` })
     .build(realmOptions(flags));
+  await warnOfUnused(protocols, clientUrl, flags);
   await holdRealm(realm, flags, (interrupted) => runToEnd(realm, [client], interrupted));
+}
+
+/** A broken route would advise an edit to the realm's manifest, but here the command line stands for that. */
+async function warnOfUnused(protocols: readonly string[], clientUrl: string, flags: RunFlags): Promise<void> {
+  const { declarationsOf, resolverAround } = await import("../../component/index.js");
+  const { manifest } = resolverAround([], realmOptions(flags)).resolveRoot(clientUrl);
+  const used = declarationsOf(manifest).uses.flatMap(({ kind, name }) => (kind === "protocol" ? name : []));
+  for (const protocol of protocols.filter((name) => !used.includes(name))) {
+    printProblem(
+      "warning",
+      `the client does not use ${protocol}; name those it needs of: ${used.join(", ") || "none"}`,
+    );
+  }
 }

@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { printNote } from "../output.js";
 import { addRunOptions, collect, ROOT_HELP, type RunFlags, realmOptions } from "../realms/options.js";
+import { traceRun } from "../realms/trace.js";
 
 interface Flags extends RunFlags {
   readonly start?: string[];
@@ -26,6 +27,7 @@ export function runCommand(): Command {
 }
 
 async function run(url: string, flags: Flags): Promise<void> {
+  await traceRun(flags);
   const { Realm } = await import("../../component/index.js");
   const { holdRealm, runToEnd } = await import("../realms/session.js");
   const shell = flags.shell ? new (await import("../realms/shell.js")).Shell() : undefined;

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import type { RealmOptions } from "../../component/index.js";
 import { print } from "../output.js";
+import { addTraceOptions, type TraceFlags } from "./trace.js";
 
 /** Where manifests are looked for. */
 export interface ResolveFlags {
@@ -10,7 +11,7 @@ export interface ResolveFlags {
 }
 
 /** How components are run. */
-export interface RunFlags extends ResolveFlags {
+export interface RunFlags extends ResolveFlags, TraceFlags {
   readonly inline?: boolean;
   readonly stopTimeout?: number;
 }
@@ -33,9 +34,10 @@ export function addResolveOptions(command: Command): Command {
 }
 
 export function addRunOptions(command: Command): Command {
-  return addResolveOptions(command)
+  addResolveOptions(command)
     .option("--inline", "run all components on one thread")
     .option("--stop-timeout <ms>", "how long a component may take to stop (default: 5000)", milliseconds);
+  return addTraceOptions(command);
 }
 
 /** `aside` makes room on the terminal for a line of the log. */

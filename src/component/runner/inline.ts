@@ -1,4 +1,5 @@
 // Runs a component on the realm's own thread.
+import { actAs } from "../../binding/index.js";
 import { afterHostTurn, startTimer } from "../../channel/index.js";
 import { Execution } from "./execution.js";
 import { loadMain } from "./load.js";
@@ -32,6 +33,7 @@ export class InlineModules {
 }
 
 export class InlineProgram implements Program, Scope {
+  readonly moniker: string;
   readonly execution: Execution;
   readonly gone: Promise<void>;
   #timers: NodeJS.Timeout[] = [];
@@ -48,7 +50,7 @@ export class InlineProgram implements Program, Scope {
     this.gone = new Promise((resolve) => {
       markGone = resolve;
     });
-    this.execution = new Execution(info, ends, {
+    const reporter: ProgramObserver = {
       log: (entry) => runIn(undefined, () => observer.log(entry)),
       serving: () => runIn(undefined, () => observer.serving()),
       ended: (exit, detail) => {
@@ -62,7 +64,9 @@ export class InlineProgram implements Program, Scope {
           markGone();
         });
       },
-    });
+    };
+    this.moniker = info.moniker;
+    this.execution = actAs(info.moniker, () => new Execution(info, ends, reporter));
     const closeScope = openScope(this);
     const { loop } = this.execution;
     loop.afterJob = () => this.#checkSoon(afterHostTurn);

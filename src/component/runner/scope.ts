@@ -3,12 +3,14 @@
 // are installed only while an inline component runs.
 import { createHook, executionAsyncResource } from "node:async_hooks";
 import { activeLoop, type Loop, setAmbientLoopFinder } from "../../async-loop/index.js";
+import { setComponentFinder } from "../../binding/index.js";
 import { isStartingOwnTimer } from "../../channel/index.js";
 import { captureOutput, intercept } from "../logs/index.js";
 import type { Execution } from "./execution.js";
 
 /** An inline component. */
 export interface Scope {
+  readonly moniker: string;
   readonly execution: Execution;
   timerStarted(timer: NodeJS.Timeout): void;
 }
@@ -52,8 +54,10 @@ export function openScope(scope: Scope): () => void {
 function install(): (() => void)[] {
   const hook = createHook({ init: markResource }).enable();
   setAmbientLoopFinder(() => currentScope()?.execution.loop);
+  setComponentFinder(() => currentScope()?.moniker);
   return [
     () => hook.disable(),
+    () => setComponentFinder(undefined),
     () => setAmbientLoopFinder(undefined),
     ...captureOutput(() => currentScope()?.execution.output),
     // A listener would not do: the host's own, such as a test runner's, would hear of the crash too.

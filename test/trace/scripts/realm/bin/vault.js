@@ -1,0 +1,5 @@
+import { Vault } from "../../vault.js";
+
+export default ({ outgoing }) => {
+  outgoing.addProtocol(Vault, { say: ({ text }) => ({ text }) });
+};
