@@ -27,7 +27,28 @@ export async function importModule(url: string): Promise<Record<string, unknown>
     formatHooked ??= hookFormat();
     await formatHooked;
   }
-  return import(url);
+  try {
+    return await import(url);
+  } catch (error) {
+    addAdvice(error, url);
+    throw error;
+  }
+}
+
+/** Node says which module is missing, but not the two usual reasons. */
+function addAdvice(error: unknown, entry: string): void {
+  if (!(error instanceof Error && "code" in error && error.code === "ERR_MODULE_NOT_FOUND")) return;
+  const missing = "url" in error ? String(error.url) : "";
+  let advice: string;
+  if (missing === entry)
+    advice = 'a path starts at the working folder; for one beside your module, use new URL("./NAME", import.meta.url)';
+  else if (/\/gen(erated)?\/[^/]*$/.test(missing)) advice = 'if it comes from a FIDL library, run "zirconia gen" first';
+  else return;
+  // Inline components get the same error each time that they start.
+  if (error.message.endsWith(advice)) return;
+  const { message, stack = "" } = error;
+  error.message = `${message}; ${advice}`;
+  error.stack = stack.replace(message, () => error.message);
 }
 
 function isTypeScript(url: string): boolean {

@@ -106,7 +106,11 @@ describe("launch", () => {
       startCli(["launch", ...["c", "s"].map((name) => root.replace("root.cml", `${name}.cmx`)), protocol, "--inline"])
         .exited;
     expect(await launch(ECHO)).toMatchObject({ code: 0, stdout: expect.stringContaining("[c][][I] s: hello") });
-    expect(await launch("Other")).toMatchObject({ code: 1, stdout: expect.stringContaining("does not offer") });
+    expect(await launch("Other")).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining("does not offer"),
+      stderr: expect.stringContaining(`does not use Other; name those it needs of: ${ECHO}`),
+    });
   });
 });
 

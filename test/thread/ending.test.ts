@@ -50,7 +50,8 @@ test("an uncaught error arrives with its name, stack, fields and cause", async (
 });
 
 test.each([
-  ["is missing", new URL("./missing.js", import.meta.url), /Cannot find module/],
+  ["is missing", new URL("./missing.js", import.meta.url), /Cannot find module.*working folder/],
+  ["imports what was never generated", new URL("./workers/ungenerated.js", import.meta.url), /run "zirconia gen"/],
   ["has no function to call", inline("42"), /must have a function as its default export/],
   ["rejects with something that is no error", inline("async () => { throw { odd: 1 } }"), /odd: 1/],
   ["awaits what can never come", inline("() => new Promise(() => {})"), /nothing is left to settle/],
