@@ -3,6 +3,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { build, transformSync } from "esbuild";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { listing, tempFolder } from "../files/temp-folder.js";
@@ -101,6 +102,15 @@ describe("the page is written whole, and nothing else is left", () => {
     expect(await closed).toMatchObject({ signal });
     check();
   });
+});
+
+test("the page outlives a kill also when the package runs from its sources", async () => {
+  const out = tempFolder()("trace.html");
+  const script = `await import("${pathToFileURL(join(ROOT, "src/index.ts"))}"); process.kill(process.pid, "SIGKILL");`;
+  const flags = ["--conditions=zirconia-source", "--import=tsx", "--input-type=module"];
+  const { stderr } = await node([...flags, "--eval", script], { ZIRCONIA_TRACE_OUT: out }).closed;
+  expect(stderr).toBe(`Wrote a trace of 0 events to ${out}.\n`);
+  expect(readPage(out).events).toEqual([]);
 });
 
 test("threads are traced, also grandchildren and one that is killed", async () => {

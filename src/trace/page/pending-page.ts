@@ -17,8 +17,7 @@ const WRITER = new URL(`./write-page.${IS_SOURCE ? "ts" : "js"}`, import.meta.ur
  * handler could not do that: it never runs while the main thread blocks, and would keep Ctrl-C from working then.
  */
 const STAND_BY = `process.stdin.resume().on("close", async () => {
-  const [writer, path, tsx] = process.argv.slice(1);
-  if (tsx) (await import(tsx)).register();
+  const [writer, path] = process.argv.slice(1);
   try {
     console.error((await import(writer)).writePage(3, path));
   } catch (error) {
@@ -75,9 +74,10 @@ function openSpool(): number {
 }
 
 function startStandBy(spool: number, path: string): ChildProcess {
-  const tsx = IS_SOURCE ? pathToFileURL(createRequire(import.meta.url).resolve("tsx/esm/api")).href : "";
-  const conditions = IS_SOURCE ? ["--conditions=zirconia-source"] : [];
-  const child = spawn(process.execPath, [...conditions, "--eval", STAND_BY, WRITER.href, path, tsx], {
+  const flags = IS_SOURCE
+    ? ["--conditions=zirconia-source", `--import=${pathToFileURL(createRequire(import.meta.url).resolve("tsx"))}`]
+    : [];
+  const child = spawn(process.execPath, [...flags, "--eval", STAND_BY, WRITER.href, path], {
     stdio: ["pipe", "ignore", "inherit", spool],
     env: { ...process.env, NODE_OPTIONS: undefined },
     // Out of the reach of Ctrl-C.

@@ -10,13 +10,14 @@ import { MAX_EVENTS, MAX_SPOOL_BYTES } from "./spool.js";
 const VIEWER = new URL("../../../src/trace/viewer/", import.meta.url);
 /** Each after those that it imports. */
 const MODULES = ["dom.js", "data.js", "diagram.js", "bytes.js", "detail.js", "main.js"];
+const STYLES = ["page.css", "diagram.css", "detail.css"];
 
 /** Turns a spool into a page, whole or not at all. Gives a sentence that says so. */
 export function writePage(spool: number, path: string): string {
   const data = pageData(spool, oneLine(basename(path)));
   const read = (name: string): string => readFileSync(new URL(name, VIEWER), "utf8").replaceAll("\r\n", "\n");
   const script = MODULES.map((name) => read(name).replace(/^import [^;]*;\n/gm, "")).join("\n");
-  const style = read("style.css");
+  const style = STYLES.map(read).join("\n");
   const policy = [
     "default-src 'none'",
     `script-src '${digest(script)}'`,
