@@ -57,7 +57,9 @@ function* fencedBlocks(markdown: string, file: string): Generator<Block> {
     const end = lines.findIndex((line, index) => index > start && line.trim() === fence);
     if (end < 0) throw new Error(`${place}: this block does not end`);
     const body = lines.slice(start + 1, end).map((line) => `${line.slice(indent.length)}\n`);
-    yield { place, lineAbove: lines[start - 1] ?? "", text: body.join("") };
+    // Formatters put a blank line after a comment.
+    const lineAbove = lines[start - 1]?.trim() || lines[start - 2] || "";
+    yield { place, lineAbove, text: body.join("") };
     start = end;
   }
 }

@@ -15,7 +15,7 @@ function follow(...blocks: string[]) {
 test("files are written and commands run in order, in the folder that the last command ended in", () => {
   const at = follow(
     block("run", "mkdir app\ncd app"),
-    block("file: src/a.txt", "one"),
+    block("file: src/a.txt", "one").replace("-->", "-->\n"),
     block("skip: it would fail", "false"),
     block("run: fails", "cat src/a.txt\necho two >&2\nfalse\necho three"),
     block("output", "one\ntwo"),
