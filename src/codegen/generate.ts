@@ -12,7 +12,7 @@ import { printAlias, printBits, printConst, printEnum } from "./values.js";
 /** Options of {@link generate}. */
 export interface GenerateOptions {
   /** The ending of imports between generated modules. The default is ".js". */
-  importExtension?: ".js" | ".ts" | "";
+  importExtension?: ".js" | ".ts" | "" | undefined;
 }
 
 /** The TypeScript module of one library. */

@@ -22,14 +22,14 @@ export function count(value: number, most = 0xffff_ffff): number {
   throw new GenerateError(`expected a whole number up to ${most}, got ${stringLiteral(String(value))}`);
 }
 
-export function integer(value: string | number | bigint): bigint {
+function integer(value: string | number | bigint): bigint {
   const text = String(value);
   if (!/^-?\d{1,20}$/.test(text)) throw new GenerateError(`${stringLiteral(text)} is not an integer`);
   return BigInt(text);
 }
 
 /** An integer as the value of a type of `size` bytes: a bigint at 8, else a number. */
-export function integerLiteral(value: string | number | bigint, size: number): string {
+function integerLiteral(value: string | number | bigint, size: number): string {
   return `${integer(value)}${size === 8 ? "n" : ""}`;
 }
 

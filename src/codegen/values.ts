@@ -61,7 +61,7 @@ export function printBits(scope: Scope, bits: Bits): Lines {
   const name = scope.declare(bits.name);
   const type = oneOf(bits.type.kind_v2 === "primitive" ? primitiveName(bits.type) : bits.type.kind_v2, INTEGER_TYPES);
   const size = INTEGER_SIZES[type];
-  const make = `$.${bits.strict ? "strict" : "flexible"}Bits("${bits.name}", "${type}", ${hexLiteral(bits.mask, size)})`;
+  const make = `$.${bits.strict ? "strict" : "flexible"}Bits("${bits.name}", "${type}", ${hexLiteral(bits.mask, size)}, ${name})`;
   return [
     jsDoc(bits),
     `export type ${name} = ${size === 8 ? "bigint" : "number"};`,

@@ -3,7 +3,7 @@ import type { Decoder } from "./decoder.js";
 import type { Encoder } from "./encoder.js";
 import { Fault } from "./fault.js";
 import { hex } from "./format.js";
-import { type Integer, type IntegerType, readInteger, sizeOfInteger, writeInteger } from "./integer.js";
+import { type Integer, type IntegerType, type Members, readInteger, sizeOfInteger, writeInteger } from "./integer.js";
 
 /** The codec of bits. */
 export interface BitsCodec<T> extends Codec<T> {
@@ -25,13 +25,16 @@ export class Bits<T extends Integer> implements BitsCodec<T> {
   readonly mask: T;
   readonly type: IntegerType;
   readonly strict: boolean;
+  /** For traces, which name the bits. */
+  readonly members: Members;
 
-  constructor(name: string, type: IntegerType, mask: T, strict: boolean) {
+  constructor(name: string, type: IntegerType, mask: T, strict: boolean, members: Members) {
     this.name = name;
     this.size = sizeOfInteger(type);
     this.mask = mask;
     this.type = type;
     this.strict = strict;
+    this.members = members;
   }
 
   knownBits(value: T): T {
@@ -69,11 +72,21 @@ export class Bits<T extends Integer> implements BitsCodec<T> {
 }
 
 /** Makes the codec of strict bits. */
-export function strictBits<T extends Integer>(name: string, type: IntegerType, mask: T): BitsCodec<T> {
-  return new Bits(name, type, mask, true);
+export function strictBits<T extends Integer>(
+  name: string,
+  type: IntegerType,
+  mask: T,
+  members: Members = {},
+): BitsCodec<T> {
+  return new Bits(name, type, mask, true, members);
 }
 
 /** Makes the codec of flexible bits. */
-export function flexibleBits<T extends Integer>(name: string, type: IntegerType, mask: T): BitsCodec<T> {
-  return new Bits(name, type, mask, false);
+export function flexibleBits<T extends Integer>(
+  name: string,
+  type: IntegerType,
+  mask: T,
+  members: Members = {},
+): BitsCodec<T> {
+  return new Bits(name, type, mask, false, members);
 }

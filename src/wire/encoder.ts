@@ -3,6 +3,7 @@ import {
   DEFAULT_CHANNEL_RIGHTS,
   Handle,
   type HandleDisposition,
+  MAX_MESSAGE_BYTES,
   ObjectType,
   Packet,
   Rights,
@@ -12,7 +13,7 @@ import { isBytes } from "./bytes.js";
 import { badEndpoint, badHandle, badInteger, measure, overBound } from "./encode-faults.js";
 import { Fault, mismatch, within } from "./fault.js";
 import * as format from "./format.js";
-import { utf8Length, writeAscii, writeUtf8 } from "./utf8.js";
+import { utf8Length, writeAscii, writeShortUtf8, writeUtf8 } from "./utf8.js";
 
 // V8 folds a module's own constants into hot code, but not imported ones.
 const { align, ENVELOPE_SIZE, INLINED, MAX_COUNT, MAX_DEPTH, MAX_INLINED, PRESENT, plural, TOO_DEEP, UNKNOWN_METHOD } =
@@ -35,8 +36,12 @@ const MAX_HANDLES = 0xffff;
 /** Marks an envelope, in a flag bit that never reaches the wire, while its value is being written. */
 const OPEN = 0x2_0000;
 const LONGEST_INLINE_ENCODE = 40;
+const MAX_CHARACTER_SIZE = 4;
 /** Finite numbers from here up round to a float32 infinity. */
 const FLOAT32_OVERFLOW = 2 ** 128 - 2 ** 103;
+
+/** Whether the last long string was not ASCII. Making room for the like beforehand saves converting it twice. */
+const history = { wasWide: false };
 
 /**
  * Writes one value into a packet. Generated code calls the method for each member's type with the offset of its inline
@@ -327,23 +332,32 @@ export class Encoder {
 
   private anyString(at: number, value: string, bound: number): void {
     if (value.length > bound) throw overBound(at, measure(value), bound);
-    // Most text is ASCII, so try a byte a character first, and measure only what does not fit.
     const start = this.leaf(at, value.length);
-    let { read, written } = writeUtf8(value, this.data, start);
-    if (read !== value.length || written !== read) {
-      if (!value.isWellFormed()) throw new Fault(at, "the string holds a lone surrogate, which UTF-8 cannot express");
-      if (read < value.length) {
-        const rest = value.slice(read);
-        const size = written + utf8Length(rest);
-        if (size > bound) throw overBound(at, plural(size, "byte"), bound);
-        this.next = start + written;
+    const isShort = value.length <= LONGEST_INLINE_ENCODE && value.length * 3 <= this.capacity - start;
+    const size = isShort ? writeShortUtf8(value, this.data, start) : this.writeText(at, value, start, bound);
+    if (size < 0) throw new Fault(at, "the string holds a lone surrogate, which UTF-8 cannot express");
+    if (size > bound) throw overBound(at, plural(size, "byte"), bound);
+    this.header(at, size);
+    this.padding(start + size, -size & 7);
+    this.next = start + align(size);
+  }
+
+  /** Gives the text's size in UTF-8, or -1 for a lone surrogate. Text that is over its bound may be left unwritten. */
+  private writeText(at: number, text: string, start: number, bound: number): number {
+    // Most text is ASCII, so a byte for each unit is tried first, unless the last text has shown otherwise.
+    const most = start + text.length * 3 + MAX_CHARACTER_SIZE;
+    if (history.wasWide && most > this.capacity && most <= MAX_MESSAGE_BYTES) this.grow(at, most);
+    let size = writeUtf8(text, this.data, start);
+    if (this.capacity - start - size < MAX_CHARACTER_SIZE) {
+      // The next character may not have fitted.
+      const written = size;
+      size = utf8Length(text);
+      if (size > written && size <= bound) {
         this.grow(at, start + size);
-        written += writeUtf8(rest, this.data, start + written).written;
+        writeUtf8(text, this.data, start);
       }
-      if (written > bound) throw overBound(at, plural(written, "byte"), bound);
     }
-    this.header(at, written);
-    this.padding(start + written, -written & 7);
-    this.next = start + align(written);
+    history.wasWide = size !== text.length;
+    return history.wasWide && !text.isWellFormed() ? -1 : size;
   }
 }

@@ -19,6 +19,13 @@ export interface TableLayout<T> {
   readonly read: (d: Decoder, at: number, ordinal: number, table: T) => void;
 }
 
+/** Makes what `{}` makes, but V8 gives such objects room for their properties, which saves growing each decoded table. */
+function plainObjectConstructor(): new () => object {
+  function Table(): void {}
+  Table.prototype = Object.prototype;
+  return Table as unknown as new () => object;
+}
+
 export class TableCodec<T> implements Codec<T> {
   readonly kind = "table";
   readonly size = 16;
@@ -30,6 +37,7 @@ export class TableCodec<T> implements Codec<T> {
   private readonly readMember: TableLayout<T>["read"];
   /** Inline sizes by ordinal; 0 where there is no member. */
   private readonly sizes: number[];
+  private readonly Plain = plainObjectConstructor();
 
   constructor(name: string, layout: TableLayout<T>) {
     const { resource = false, members, write, read } = layout;
@@ -61,7 +69,7 @@ export class TableCodec<T> implements Codec<T> {
   }
 
   read(d: Decoder, at: number): T {
-    const table = {} as T;
+    const table = new this.Plain() as T;
     const count = d.header(at, MAX_COUNT, "envelope");
     if (count === 0) return table;
 

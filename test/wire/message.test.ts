@@ -48,3 +48,17 @@ test("a little too large is left to the channel; absurdly large is refused", () 
   const error = thrown(() => encodeMessage(0, 1, 0, false, Text, { value: "x".repeat(1 << 28) }));
   expect(error).toMatchObject({ status: Status.OUT_OF_RANGE, path: "value" });
 });
+
+test("text survives wherever it meets the end of a packet, whatever text came before", () => {
+  for (const before of ["x".repeat(50), "é".repeat(50)]) {
+    for (const tail of ["", "é", "€", "😀", "😀😀x"]) {
+      for (const length of [96, 224, 2016, 65_504].flatMap((end) => [...Array(10).keys()].map((gap) => end - gap))) {
+        const value = "x".repeat(length) + tail;
+        encodeMessage(0, 1, 1, false, Text, { value: before }).release();
+        const packet = encodeMessage(0, 1, 1, false, Text, { value });
+        expect(decodeBody(packet, Text).value === value, `${length} + ${tail}`).toBe(true);
+        packet.release();
+      }
+    }
+  }
+});

@@ -7,14 +7,14 @@ export const Access = {
   READ: 0x1,
   ADMIN: 0x80000000,
 } as const;
-export const Access$codec: $.BitsCodec<Access> = /* @__PURE__ */ $.strictBits("test.wire/Access", "uint32", 0x80000001);
+export const Access$codec: $.BitsCodec<Access> = /* @__PURE__ */ $.strictBits("test.wire/Access", "uint32", 0x80000001, Access);
 
 export type Features = bigint;
 export const Features = {
   FAST: 0x1n,
   HUGE: 0x8000000000000000n,
 } as const;
-export const Features$codec: $.BitsCodec<Features> = /* @__PURE__ */ $.flexibleBits("test.wire/Features", "uint64", 0x8000000000000001n);
+export const Features$codec: $.BitsCodec<Features> = /* @__PURE__ */ $.flexibleBits("test.wire/Features", "uint64", 0x8000000000000001n, Features);
 
 export type Colour = bigint;
 export const Colour = {
