@@ -24,7 +24,7 @@ const joined: string[] = [];
 const bundle = await rollup({
   input,
   preserveEntrySignatures: "strict",
-  treeshake: false,
+  treeshake: { moduleSideEffects: (file) => file === SIDE_EFFECT },
   external: (specifier, importer) => {
     if (importer === undefined) return false;
     const file = resolve(dirname(importer), specifier);
@@ -49,5 +49,5 @@ await bundle.write({
   chunkFileNames: "[name].js",
   hoistTransitiveImports: false,
   minifyInternalExports: false,
-  manualChunks: (file) => (Object.values(input).includes(file) ? undefined : `${layerOf(file)}/${layerOf(file)}`),
+  manualChunks: (file) => (Object.values(input).includes(file) ? undefined : `${layerOf(file)}/bundle`),
 });
