@@ -29,7 +29,7 @@ function integer(value: string | number | bigint): bigint {
 }
 
 /** An integer as the value of a type of `size` bytes: a bigint at 8, else a number. */
-function integerLiteral(value: string | number | bigint, size: number): string {
+export function integerLiteral(value: string | number | bigint, size: number): string {
   return `${integer(value)}${size === 8 ? "n" : ""}`;
 }
 
