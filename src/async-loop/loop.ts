@@ -68,6 +68,7 @@ export class Loop implements Disposable {
   private isListed = false;
 
   constructor({ autoRun = false, onError }: LoopOptions = {}) {
+    if (onError !== undefined) checkCallback(onError);
     this.autoRun = autoRun;
     this.onError = onError;
     if (autoRun) this.pump.start();

@@ -35,9 +35,13 @@ class Member<P extends Protocol> extends Binding<P> {
 
   override connectionEnded(teardown: Teardown): void {
     this.set.bindings.delete(this);
-    super.connectionEnded(teardown);
-    this.set.emit("close", teardown, this);
-    if (this.set.size === 0) this.set.emit("empty");
+    const wasLast = this.set.size === 0;
+    try {
+      super.connectionEnded(teardown);
+    } finally {
+      this.set.emit("close", teardown, this);
+      if (wasLast && this.set.size === 0) this.set.emit("empty");
+    }
   }
 
   override serverFailed(error: FidlError): void {
@@ -60,6 +64,9 @@ export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvent
   private readonly protocol: P;
   private readonly server: Server<P>;
   private readonly options: BindingOptions;
+  /** The bindings whose queues a broadcast found full, until they are closed. */
+  private readonly overrun = new Map<Binding<P>, () => void>();
+  private isClosing = false;
 
   constructor(protocol: P, server: NoInfer<Server<P>>, options: BindingOptions = {}) {
     super();
@@ -84,7 +91,14 @@ export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvent
   /** Closes every connection, first telling the clients why if a status is given. More can be added afterwards. */
   close(epitaph?: number): void {
     if (epitaph !== undefined) checkEpitaph(epitaph);
-    for (const binding of [...this.bindings]) binding.close(epitaph);
+    // A listener that closes the set again would nest once for each connection.
+    if (this.isClosing) return;
+    this.isClosing = true;
+    try {
+      for (const binding of [...this.bindings]) binding.close(epitaph);
+    } finally {
+      this.isClosing = false;
+    }
   }
 
   [Symbol.iterator](): Iterator<Binding<P>> {
@@ -97,9 +111,18 @@ export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvent
 
   private sendToAll(event: MethodEntry, payload: unknown): void {
     checkBroadcast(event, payload);
-    for (const { connection } of [...this.bindings]) {
-      const failure = connection?.sendEvent(event, payload);
-      if (failure !== undefined) connection?.end(failure, new FidlError(event.fullName, failure));
+    const isNested = this.overrun.size > 0;
+    for (const binding of [...this.bindings]) {
+      const { connection } = binding;
+      const failure = this.overrun.has(binding) ? undefined : connection?.sendEvent(event, payload);
+      if (failure === undefined) continue;
+      this.overrun.set(binding, () => connection?.end(failure, new FidlError(event.fullName, failure)));
+    }
+    // Listeners run last and never nested: what they broadcast must reach every client after this event.
+    if (isNested) return;
+    for (const [binding, end] of this.overrun) {
+      end();
+      this.overrun.delete(binding);
     }
   }
 }

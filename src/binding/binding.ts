@@ -1,5 +1,5 @@
 import { EventEmitter } from "eventemitter3";
-import { Loop } from "../async-loop/index.js";
+import { checkLoopOptions, Loop } from "../async-loop/index.js";
 import { Status, ZxError } from "../channel/index.js";
 import { closeHandlesIn } from "../wire/index.js";
 import { Dispatcher } from "./dispatcher.js";
@@ -27,7 +27,9 @@ export interface BindingEvents {
   unknownMethod: (call: UnknownMethod) => void;
 }
 
-export function checkServer(protocol: Protocol, server: unknown, { concurrency }: BindingOptions): void {
+export function checkServer(protocol: Protocol, server: unknown, options: BindingOptions): void {
+  checkLoopOptions(options);
+  const { concurrency } = options;
   if (typeof server !== "object" || server === null) {
     throw new ZxError(Status.INVALID_ARGS, `a server of ${protocol.name} must be an object with its methods`);
   }

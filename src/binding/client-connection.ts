@@ -1,9 +1,9 @@
 import { type Loop, Watcher } from "../async-loop/index.js";
-import { type Channel, type Packet, Signals, Status } from "../channel/index.js";
+import { type Channel, onAbort, type Packet, Signals, Status } from "../channel/index.js";
 import { closeHandlesIn } from "../wire/index.js";
 import type { Caller } from "./client-class.js";
 import { type ClientEvent, decodeEvent, decodeReply, serverClosed, unexpectedReply } from "./client-message.js";
-import { badOption, refuseTimeout, repliesOutstanding, sendOneWay } from "./client-request.js";
+import { refuseLimits, repliesOutstanding, sendOneWay } from "./client-request.js";
 import { type Failure, FidlError, type Teardown, teardownFrom, timedOut, voluntary } from "./errors.js";
 import { EventHub } from "./event-hub.js";
 import { readHeader, send } from "./message.js";
@@ -158,10 +158,10 @@ export class ClientConnection extends Watcher implements Caller {
     const abort = (): void => call.fail(aborted(signal));
     const expire = (): void => call.fail(timedOut("reply", timeout));
     const timer = timeout === undefined || timeout === Infinity ? undefined : this.loop.postDelayed(expire, timeout);
-    signal?.addEventListener("abort", abort);
+    const stopListening = signal == null ? undefined : onAbort(signal, abort);
     call.cleanUp = (): void => {
       timer?.cancel();
-      signal?.removeEventListener("abort", abort);
+      stopListening?.();
     };
   }
 
@@ -182,8 +182,6 @@ function aborted(signal: AbortSignal | undefined): Failure {
 }
 
 /** Why a call with these options is not even sent. */
-function refuseOptions({ signal, timeout }: CallOptions): Failure | undefined {
-  if (signal != null && typeof signal.addEventListener !== "function")
-    return badOption("signal must be an AbortSignal");
-  return signal?.aborted ? aborted(signal) : refuseTimeout(timeout);
+function refuseOptions(options: CallOptions): Failure | undefined {
+  return refuseLimits(options) ?? (options.signal?.aborted ? aborted(options.signal) : undefined);
 }

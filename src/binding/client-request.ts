@@ -1,4 +1,4 @@
-import { type Channel, Status, ZxError } from "../channel/index.js";
+import { type Channel, faultInLimits, Status, type WaitOptions, ZxError } from "../channel/index.js";
 import { closeHandlesIn } from "../wire/index.js";
 import { isServerClose } from "./client-message.js";
 import { type Failure, FidlError, type Teardown } from "./errors.js";
@@ -20,11 +20,14 @@ export function sendOneWay(
   if (!isServerClose(failure)) throw new FidlError(method.fullName, failure);
 }
 
-export function badOption(message: string): Failure {
+function badOption(message: string): Failure {
   return { reason: "ENCODE_FAILURE", status: Status.INVALID_ARGS, message };
 }
 
-export function refuseTimeout(timeout: number | undefined): Failure | undefined {
+export function refuseLimits(options: WaitOptions): Failure | undefined {
+  const fault = faultInLimits(options);
+  if (fault !== undefined) return badOption(fault);
+  const { timeout } = options;
   if (timeout === undefined || (typeof timeout === "number" && timeout >= 0)) return undefined;
   return badOption(`timeout must be a number of milliseconds from 0 up, not ${String(timeout)}`);
 }

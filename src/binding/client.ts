@@ -1,4 +1,4 @@
-import { Loop } from "../async-loop/index.js";
+import { chooseLoop, type Loop } from "../async-loop/index.js";
 import { type ClientBase, clientClass } from "./client-class.js";
 import { type CallOptions, ClientConnection } from "./client-connection.js";
 import { type ClientEnd, clientEndAt, takeChannel } from "./endpoints.js";
@@ -83,10 +83,10 @@ export class ClientControls<P extends Protocol> {
 export function bindClient<P extends Protocol>(
   protocol: P,
   clientEnd: ClientEnd<NoInfer<P>>,
-  { loop = Loop.current }: ClientOptions = {},
+  options?: ClientOptions,
 ): Client<P> {
   const table = methodTable(protocol);
-  loop.checkOpen();
+  const loop = chooseLoop(options);
   const connection = new ClientConnection(table, takeChannel(clientEnd, "client"), loop, clientEnd.path);
   return new (clientClass(table))(new ClientControls(connection)) as unknown as Client<P>;
 }

@@ -106,10 +106,16 @@ export class Dispatcher extends ServerConnection {
   }
 
   protected ended(teardown: Teardown, fault: FidlError | undefined): void {
+    if (fault !== undefined) this.tell(() => this.owner.serverFailed(fault));
+    this.tell(() => this.owner.connectionEnded(teardown));
+  }
+
+  /** What a listener throws goes to the loop, and does not cut short the `close` or `unbind` that it hears of. */
+  private tell(announce: () => void): void {
     try {
-      if (fault !== undefined) this.owner.serverFailed(fault);
-    } finally {
-      this.owner.connectionEnded(teardown);
+      announce();
+    } catch (error) {
+      this.loop.report(error);
     }
   }
 
@@ -146,6 +152,6 @@ export class Dispatcher extends ServerConnection {
     };
     const fault = new FidlError(method.fullName, teardown);
     if (this.teardown === undefined) this.end(teardown, fault);
-    else this.owner.serverFailed(fault);
+    else this.tell(() => this.owner.serverFailed(fault));
   }
 }

@@ -1,6 +1,7 @@
 import { EventEmitter } from "eventemitter3";
 import type { Loop } from "../async-loop/index.js";
 import { Status, ZxError } from "../channel/index.js";
+import { closeHandlesIn } from "../wire/index.js";
 import { type ClientEvent, isServerClose } from "./client-message.js";
 import { FidlError, type Teardown } from "./errors.js";
 import { EventBacklog } from "./event-backlog.js";
@@ -50,6 +51,11 @@ export class EventHub {
   deliver(event: ClientEvent, bytes: number): boolean {
     // Kept events go first, since they came first.
     if (this.isFlushPosted) this.flush();
+    // A listener may have closed the client just now.
+    if (this.teardown !== undefined) {
+      closeHandlesIn(event.value);
+      return true;
+    }
     if (this.emit(event)) return true;
     const reader = this.readers?.shift();
     if (reader !== undefined) reader({ done: false, value: event });
@@ -101,8 +107,14 @@ export class EventHub {
     this.isFlushPosted = false;
     for (;;) {
       const event = this.backlog.take((kind) => this.isListenedTo(kind));
-      if (event === undefined) return;
+      if (event === undefined) break;
       this.emit(event);
+    }
+    // The iterator has passed over events for a listener that has since gone.
+    while (this.readers?.length) {
+      const event = this.backlog.take();
+      if (event === undefined) break;
+      this.readers.shift()?.({ done: false, value: event });
     }
   }
 

@@ -1,4 +1,4 @@
-import { Loop } from "../async-loop/index.js";
+import { chooseLoop, type Loop } from "../async-loop/index.js";
 import { type Channel, Status, ZxError } from "../channel/index.js";
 import { closeHandlesIn } from "../wire/index.js";
 import { type ServerEnd, takeChannel } from "./endpoints.js";
@@ -117,13 +117,9 @@ export class RequestStream<P extends Protocol> implements AsyncIterable<Protocol
   private readonly connection: StreamConnection;
 
   /** Takes over `serverEnd`. */
-  constructor(
-    protocol: P,
-    serverEnd: ServerEnd<NoInfer<P>>,
-    { loop = Loop.current }: { loop?: Loop | undefined } = {},
-  ) {
+  constructor(protocol: P, serverEnd: ServerEnd<NoInfer<P>>, options?: { loop?: Loop | undefined }) {
     const table = methodTable(protocol);
-    loop.checkOpen();
+    const loop = chooseLoop(options);
     this.connection = new StreamConnection(table, takeChannel(serverEnd, "server"), loop);
   }
 

@@ -78,7 +78,6 @@ export abstract class ServerConnection extends Watcher {
   }
 
   reply(method: MethodEntry, txid: number, response: unknown): void {
-    this.repliesOwed--;
     if (this.teardown !== undefined) {
       closeHandlesIn(response);
       return;
@@ -86,7 +85,11 @@ export abstract class ServerConnection extends Watcher {
     const body = method.hasResultUnion ? toResultUnion(method, response) : response;
     const isMisshapen = method.hasResultUnion && body === undefined;
     const failure = isMisshapen ? NOT_A_RESULT : send(this.channel, method, txid, method.response, body, "the reply");
-    if (failure === undefined) return;
+    if (failure === undefined) {
+      // Only now, so that a getter in the reply cannot unbind from under it.
+      this.repliesOwed--;
+      return;
+    }
     closeHandlesIn(response);
     this.end(failure, new FidlError(method.fullName, failure));
   }

@@ -1,4 +1,4 @@
-import type { WaitOptions } from "../channel/index.js";
+import { checkLimits, Status, type WaitOptions, ZxError } from "../channel/index.js";
 import { closeHandlesIn } from "../wire/index.js";
 import { type ClientBase, clientClass } from "./client-class.js";
 import { type ClientEnd, clientEndAt, takeChannel } from "./endpoints.js";
@@ -26,11 +26,15 @@ export class SyncClientControls<P extends Protocol> {
   }
 
   /** Blocks until there is an event, and passes it to its handler. An event without a handler is dropped. */
-  handleOneEvent(handlers: Partial<EventHandlers<P>>, { timeout }: WaitOptions = {}): void {
+  handleOneEvent(handlers: Partial<EventHandlers<P>>, options?: WaitOptions): void {
+    if (typeof handlers !== "object" || handlers === null) {
+      throw new ZxError(Status.INVALID_ARGS, "handleOneEvent takes an object of handlers, named after their events");
+    }
+    checkLimits(options);
     // A misspelt name would drop the event unnoticed. An instance of a class has its handlers elsewhere.
     if (Object.getPrototypeOf(handlers) === Object.prototype)
       checkEventKinds(this.connection.table, Object.keys(handlers));
-    const { kind, value } = this.connection.nextEvent(timeout);
+    const { kind, value } = this.connection.nextEvent(options?.timeout);
     const handler = (handlers as Record<string, unknown>)[kind];
     if (typeof handler === "function") handler.call(handlers, value);
     else closeHandlesIn(value);

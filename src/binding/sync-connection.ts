@@ -13,7 +13,7 @@ import {
 import { closeHandlesIn } from "../wire/index.js";
 import type { Caller } from "./client-class.js";
 import { type ClientEvent, decodeEvent, decodeReply, serverClosed, unexpectedReply } from "./client-message.js";
-import { refuseTimeout, repliesOutstanding, sendOneWay } from "./client-request.js";
+import { refuseLimits, repliesOutstanding, sendOneWay } from "./client-request.js";
 import { type Failure, FidlError, failureFrom, type Teardown, teardownFrom, timedOut, voluntary } from "./errors.js";
 import { EventBacklog } from "./event-backlog.js";
 import { encodeFor, readHeader } from "./message.js";
@@ -44,7 +44,7 @@ export class SyncConnection implements Caller {
   call(method: MethodEntry, request: unknown, options: WaitOptions | undefined): unknown {
     const timeout = options?.timeout;
     if (this.abandoned?.size) this.readAll();
-    const refusal = this.teardown ?? refuseTimeout(timeout);
+    const refusal = this.teardown ?? (options == null ? undefined : refuseLimits(options));
     if (refusal !== undefined) {
       closeHandlesIn(request);
       throw new FidlError(method.fullName, refusal);
@@ -65,6 +65,10 @@ export class SyncConnection implements Caller {
 
   send(method: MethodEntry, request: unknown): void {
     sendOneWay(this.channel, this.teardown, method, request);
+  }
+
+  hasRoomFor(length: number): boolean {
+    return this.channel.hasRoomFor(length);
   }
 
   /** Blocks until there is an event. */

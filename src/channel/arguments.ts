@@ -24,3 +24,17 @@ export function isMask(value: number): boolean {
 export function checkSignals(signals: number): void {
   if (!isMask(signals)) throw new ZxError(Status.INVALID_ARGS, `expected a mask of Signals, got ${String(signals)}`);
 }
+
+/** What is wrong with the shape of a call's or a wait's options. Ignoring them would turn a limit into a hang. */
+export function faultInLimits(options: unknown): string | undefined {
+  if (options === undefined || options === null) return undefined;
+  if (typeof options !== "object") return `the options must be an object such as { timeout }, not a ${typeof options}`;
+  if ("aborted" in options) return "an AbortSignal goes inside the options: { signal }";
+  const { signal } = options as { signal?: Partial<AbortSignal> | null };
+  return signal == null || typeof signal.addEventListener === "function" ? undefined : "signal must be an AbortSignal";
+}
+
+export function checkLimits(options: unknown): void {
+  const fault = faultInLimits(options);
+  if (fault !== undefined) throw new ZxError(Status.INVALID_ARGS, fault);
+}

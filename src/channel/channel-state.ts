@@ -15,6 +15,8 @@ export interface ChannelState extends ObjectState {
    * (a throw), the caller still owns the packet.
    */
   write(packet: Packet): boolean;
+  /** False if a write of `length` bytes would find the queue full. */
+  hasRoomFor(length: number): boolean;
   /** The oldest unread message, which the caller now owns. */
   read(): Packet | null;
   /** Hands any replies that have arrived to the object's waiting calls. Other messages stay unread. */
@@ -73,6 +75,10 @@ export class LocalChannelState extends LocalPeeredState implements ChannelState 
     if (peer === null) return false;
     if (peer.object.calls === null || !peer.deliverReply(packet)) peer.enqueue(packet);
     return true;
+  }
+
+  hasRoomFor(length: number): boolean {
+    return this.peer === null || this.peer.queuedBytes + length + MESSAGE_OVERHEAD <= this.queueLimit;
   }
 
   read(): Packet | null {

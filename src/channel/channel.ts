@@ -94,6 +94,11 @@ export class Channel extends PeeredHandle {
     return written;
   }
 
+  /** @internal False if a message of this length would overfill the peer's queue. Only writing takes room away. */
+  hasRoomFor(length: number): boolean {
+    return (this.object as ChannelObject | null)?.state.hasRoomFor(length) ?? true;
+  }
+
   /** @internal The oldest message, which the caller must release. */
   readPacket(): Packet | null {
     return (this.access(Rights.READ, "read from") as ChannelObject).state.read();

@@ -1,5 +1,16 @@
+/** `owner[name]`, or the original if it has been faked by the library that vitest, Jest and Sinon share. */
+export function unfaked<Owner, Name extends keyof Owner & string>(owner: Owner, name: Name): Owner[Name] {
+  const { clock } = (owner[name] ?? {}) as { clock?: Record<string, Owner[Name]> };
+  return clock?.[`_${name}`] ?? owner[name];
+}
+
 // Captured at load, so that a test which fakes timers does not stop IPC.
-const { performance, setImmediate, setTimeout, clearTimeout } = globalThis;
+const performance = unfaked(globalThis, "performance");
+const setImmediate = unfaked(globalThis, "setImmediate");
+const setTimeout = unfaked(globalThis, "setTimeout");
+const clearTimeout = unfaked(globalThis, "clearTimeout");
+/** False in a browser, and for a fake that hides its original, as those of node:test do. */
+const hasImmediate = setImmediate !== undefined && Symbol.for("nodejs.util.promisify.custom") in setImmediate;
 
 /** Monotonic milliseconds. */
 export const now: () => number = performance.now.bind(performance);
@@ -53,7 +64,7 @@ export function waitClock(): WaitClock {
 
 /** Runs `callback` once the host's timers and I/O have had a turn. */
 export function afterHostTurn(callback: () => void): void {
-  if (setImmediate !== undefined) {
+  if (hasImmediate) {
     setImmediate(callback);
     return;
   }

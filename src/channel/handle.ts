@@ -1,5 +1,6 @@
-import "./dispose-symbol.js";
 /// <reference lib="esnext.disposable" preserve="true" />
+
+import "./dispose-symbol.js";
 import { checkSignals, isMask } from "./arguments.js";
 import type { KernelObject } from "./kernel-object.js";
 import { ObjectType, objectTypeName } from "./object-type.js";

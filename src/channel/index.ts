@@ -1,4 +1,5 @@
-export { checkSignals } from "./arguments.js";
+export { onAbort } from "./abort.js";
+export { checkLimits, checkSignals, faultInLimits } from "./arguments.js";
 export {
   attachOtherThreads,
   type Blocker,
@@ -38,6 +39,7 @@ export {
   now,
   setVirtualClock,
   startTimer,
+  unfaked,
   type VirtualClock,
   waitClock,
 } from "./clock.js";

@@ -1,4 +1,5 @@
-import { checkSignals } from "./arguments.js";
+import { onAbort } from "./abort.js";
+import { checkLimits, checkSignals } from "./arguments.js";
 import { block, deadlineAfter } from "./blocking.js";
 import { waitClock } from "./clock.js";
 import type { KernelObject, Observer } from "./kernel-object.js";
@@ -67,12 +68,15 @@ function timedOut(timeout: number | undefined): ZxError {
 export function waitForSignals(
   handle: Waitable,
   wanted: number,
-  { timeout, signal }: WaitOptions & { signal?: AbortSignal | undefined } = {},
+  options?: WaitOptions & { signal?: AbortSignal | undefined },
 ): Promise<number> {
   return new Promise((resolve, reject) => {
+    checkLimits(options);
+    const { timeout, signal } = options ?? {};
     const deadline = deadlineAfter(timeout);
     const clock = waitClock();
     let stopTimer: (() => void) | undefined;
+    let stopListening: (() => void) | undefined;
     const abort = (): void =>
       observer.finish(new ZxError(Status.CANCELED, "the wait was aborted", { cause: signal?.reason }));
     const expire = (): void => {
@@ -83,18 +87,20 @@ export function waitForSignals(
     };
     const observer = new SignalObserver(handle, wanted, (outcome) => {
       stopTimer?.();
-      signal?.removeEventListener("abort", abort);
+      stopListening?.();
       if (typeof outcome === "number") resolve(outcome);
       else reject(outcome);
     });
     if (deadline !== Infinity) stopTimer = clock.startTimer(expire, Math.max(0, deadline - clock.now()));
-    signal?.addEventListener("abort", abort);
+    if (signal != null) stopListening = onAbort(signal, abort);
     if (signal?.aborted) abort();
     else observer.changed();
   });
 }
 
-export function waitForSignalsSync(handle: Waitable, wanted: number, { timeout }: WaitOptions = {}): number {
+export function waitForSignalsSync(handle: Waitable, wanted: number, options?: WaitOptions): number {
+  checkLimits(options);
+  const timeout = options?.timeout;
   const deadline = deadlineAfter(timeout);
   let outcome: number | ZxError | undefined;
   const observer = new SignalObserver(handle, wanted, (settled) => {

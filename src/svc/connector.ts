@@ -1,3 +1,4 @@
+import { checkLoopOptions, chooseLoop } from "../async-loop/index.js";
 import {
   bindClient,
   bindSyncClient,
@@ -5,8 +6,9 @@ import {
   type ClientEnd,
   type ClientOptions,
   clientEndAt,
+  methodTable,
   type Protocol,
-  type ServerEnd,
+  ServerEnd,
   type Service,
   type SyncClient,
   takeChannel,
@@ -15,9 +17,9 @@ import { Channel, Status, ZxError } from "../channel/index.js";
 import type { DirectoryEntry } from "./dirents.js";
 import { Directory, Flags, MAX_BUF } from "./gen/fuchsia.io.js";
 import { ListingReader } from "./listing.js";
-import { DEFAULT_INSTANCE, discoverableName } from "./names.js";
+import { DEFAULT_INSTANCE, discoverableName, serviceName } from "./names.js";
 import { checkName, joinPath } from "./path.js";
-import type { OpenRequest } from "./tree.js";
+import { type OpenRequest, refuse } from "./tree.js";
 
 /** Where to connect to. */
 export interface ConnectOptions {
@@ -53,8 +55,8 @@ export abstract class Connector implements Disposable {
 
   /** An asynchronous client. It can be used at once: calls wait in the channel until the server has bound it. */
   connect<P extends Protocol>(protocol: P, options: ConnectOptions & ClientOptions = {}): Client<P> {
-    options.loop?.checkOpen();
-    return bindClient(protocol, this.connectEnd(protocol, options), options);
+    const loop = chooseLoop(options);
+    return bindClient(protocol, this.connectEnd(protocol, options), { loop });
   }
 
   /** A blocking client. */
@@ -67,10 +69,10 @@ export abstract class Connector implements Disposable {
     return this.openEnd(this.pathOf(protocol, options), Flags.PROTOCOL_SERVICE);
   }
 
-  /** Has a server end that was made elsewhere served by the protocol's entry. */
+  /** Has a server end that was made elsewhere served by the protocol's entry. If it throws, the end is closed. */
   forward<P extends Protocol>(protocol: P, serverEnd: ServerEnd<NoInfer<P>>, options?: ConnectOptions): void {
     const target = (): Target => ({ path: this.pathOf(protocol, options), flags: Flags.PROTOCOL_SERVICE });
-    this.sendOwned(takeChannel(serverEnd, "server"), target);
+    this.sendOwned(serverEnd, target);
   }
 
   /** A new connection to a directory at or below this one, for a `ServiceDirectory` or to pass on. */
@@ -88,7 +90,10 @@ export abstract class Connector implements Disposable {
       return [member.protocol, this.connectEnd(member.protocol, { path: joinPath(folder, member.name) })];
     };
     return {
-      connect: (key, options) => bindClient(...end(key), options),
+      connect: (key, options) => {
+        const loop = chooseLoop(options);
+        return bindClient(...end(key), { loop });
+      },
       connectSync: (key) => this.bindSync(...end(key)),
     } as ServiceInstance<S>;
   }
@@ -126,12 +131,14 @@ export abstract class Connector implements Disposable {
     this.close();
   }
 
-  /** @internal Sends a request for `channel`, and closes the channel if anything throws on the way. */
-  protected sendOwned(channel: Channel, target: () => Target): void {
+  /** @internal Sends a request for `serverEnd`. If anything throws on the way, it tells the client why. */
+  protected sendOwned(serverEnd: ServerEnd, target: () => Target): void {
+    let channel = serverEnd instanceof ServerEnd ? serverEnd.channel : undefined;
     try {
+      channel = takeChannel(serverEnd, "server");
       this.send({ ...target(), channel });
     } catch (error) {
-      channel.close();
+      if (channel !== undefined) refuse(channel, error instanceof ZxError ? error.status : Status.INTERNAL);
       throw error;
     }
   }
@@ -142,12 +149,15 @@ export abstract class Connector implements Disposable {
     return client;
   }
 
-  private pathOf(protocol: Protocol, options: ConnectOptions | undefined): string {
-    return options?.path ?? joinPath(this.servicesPath, discoverableName(protocol));
+  private pathOf(protocol: Protocol, options: ConnectOptions & ClientOptions = {}): string {
+    // Refused before anything is opened, which would then have no owner.
+    methodTable(protocol);
+    checkLoopOptions(options);
+    return options.path ?? joinPath(this.servicesPath, discoverableName(protocol));
   }
 
   private servicePath(service: Service): string {
-    return joinPath(this.servicesPath, service.discoverableName);
+    return joinPath(this.servicesPath, serviceName(service));
   }
 
   private openEnd<P extends Protocol>(path: string, flags: bigint): ClientEnd<P> {

@@ -1,4 +1,4 @@
-import { Loop } from "../async-loop/index.js";
+import { checkLoopOptions, Loop } from "../async-loop/index.js";
 import { Status, ZxError } from "../channel/index.js";
 import { Connector } from "./connector.js";
 import { DirectoryServer } from "./directory-server.js";
@@ -20,9 +20,10 @@ export abstract class LocalDirectory extends Connector {
   private readonly root: Folder = new Map();
   private isClosed = false;
 
-  constructor({ loop = Loop.current }: DirectoryOptions = {}) {
+  constructor(options: DirectoryOptions = {}) {
     super();
-    this.server = new DirectoryServer(loop);
+    checkLoopOptions(options);
+    this.server = new DirectoryServer(options.loop ?? Loop.current);
   }
 
   /** Adds a directory: the one behind `clientEnd`, which it takes over, or else an empty one. */

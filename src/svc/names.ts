@@ -1,4 +1,4 @@
-import type { Protocol } from "../binding/index.js";
+import type { Protocol, Service } from "../binding/index.js";
 import { Status, ZxError } from "../channel/index.js";
 
 /** The instance of a service that is meant when none is named. */
@@ -12,4 +12,12 @@ export function discoverableName(protocol: Protocol): string {
       ? `${protocol.name} has no discoverable name: mark it @discoverable and generate again, or give a name or path`
       : "expected a protocol from a generated module as the first argument";
   throw new ZxError(Status.INVALID_ARGS, message);
+}
+
+/** The name of the folder that holds a service's instances. */
+export function serviceName(service: Service): string {
+  if (typeof service?.discoverableName === "string" && typeof service.members === "object") {
+    return service.discoverableName;
+  }
+  throw new ZxError(Status.INVALID_ARGS, "expected a service from a generated module as the first argument");
 }

@@ -1,3 +1,4 @@
+import { checkLoopOptions } from "../async-loop/index.js";
 import {
   type BindingOptions,
   BindingSet,
@@ -5,11 +6,10 @@ import {
   type Server,
   type ServerEnd,
   type Service,
-  takeChannel,
 } from "../binding/index.js";
 import { Status, ZxError } from "../channel/index.js";
 import { type DirectoryOptions, LocalDirectory } from "./local-directory.js";
-import { DEFAULT_INSTANCE, discoverableName } from "./names.js";
+import { DEFAULT_INSTANCE, discoverableName, serviceName } from "./names.js";
 import { checkName } from "./path.js";
 import { type ConnectionHandler, handlerLeaf, protocolLeaf } from "./protocol-leaf.js";
 import type { Folder, Leaf } from "./tree.js";
@@ -58,6 +58,7 @@ export class OutgoingDirectory extends LocalDirectory {
     target: Server<P> | ConnectionHandler<P>,
     options: AddProtocolOptions = {},
   ): BindingSet<P> | undefined {
+    checkLoopOptions(options);
     const path = options.path ?? `svc/${checkName(options.name ?? discoverableName(protocol), "a protocol")}`;
     const { leaf, set } = this.makeEntry(path, protocol, target, options);
     this.add(path, leaf);
@@ -70,10 +71,11 @@ export class OutgoingDirectory extends LocalDirectory {
     servers: NoInfer<ServiceServers<S>>,
     options: AddServiceOptions = {},
   ): void {
+    checkLoopOptions(options);
     const path = instancePath(service, options.instance);
     const members: Folder = new Map();
     for (const [key, { name, protocol }] of Object.entries(service.members)) {
-      const target = servers[key];
+      const target = servers?.[key];
       if (target === undefined) throw new ZxError(Status.INVALID_ARGS, `${service.name} needs a server for ${key}`);
       members.set(name, this.makeEntry(`${path}/${name}`, protocol, target, options).leaf);
     }
@@ -92,7 +94,7 @@ export class OutgoingDirectory extends LocalDirectory {
 
   /** Serves the whole directory on an end that was made elsewhere. */
   serve(serverEnd: ServerEnd<Protocol & { readonly name: "fuchsia.io/Directory" }>): void {
-    this.sendOwned(takeChannel(serverEnd, "server"), () => ({ path: ".", flags: 0n }));
+    this.sendOwned(serverEnd, () => ({ path: ".", flags: 0n }));
   }
 
   /** Removes every entry, and closes every connection but those that handlers have taken. */
@@ -119,5 +121,5 @@ export class OutgoingDirectory extends LocalDirectory {
 }
 
 function instancePath(service: Service, instance: string = DEFAULT_INSTANCE): string {
-  return `svc/${service.discoverableName}/${checkName(instance, "an instance")}`;
+  return `svc/${serviceName(service)}/${checkName(instance, "an instance")}`;
 }

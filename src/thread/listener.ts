@@ -1,5 +1,5 @@
 // Answers the doorbell on the thread's event loop.
-import { afterHostTurn, now } from "../channel/index.js";
+import { afterHostTurn, now, unfaked } from "../channel/index.js";
 import { EVERYTHING, hasRung, NUDGE, nextRing, takeNotes } from "./doorbell.js";
 import { heldObjects, notifyNote } from "./holdings.js";
 import { linger, stopResting } from "./keep-alive.js";
@@ -12,7 +12,7 @@ const SLICE_MS = 1;
 const TIGHT_SPIN_MS = 0.012;
 
 // Captured at load, so that a test which fakes timers does not stop IPC.
-const { nextTick } = process;
+const nextTick = unfaked(process, "nextTick");
 const settled = Promise.resolve();
 
 let onNudge: () => void;

@@ -91,6 +91,11 @@ export class SharedChannelState extends SharedState implements ChannelState {
     return true;
   }
 
+  hasRoomFor(length: number): boolean {
+    const unread = (get(this.record + TOTAL_WRITTEN) - Atomics.load(words, this.peer + TOTAL_READ)) | 0;
+    return this.peerClosed || unread + length + MESSAGE_OVERHEAD <= this.queueLimit;
+  }
+
   read(): Packet | null {
     const isCalling = this.object.calls !== null;
     if (isCalling) this.collectReplies();

@@ -45,3 +45,14 @@ test("an idle loop that nobody holds is collected", async () => {
   `);
   expect(output).toBe("true");
 });
+
+test("a loop goes on under load when node:test has faked timers before the import", async () => {
+  const output = await runScript(`
+    import { mock } from "node:test";
+    mock.timers.enable({ apis: ["setImmediate"] });
+    const { Loop } = await import("./src/index.ts");
+    for (let count = 0; count < 200; count++) await new Promise((resolve) => Loop.default.post(resolve));
+    console.log("done");
+  `);
+  expect(output).toBe("done");
+});

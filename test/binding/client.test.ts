@@ -106,6 +106,20 @@ describe("calls", () => {
     expect(t.client.$.isOpen).toBe(true);
   });
 
+  it("shares one listener among the calls and waits that share a signal", async () => {
+    using t = connect({ ...echo, twoWay: never });
+    using event = ZxEvent.create();
+    const aborter = new AbortController();
+    const { signal } = aborter;
+    const pending = Array.from({ length: 20 }, () => [t.client.twoWay({ signal }), event.wait(1, { signal })]).flat();
+    await t.client.twoWayStruct({ n: 1 }, { signal });
+    expect(getEventListeners(signal, "abort")).toHaveLength(1);
+    aborter.abort();
+    const outcomes = await Promise.allSettled(pending);
+    expect(outcomes.map(({ reason }) => reason.status)).toEqual(pending.map(() => Status.CANCELED));
+    expect(getEventListeners(signal, "abort")).toHaveLength(0);
+  });
+
   it("leaves no listener on a signal after the reply", async () => {
     using t = connect(echo);
     const { signal } = new AbortController();

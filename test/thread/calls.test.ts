@@ -11,10 +11,10 @@ import {
   ServiceDirectory,
   Signals,
 } from "zirconia";
-import { sharedMemoryUsage } from "zirconia/thread";
+import { sharedMemoryUsage, spawn } from "zirconia/thread";
 import { own } from "../channel/support.js";
 import { Lab } from "./gen/test.lab.js";
-import { connect, shareLab, startLab } from "./support.js";
+import { connect, inline, shareLab, startLab } from "./support.js";
 
 const lab = shareLab();
 
@@ -47,6 +47,16 @@ test("a directory is served from another thread", async () => {
   using root = new ServiceDirectory(new ClientEnd(near));
   using client = root.connectSync(Lab, { path: `svc/${Lab.discoverableName}` });
   expect(client.echo({ text: "hello" }).text).toBe("hello from a directory");
+});
+
+test("a full directory says so, also once its channel runs over shared memory", async () => {
+  const [near, far] = Channel.create({ queueLimit: 500 });
+  const holder = spawn(inline("() => setInterval(() => {}, 1000)"), { handles: [far] });
+  using root = new ServiceDirectory(new ClientEnd(near));
+  own(root.connectEnd(Lab));
+  expect(() => root.connectEnd(Lab)).toThrow("the directory's queue of unread requests is full");
+  await holder.kill();
+  expect(own(root.connectEnd(Lab)).channel.signals).toBe(Signals.PEER_CLOSED);
 });
 
 test("two workers talk while the thread that made their channel is blocked", () => {
