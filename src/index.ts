@@ -1,3 +1,5 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
 import { traceIfAsked } from "./entry/support/trace-switch.js";
 
 export { type Cancellable, Loop, type LoopOptions, type WaitCallback } from "./async-loop/index.js";

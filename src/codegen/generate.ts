@@ -19,6 +19,7 @@ export interface GenerateOptions {
 export interface GeneratedFile {
   /** `<library.name>.ts` */
   name: string;
+  /** The module's TypeScript. */
   text: string;
   /** The libraries whose modules this one expects to find beside it. */
   imports: string[];

@@ -2,7 +2,7 @@ import type * as ir from "../ir/index.js";
 import type { Diagnostic } from "./diagnostics/diagnostic.js";
 import { Abort } from "./diagnostics/reporter.js";
 import { emitLibrary } from "./emit/library.js";
-import { type CompilerInput, type LibrarySource, startRun } from "./input.js";
+import { type CompileAllInput, type LibrarySource, startRun } from "./input.js";
 import type { Library, Run } from "./model.js";
 import { importsOf } from "./passes/imports.js";
 import { compileLibrary } from "./pipeline.js";
@@ -11,7 +11,7 @@ import { parseFile } from "./syntax/parse-file.js";
 import { builtinZx } from "./zx.js";
 
 /** What {@link compile} takes. */
-export interface CompileInput extends CompilerInput {
+export interface CompileInput extends CompileAllInput {
   /** The name that the last library must have, as with fidlc's `--name`. */
   readonly name?: string | undefined;
 }
@@ -20,6 +20,7 @@ export interface CompileInput extends CompilerInput {
 export interface CompileResult {
   /** The last library's JSON IR, or `undefined` if there is any error. */
   ir: ir.Library | undefined;
+  /** The errors and warnings. */
   diagnostics: Diagnostic[];
 }
 
@@ -27,6 +28,7 @@ export interface CompileResult {
 export interface CompileAllResult {
   /** The JSON IR of each library in order, after the built-in zx if that is used; `undefined` if there is any error. */
   libraries: ir.Library[] | undefined;
+  /** The errors and warnings. */
   diagnostics: Diagnostic[];
 }
 
@@ -45,12 +47,12 @@ export function compile(input: CompileInput): CompileResult {
 }
 
 /** Compiles each of the given libraries once, and gives the JSON IR of them all. */
-export function compileAll(input: CompilerInput): CompileAllResult {
+export function compileAll(input: CompileAllInput): CompileAllResult {
   const run = startRun(input);
   return { libraries: compileInput(input, run)?.map(emitLibrary), diagnostics: run.reporter.diagnostics };
 }
 
-function compileInput(input: CompilerInput, run: Run): Library[] | undefined {
+function compileInput(input: CompileAllInput, run: Run): Library[] | undefined {
   if (run.reporter.failures > 0) return undefined;
   try {
     const parsed = input.libraries.map((source) => parseLibrary(source, run));

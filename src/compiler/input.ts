@@ -9,13 +9,14 @@ import { HEAD, parseVersion, UNVERSIONED, type Version } from "./versions.js";
 
 /** The files of one library. */
 export interface LibrarySource {
+  /** One or more, each with the same `library` line. */
   readonly files: readonly SourceFile[];
   /** Today's FIDL, "current", unless it is "2022". */
   readonly dialect?: Dialect | undefined;
 }
 
-/** What `compile` and `compileAll` both take. */
-export interface CompilerInput {
+/** What `compileAll` takes, and `compile` too. */
+export interface CompileAllInput {
   /** Dependencies first. Library `zx` is built in unless it is among them. */
   readonly libraries: readonly LibrarySource[];
   /** The versions to select, by platform, as with fidlc's `--available`: `{ fuchsia: ["HEAD"] }`. */
@@ -27,7 +28,7 @@ export interface CompilerInput {
 }
 
 /** Begins a run. Any faults of the input are in its reporter. */
-export function startRun(input: CompilerInput): Run {
+export function startRun(input: CompileAllInput): Run {
   const reporter = new Reporter();
   const experiments = new Set<Experiment>();
   const selection = new Map<string, Version[]>();
@@ -62,7 +63,7 @@ function isListOf(value: unknown, ...types: string[]): boolean {
   return Array.isArray(value) && Array.from(value).every((item) => types.includes(typeof item));
 }
 
-function shapeFault(input: CompilerInput | undefined): string | undefined {
+function shapeFault(input: CompileAllInput | undefined): string | undefined {
   const { libraries, available = {}, experimental = [] } = input ?? { libraries: undefined };
   if (!Array.isArray(libraries) || libraries.length === 0) return "'libraries' must list at least one library";
   for (const [index, library] of (libraries as (Partial<LibrarySource> | undefined)[]).entries()) {

@@ -30,7 +30,7 @@ export function saturate(shape: TypeShape): TypeShape {
 }
 
 /** Up to `count` elements that lie out of line, behind a header of `size` bytes. */
-export function outOfLine(size: number, element: TypeShape, count: number): TypeShape {
+function outOfLine(size: number, element: TypeShape, count: number): TypeShape {
   return saturate({
     inline_size: size,
     alignment: 8,

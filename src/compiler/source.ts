@@ -4,6 +4,7 @@ import { lastIndexAtMost } from "./collections.js";
 export interface SourceFile {
   /** Shown in diagnostics and in the IR's locations. */
   readonly name: string;
+  /** It may have a byte-order mark, and CRLF line ends. */
   readonly text: string;
 }
 
@@ -71,9 +72,13 @@ export function spanning(first: Span, last: Span): Span {
 
 /** A stretch of a source file. Lines and columns count from 1; columns and lengths are in UTF-16 code units. */
 export interface Place {
+  /** The name of the source file. */
   file: string;
+  /** Counted from 1. */
   line: number;
+  /** Counted from 1, in UTF-16 code units. */
   column: number;
+  /** In UTF-16 code units. */
   length: number;
 }
 

@@ -3,7 +3,7 @@
 export type Version = number;
 
 const LAST_NUMBERED = 0x7fffffff;
-export const NEXT: Version = 0xffd00000;
+const NEXT: Version = 0xffd00000;
 export const HEAD: Version = 0xffe00000;
 /** Stands for a selection of several levels: HEAD, plus the removed elements that one of those levels has. */
 export const MERGED: Version = 0xfff00000;

@@ -1,3 +1,5 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
 // All that generated code may import. Users check such code in, so nothing here may ever change or go, and that holds
 // for the public methods of the encoder and decoder that these codecs pass to it, too. It is not for hand-written code.
 

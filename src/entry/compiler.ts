@@ -1,14 +1,14 @@
 export { type GeneratedFile, GenerateError, type GenerateOptions, generate } from "../codegen/index.js";
 export {
+  type CompileAllInput,
   type CompileAllResult,
   type CompileInput,
   type CompileResult,
-  type CompilerInput,
   compile,
   compileAll,
   type Diagnostic,
   type Dialect,
-  type FormatOptions,
+  type FormatDiagnosticOptions,
   formatDiagnostic,
   type LibrarySource,
   type SourceFile,

@@ -1,6 +1,6 @@
 export { decodeText } from "./decode-text.js";
 export { attempt, FileError } from "./file-error.js";
 export { findFiles } from "./find.js";
-export { MAX_FILE_BYTES, type ReadOptions, readBytes, readText } from "./read.js";
+export { MAX_FILE_BYTES, readBytes, readText } from "./read.js";
 export { terminalSafe, usesColor } from "./terminal.js";
-export { isCurrent, type OutputFile, writeFiles } from "./write.js";
+export { type OutputFile, writeFiles } from "./write.js";

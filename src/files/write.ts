@@ -20,7 +20,7 @@ interface StagedFile {
 type Undo = () => void;
 
 /** Whether the file on disk already has exactly this content. */
-export function isCurrent({ path, content }: OutputFile): boolean {
+function isCurrent({ path, content }: OutputFile): boolean {
   const bytes = typeof content === "string" ? Buffer.from(content) : content;
   return attempt("read", path, () => {
     const stats = fs.existsSync(path) ? fs.statSync(path) : undefined;

@@ -1,16 +1,20 @@
 /** JSON IR is malformed. The message names the file, and the line or the property at fault. */
 export class IrError extends Error {
   override readonly name = "IrError";
+  /** The name that `readIr` was given. */
   readonly file: string;
   /** The message without the file and line. */
-  readonly reason: string;
+  readonly detail: string;
+  /** Counted from 1. Only a fault in the JSON's syntax has one. */
   readonly line: number | undefined;
+  /** Counted from 1, where there is a line. */
   readonly column: number | undefined;
 
-  constructor(file: string, reason: string, position?: { line: number; column: number }) {
-    super(`${file}${position ? `:${position.line}:${position.column}` : ""}: ${reason}`);
+  /** The place is put in front of `detail` to make the message. */
+  constructor(file: string, detail: string, position?: { line: number; column: number }) {
+    super(`${file}${position ? `:${position.line}:${position.column}` : ""}: ${detail}`);
     this.file = file;
-    this.reason = reason;
+    this.detail = detail;
     this.line = position?.line;
     this.column = position?.column;
   }

@@ -5,6 +5,7 @@ import type { Encoder } from "./encoder.js";
 export interface Codec<T> {
   /** The full FIDL name, such as `fuchsia.examples/Color`. */
   readonly name: string;
+  /** The kind of FIDL declaration. */
   readonly kind: "struct" | "table" | "union" | "enum" | "bits";
   /** The inline size in bytes. */
   readonly size: number;

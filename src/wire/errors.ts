@@ -10,6 +10,7 @@ export class EncodeError extends ZxError {
   /** What is wrong, without the place. */
   readonly detail: string;
 
+  /** `type` is the full name of what was being encoded. */
   constructor(status: number, type: string, path: string, detail: string, options?: ErrorOptions) {
     super(status, `cannot encode ${type}: ${at(path)}${detail}`, options);
     this.path = path;
@@ -27,6 +28,7 @@ export class DecodeError extends ZxError {
   /** The first bad byte, counted from the start of the input, header included. */
   readonly offset: number;
 
+  /** `type` is the full name of what was being decoded. */
   constructor(status: number, type: string, path: string, detail: string, offset: number) {
     super(status, `cannot decode ${type}: ${at(path)}${detail} (at byte ${offset})`);
     this.path = path;

@@ -5,13 +5,17 @@ import { Fault, mismatch, within } from "./fault.js";
 
 /** What generated code says about a struct. */
 export interface StructLayout<T> {
+  /** The inline size in bytes. */
   readonly size: number;
+  /** Whether it may hold handles. */
   readonly resource?: boolean;
   /** Set if the type is `@sensitive`; or else the keys of the members that are. Traces leave their values out. */
   readonly sensitive?: true | readonly string[];
   /** Each member's offset, by which a failure is traced to its member. */
   readonly offsets: Readonly<Record<string, number>>;
+  /** Encodes the members and the padding at `at`. */
   readonly write: (e: Encoder, at: number, value: T) => void;
+  /** Decodes the members at `at`, and checks the padding. */
   readonly read: Read<T>;
 }
 

@@ -10,10 +10,13 @@ const { ENVELOPE_SIZE, INLINED, MAX_COUNT, MAX_INLINED } = format;
 
 /** What generated code says about a table. */
 export interface TableLayout<T> {
+  /** Whether it may hold handles. */
   readonly resource?: boolean;
   /** Set if the type is `@sensitive`; or else the keys of the members that are. Traces leave their values out. */
   readonly sensitive?: true | readonly string[];
+  /** In order of ordinal, each with its inline size. */
   readonly members: readonly (readonly [ordinal: number, key: string, size: number])[];
+  /** Encodes the table at `at`, with the members that are present. */
   readonly write: (e: Encoder, at: number, table: T) => void;
   /** Reads one known member into `table`; its envelope has been dealt with. */
   readonly read: (d: Decoder, at: number, ordinal: number, table: T) => void;

@@ -6,6 +6,7 @@ import { describe, Fault, mismatch, within } from "./fault.js";
 
 /** A member of a flexible union that this side's FIDL does not have. Its value is discarded; it cannot be encoded. */
 export interface UnknownVariant {
+  /** No member can have this name. */
   kind: "$unknown";
   /** A bigint only above 2^53, far beyond what FIDL can declare. */
   ordinal: number | bigint;
@@ -15,10 +16,13 @@ type Member = readonly [ordinal: number, kind: string, size: number, write: Writ
 
 /** What generated code says about a union. */
 export interface UnionLayout {
+  /** Whether an unknown variant decodes. */
   readonly flexible?: boolean;
+  /** Whether it may hold handles. */
   readonly resource?: boolean;
   /** Set if the type is `@sensitive`; or else the keys of the members that are. Traces leave their values out. */
   readonly sensitive?: true | readonly string[];
+  /** In order of ordinal, each with its inline size. */
   readonly members: readonly Member[];
 }
 

@@ -36,9 +36,11 @@ export function collect<T>(diagnostics: Diagnostic[], action: () => T): T | unde
     return action();
   } catch (error) {
     if (!(error instanceof FileError || error instanceof IrError)) throw error;
-    const [kind, file] =
-      error instanceof FileError ? (["badFile", error.path] as const) : (["badIr", error.file] as const);
-    diagnostics.push(problem(kind, error.reason, { file, line: error.line ?? 0, column: error.column ?? 0 }));
+    const [kind, file, detail] =
+      error instanceof FileError
+        ? (["badFile", error.path, error.reason] as const)
+        : (["badIr", error.file, error.detail] as const);
+    diagnostics.push(problem(kind, detail, { file, line: error.line ?? 0, column: error.column ?? 0 }));
     return undefined;
   }
 }

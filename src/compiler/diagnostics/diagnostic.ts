@@ -4,16 +4,18 @@ import type { Place } from "../source.js";
 export interface Diagnostic extends Place {
   /** fidlc's number, such as "fi-0034", or "zr-" and a number where fidlc has none. */
   id: string;
+  /** After an error there is no IR. */
   severity: "error" | "warning";
+  /** One line, whose wording may change. */
   message: string;
   /** The source line, split around the marked text and cut short where it is long. */
   excerpt?: { before: string; marked: string; after: string };
 }
 
 /** How {@link formatDiagnostic} writes. */
-export interface FormatOptions {
+export interface FormatDiagnosticOptions {
   /** Use ANSI colours. Off by default. */
-  color?: boolean;
+  color?: boolean | undefined;
 }
 
 // Controls, invisible formatting (which can reorder a line), line separators and lone surrogates.
@@ -34,7 +36,7 @@ function width(text: string): number {
 }
 
 /** A diagnostic as text for a terminal: its place and message, then the source line with the fault marked. */
-export function formatDiagnostic(diagnostic: Diagnostic, options: FormatOptions = {}): string {
+export function formatDiagnostic(diagnostic: Diagnostic, options: FormatDiagnosticOptions = {}): string {
   const { id, severity, message, file, line, column, excerpt } = diagnostic;
   const paint = (style: string, text: string): string => (options.color ? `\x1b[${style}m${text}\x1b[0m` : text);
   const tone = severity === "error" ? "1;31" : "1;33";

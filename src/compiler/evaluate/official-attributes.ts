@@ -18,7 +18,7 @@ export interface AttributeRule {
   readonly check?: (argument: Argument, library: Library) => void;
 }
 
-export const TRANSPORTS = ["Banjo", "Channel", "Driver", "Syscall"];
+const TRANSPORTS = ["Banjo", "Channel", "Driver", "Syscall"];
 
 /** The arguments of `@available` that are versions. All other official arguments are strings. */
 export const VERSION_ARGUMENTS = ["added", "deprecated", "removed", "replaced"];
