@@ -3,7 +3,7 @@ import { Loop, Signals } from "zirconia";
 import { Open } from "./gen/test.suite.js";
 
 export const hex = (bytes) => Buffer.from(bytes).toString("hex");
-export const le = (value, size) =>
+const le = (value, size) =>
   hex(
     Buffer.from(
       BigInt.asUintN(size * 8, BigInt(value))
@@ -14,7 +14,7 @@ export const le = (value, size) =>
   );
 
 export const UNKNOWN = 0x0123456789abcdefn;
-export const EPITAPH = 0xffffffffffffffffn;
+const EPITAPH = 0xffffffffffffffffn;
 export const STRICT = "02000001";
 export const FLEXIBLE = "02008001";
 

@@ -16,7 +16,7 @@ export const NAMES = words(`
 /** What the names above exclude, being the same to FIDL. */
 export const OTHER_CASES = words("object array Boolean Function Number String Symbol");
 
-export const NASTY_DOCS = [
+const NASTY_DOCS = [
   "*/ throw new Error('escaped'); /*",
   "**/ /*/ \\*/ *\\/",
   "@internal",

@@ -1,12 +1,12 @@
 // A temporary folder in which generated modules can be loaded and type-checked.
 
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
 import { compile, formatDiagnostic } from "zirconia/compiler";
-
-const root = fileURLToPath(new URL("../..", import.meta.url));
+import { PROJECT_ROOT } from "../../scripts/project.js";
+import { scratchFolder, TSC } from "../scratch.js";
 
 /** The IR of the last of some libraries, which must compile. */
 export function compileOrThrow(options: Parameters<typeof compile>[0]) {
@@ -51,13 +51,7 @@ const STRICTEST = {
 };
 
 export class Workspace {
-  readonly path: string;
-
-  constructor() {
-    // Inside the checkout, so that "zirconia" resolves.
-    mkdirSync(join(root, ".scratch"), { recursive: true });
-    this.path = mkdtempSync(join(root, ".scratch", "codegen-"));
-  }
+  readonly path = scratchFolder("codegen");
 
   write(files: { name: string; text: string }[]) {
     for (const { name, text } of files) writeFileSync(join(this.path, name), text);
@@ -71,9 +65,9 @@ export class Workspace {
   typecheck() {
     // As for a user, "zirconia" is the published declarations, from which the internal members are gone.
     const types = {
-      extends: join(root, "tsconfig.build.json"),
+      extends: join(PROJECT_ROOT, "tsconfig.build.json"),
       include: [],
-      files: ENTRIES.map((e) => join(root, "src", `${e}.ts`)),
+      files: ENTRIES.map((e) => join(PROJECT_ROOT, "src", `${e}.ts`)),
     };
     const emit = { emitDeclarationOnly: true, noCheck: true, sourceMap: false, outDir: "types" };
     const paths = { zirconia: ["./types/index.d.ts"], "zirconia/codegen/v1": ["./types/entry/codegen-v1.d.ts"] };
@@ -101,8 +95,7 @@ export class Workspace {
 
   #tsc(name: string, config: object) {
     this.write([{ name, text: JSON.stringify(config) }]);
-    const tsc = join(root, "node_modules/typescript/bin/tsc");
-    const { status, stdout, stderr } = spawnSync(process.execPath, [tsc, "-p", name], {
+    const { status, stdout, stderr } = spawnSync(process.execPath, [TSC, "-p", name], {
       cwd: this.path,
       encoding: "utf8",
     });

@@ -1,31 +1,16 @@
 // `decode`, `encode` and the tracer assemble their codecs at run time. They must agree with the generated ones.
 
-import { readdirSync, readFileSync } from "node:fs";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { DecodeError, decode, EncodeError, Handle } from "zirconia";
-import { generate } from "zirconia/compiler";
 import { camelCase } from "../../src/codegen/names.js";
 import { decodeValue, dumpLines, encodeValue, Schema } from "../../src/trace/index.js";
 import { CodecShapes } from "../../src/trace/message/shape-from-codec.js";
 import { CODEC_CLASSES, closeHandlesIn } from "../../src/wire/index.js";
-import { compileOrThrow, Workspace } from "../codegen/workspace.js";
 import { makeHandle } from "../wire/arbitrary.js";
 import { bytes, hex } from "../wire/helpers.js";
-import { corpusPath } from "./corpus.js";
+import { cases, ir, module } from "./wire-cases.js";
 
-const read = (...parts: string[]) => readFileSync(corpusPath("wire", ...parts), "utf8");
-const files = readdirSync(corpusPath("wire", "fidl")).map((name) => ({ name, text: read("fidl", name) }));
-const ir = compileOrThrow({ libraries: [{ files, dialect: "2022" }] });
 const schema = new Schema([ir]);
-
-const workspace = new Workspace();
-afterAll(() => workspace.remove());
-workspace.write(generate([ir]));
-const module = await workspace.load(ir.name);
-
-const cases = readdirSync(corpusPath("wire"))
-  .filter((name) => name.endsWith(".json"))
-  .flatMap((name) => JSON.parse(read(name)));
 
 /** A value of the corpus as the JSON that `encode` takes. */
 function toJson(value, shape) {

@@ -1,8 +1,7 @@
 // The runtime against modules that are generated from Fuchsia's own libraries.
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { afterAll, describe, expect, it } from "vitest";
 import {
   Binding,
@@ -16,12 +15,12 @@ import {
   ZxEvent,
 } from "zirconia";
 import { makeEcho } from "../../examples/echo-server/server.js";
+import { PROJECT_ROOT } from "../../scripts/project.js";
 import { readAll, settle, write } from "../binding/raw.js";
+import { scratchFolder } from "../scratch.js";
 import { corpusPath } from "./corpus.js";
 
-const root = fileURLToPath(new URL("../..", import.meta.url));
-mkdirSync(join(root, ".scratch"), { recursive: true });
-const scratch = mkdtempSync(join(root, ".scratch", "runtime-"));
+const scratch = scratchFolder("runtime");
 afterAll(() => rmSync(scratch, { recursive: true }));
 
 async function generate(level, ...libraries) {
@@ -29,7 +28,7 @@ async function generate(level, ...libraries) {
   const cli = ["--conditions=zirconia-source", "--import=tsx", "src/cli/main.ts"];
   const sources = libraries.map((name) => corpusPath("sdk-today", name));
   execFileSync(process.execPath, [...cli, "gen", ...sources, "--available", `fuchsia:${level}`, "--out", out], {
-    cwd: root,
+    cwd: PROJECT_ROOT,
   });
   return await import(join(out, `${libraries[0]}.ts`));
 }

@@ -1,30 +1,15 @@
 // Fuchsia's conformance cases for wire format v2, run through the compiler, the generator and the public codec API.
 
-import { readdirSync, readFileSync } from "node:fs";
-import { afterAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { DecodeError, decode, EncodeError, encode, Handle } from "zirconia";
-import { generate } from "zirconia/compiler";
 import { camelCase } from "../../src/codegen/names.js";
 import { closeHandlesIn } from "../../src/wire/index.js";
-import { compileOrThrow, Workspace } from "../codegen/workspace.js";
 import { layoutsOf, makeHandle } from "../wire/arbitrary.js";
 import { bytes, hex, thrown } from "../wire/helpers.js";
 import { checkMutations, checkRoundTrips } from "../wire/properties.js";
-import { corpusPath } from "./corpus.js";
+import { cases, ir, module, workspace } from "./wire-cases.js";
 
-const read = (...parts: string[]) => readFileSync(corpusPath("wire", ...parts), "utf8");
-const files = readdirSync(corpusPath("wire", "fidl")).map((name) => ({ name, text: read("fidl", name) }));
-const ir = compileOrThrow({ libraries: [{ files, dialect: "2022" }] });
 const layouts = layoutsOf([ir]);
-
-const workspace = new Workspace();
-afterAll(() => workspace.remove());
-workspace.write(generate([ir]));
-const module = await workspace.load(ir.name);
-
-const cases = readdirSync(corpusPath("wire"))
-  .filter((name) => name.endsWith(".json"))
-  .flatMap((name) => JSON.parse(read(name)));
 
 /** A value of the corpus in our mapping. `handleOf` gives what stands for a handle. */
 function convert(json, type, handleOf) {

@@ -4,7 +4,8 @@ import { describe, expect, test } from "vitest";
 import { GenerateError, generate } from "../../src/codegen/index.js";
 import { limits } from "../../src/compiler/index.js";
 import { IrError, readIr, writeIr } from "../../src/ir/index.js";
-import { changed, compileText, sampleIr } from "./sample.js";
+import { compileText } from "../codegen/workspace.js";
+import { changed, sampleIr } from "./sample.js";
 
 const TEXT = writeIr(sampleIr());
 

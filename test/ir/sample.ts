@@ -1,5 +1,5 @@
-import { compile } from "../../src/compiler/index.js";
 import { writeIr } from "../../src/ir/index.js";
+import { compileText } from "../codegen/workspace.js";
 
 const SOURCE = `
 /// Has one of everything.
@@ -30,12 +30,6 @@ open protocol Port {
 };
 service Ports { port client_end:Port; };
 `;
-
-export function compileText(text: string) {
-  const { ir, diagnostics } = compile({ libraries: [{ files: [{ name: "sample.fidl", text }] }], defaultToHead: true });
-  if (!ir) throw new Error(JSON.stringify(diagnostics));
-  return ir;
-}
 
 export const sampleIr = () => compileText(SOURCE);
 
