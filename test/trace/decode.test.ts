@@ -207,3 +207,13 @@ test("the dump names each field's bytes, and points at the first bad one", async
                         ^^ names[0]: padding must be zero, not 0x1
 `);
 });
+
+test.each([
+  ["Access", "01000080", "READ | ADMIN"],
+  ["Access", "00000000", "0"],
+  ["Features", "0700000000000080", "FAST | HUGE | 0x6"],
+])("the dump names the bits of %s %s", async (type, bytes, text) => {
+  const flags = ["--type", type, "--bare", "--dump"];
+  const { stdout } = await runCli("decode", here("../wire/fidl"), bytes.padEnd(16, "0"), ...flags);
+  expect(stdout).toContain(` = ${text}\n`);
+});

@@ -18,7 +18,7 @@ export const Flags = {
   PROTOCOL_SYMLINK: 0x400000000n,
   FLAG_SEND_REPRESENTATION: 0x10000000000n,
 } as const;
-export const Flags$codec: $.BitsCodec<Flags> = /* @__PURE__ */ $.flexibleBits("fuchsia.io/Flags", "uint64", 0x107004a00d1n);
+export const Flags$codec: $.BitsCodec<Flags> = /* @__PURE__ */ $.flexibleBits("fuchsia.io/Flags", "uint64", 0x107004a00d1n, Flags);
 
 export type DirentType = number;
 export const DirentType = {

@@ -142,7 +142,7 @@ export class Inspector extends Decoder {
       case "bits": {
         this.mark(at, sizeOf(shape), "");
         const value = codecOf(shape).read(this, at) as Integer;
-        const text = shape.kind === "enum" ? (shape.names.get(value) ?? String(value)) : `0x${value.toString(16)}`;
+        const text = shape.kind === "enum" ? (shape.names.get(value) ?? String(value)) : spellBits(value, shape.names);
         return this.show(text, exact(value));
       }
       case "string": {
@@ -246,4 +246,16 @@ function isSensitive(shape: Shape): boolean {
 /** Many readers of JSON round a number past 2^53, so a 64-bit integer is a string. */
 function exact(value: unknown): unknown {
   return typeof value === "bigint" ? String(value) : value;
+}
+
+/** As in `READ | WRITE | 0x40`, where the number is what no member stands for. */
+function spellBits(value: Integer, names: ReadonlyMap<Integer, string>): string {
+  let rest = BigInt(value);
+  const parts: string[] = [];
+  for (const [bit, name] of names) {
+    if (rest & BigInt(bit)) parts.push(name);
+    rest &= ~BigInt(bit);
+  }
+  if (rest !== 0n) parts.push(`0x${rest.toString(16)}`);
+  return parts.join(" | ") || "0";
 }

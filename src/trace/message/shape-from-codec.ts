@@ -94,7 +94,9 @@ export class CodecShapes {
       });
     }
     if (codec instanceof Bits) {
-      return this.keep(codec, { kind: "bits", name, type: codec.type, mask: codec.mask, flexible: !codec.strict });
+      const { type, mask, members, strict } = codec;
+      const names = new Map(Object.entries(members).map(([member, bit]) => [bit, member]));
+      return this.keep(codec, { kind: "bits", name, type, mask, names, flexible: !strict });
     }
     if (codec instanceof StructCodec) {
       const { offsets, read, sensitive } = codec.layout;

@@ -30,11 +30,11 @@ interface IntegerShape {
   readonly name: string;
   readonly type: IntegerType;
   readonly flexible: boolean;
+  readonly names: ReadonlyMap<Integer, string>;
 }
 
 export interface EnumShape extends IntegerShape {
   readonly kind: "enum";
-  readonly names: ReadonlyMap<Integer, string>;
 }
 
 export interface BitsShape extends IntegerShape {

@@ -151,15 +151,19 @@ function integer(type: IntegerType, digits: string): Integer {
   return type.endsWith("64") ? BigInt(digits) : Number(digits);
 }
 
+function namesOf(type: IntegerType, members: Enum["members"]): Map<Integer, string> {
+  return new Map(members.map((member) => [integer(type, member.value.value), member.name]));
+}
+
 function enumShape({ name, type, members, strict }: Enum): Shape {
-  const names = new Map(members.map((member) => [integer(type, member.value.value), member.name]));
-  return { kind: "enum", name, type, names, flexible: !strict };
+  return { kind: "enum", name, type, names: namesOf(type, members), flexible: !strict };
 }
 
 function bitsShape(bits: Bits): Shape {
   if (bits.type.kind_v2 !== "primitive") throw new CodingError(`the bits ${bits.name} are not of an integer type`);
   const type = primitiveName(bits.type) as IntegerType;
-  return { kind: "bits", name: bits.name, type, mask: integer(type, bits.mask), flexible: !bits.strict };
+  const names = namesOf(type, bits.members);
+  return { kind: "bits", name: bits.name, type, mask: integer(type, bits.mask), names, flexible: !bits.strict };
 }
 
 const MOST_LISTED = 10;
