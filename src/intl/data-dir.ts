@@ -4,10 +4,16 @@ import { badArgument, badData, LookupError, quote } from "./result.js";
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
 
 let defaultDataDir: string | undefined;
+let findDataDir: (() => string | undefined) | undefined;
 
 /** Sets the folder that this thread reads when `Lookup.create` is given no data. The component runner calls it. */
 export function setDefaultDataDir(dataDir: string | undefined): void {
   defaultDataDir = dataDir;
+}
+
+/** As `setDefaultDataDir`, for components that share a thread: `finder` knows which of them is asking, if any. */
+export function setDataDirFinder(finder: () => string | undefined): void {
+  findDataDir = finder;
 }
 
 /** The stored catalogues of a data folder. Paths are made only from names found on disk, never from a locale id. */
@@ -16,8 +22,11 @@ export class DataDir {
   readonly #path: typeof import("node:path");
   readonly #assets: string;
 
-  constructor(dataDir: string | URL | undefined = defaultDataDir) {
-    if (dataDir === undefined) throw badData("No translations to read: pass { dataDir } or { catalogues }");
+  constructor(dataDir: string | URL | undefined = findDataDir?.() ?? defaultDataDir) {
+    if (dataDir === undefined) {
+      const cure = `pass { dataDir } or { catalogues }, or in a component, write them to its package's "data" folder`;
+      throw badData(`No translations to read: ${cure}`);
+    }
     // Asked for here and not imported, so that bundlers for the browser find no Node module to resolve.
     const node = globalThis.process;
     if (!node?.getBuiltinModule) throw badData("There is no file system here: pass { catalogues }, not { dataDir }");

@@ -84,7 +84,7 @@ export class Manager implements LifecycleHost, DirectoryHost, RealmServerHost {
     for (const [instance, error] of top.walk()) if (!error) definitions.add(instance.resolve());
     const loading = [...definitions].flatMap((definition) => {
       const path = modulePathOf(definition);
-      const main = path === undefined ? undefined : this.#modules.load(path);
+      const main = path === undefined ? undefined : this.#modules.load(path, dataDirOf(definition));
       return main instanceof Promise ? [main] : [];
     });
     if (loading.length === 0) return undefined;
@@ -179,11 +179,11 @@ export class Manager implements LifecycleHost, DirectoryHost, RealmServerHost {
     if (code === undefined) return undefined;
     return (outgoing, observer) => {
       const directories = this.directoriesOf(instance);
-      const dataDir = join(definition.packageRoot, "data");
+      const dataDir = dataDirOf(definition);
       const info = { moniker: instance.moniker, args, dataDir, mounts: directories.mounts() };
       const ends = { namespace: openDirectory((request) => directories.openNamespace(request)), outgoing };
       if (typeof code === "function") return new InlineProgram(code, info, ends, observer);
-      if (this.#settings.inline) return new InlineProgram(this.#modules.load(code), info, ends, observer);
+      if (this.#settings.inline) return new InlineProgram(this.#modules.load(code, dataDir), info, ends, observer);
       return this.#threads.start(code, info, ends, observer);
     };
   }
@@ -193,6 +193,10 @@ export class Manager implements LifecycleHost, DirectoryHost, RealmServerHost {
     this.catchUp();
     guarded(() => this.#settings.onLog(makeRecord(instance.moniker, instance.label, entry)));
   }
+}
+
+function dataDirOf({ packageRoot }: Definition): string {
+  return join(packageRoot, "data");
 }
 
 /** A program that cannot be found is reported if it is ever started. */

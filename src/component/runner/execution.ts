@@ -129,9 +129,12 @@ export class Execution {
     this.#phase = phase;
     this.#outgoing.stopWaiting();
     if (!this.#isStopping && (phase === "returned" || this.#outgoing.hasEntries)) return;
-    // Requests that are still unread deserve their NOT_FOUND.
-    this.loop.catchUp();
-    this.exit(0);
+    // Node tells of a rejection that the export left unhandled only at the end of this turn.
+    afterHostTurn(() => {
+      // Requests that are still unread deserve their NOT_FOUND.
+      this.loop.catchUp();
+      this.exit(0);
+    });
   }
 
   #context(): ComponentContext {

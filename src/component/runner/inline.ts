@@ -2,8 +2,8 @@
 import { actAs } from "../../binding/index.js";
 import { afterHostTurn, startTimer } from "../../channel/index.js";
 import { Execution } from "./execution.js";
-import { loadMain } from "./load.js";
-import { openScope, runIn, type Scope } from "./scope.js";
+import { loadMain, loadTranslations } from "./load.js";
+import { currentDataDir, openScope, runIn, type Scope } from "./scope.js";
 import type { ComponentMain, Program, ProgramEnds, ProgramInfo, ProgramObserver } from "./types.js";
 
 /** No hook tells of a timer's end without slowing promises further, so a component that waits for one is polled. */
@@ -17,13 +17,14 @@ export class InlineModules {
   readonly #modules = new Map<string, ComponentMain | Promise<ComponentMain>>();
 
   /** Never rejects: a module that cannot be loaded gives a program that throws why. */
-  load(path: string): ComponentMain | Promise<ComponentMain> {
-    const known = this.#modules.get(path) ?? runIn(undefined, () => this.#import(path));
+  load(path: string, dataDir: string): ComponentMain | Promise<ComponentMain> {
+    const known = this.#modules.get(path) ?? runIn(undefined, () => this.#import(path, dataDir));
     this.#modules.set(path, known);
     return known;
   }
 
-  async #import(path: string): Promise<ComponentMain> {
+  async #import(path: string, dataDir: string): Promise<ComponentMain> {
+    (await loadTranslations(dataDir))?.setDataDirFinder(currentDataDir);
     const main = await loadMain(path).catch((error: unknown) => (): never => {
       throw error;
     });
@@ -34,9 +35,12 @@ export class InlineModules {
 
 export class InlineProgram implements Program, Scope {
   readonly moniker: string;
+  readonly dataDir: string;
   readonly execution: Execution;
   readonly gone: Promise<void>;
   #timers: NodeJS.Timeout[] = [];
+  /** They run in order, so the last stands for all. */
+  #lastImmediate: NodeJS.Immediate | undefined;
   #sweepAt = MIN_SWEEP;
   #isCheckDue = false;
 
@@ -66,6 +70,7 @@ export class InlineProgram implements Program, Scope {
       },
     };
     this.moniker = info.moniker;
+    this.dataDir = info.dataDir;
     this.execution = actAs(info.moniker, () => new Execution(info, ends, reporter));
     const closeScope = openScope(this);
     const { loop } = this.execution;
@@ -91,6 +96,10 @@ export class InlineProgram implements Program, Scope {
     this.#sweepAt = Math.max(MIN_SWEEP, 2 * this.#timers.length);
   }
 
+  immediateStarted(immediate: NodeJS.Immediate): void {
+    this.#lastImmediate = immediate;
+  }
+
   /** A timer that holds nothing alive may be a library's, shared with the host. */
   #clearTimers(): void {
     for (const timer of this.#timers.splice(0)) if (timer.hasRef()) clearTimeout(timer);
@@ -99,16 +108,22 @@ export class InlineProgram implements Program, Scope {
   #checkSoon(schedule: (check: () => void) => unknown): void {
     if (this.#isCheckDue || !this.execution.isWindingDown) return;
     this.#isCheckDue = true;
-    schedule(() => {
-      this.#isCheckDue = false;
-      if (!this.execution.isWindingDown) return;
-      const hasTimers = this.#timers.some((timer) => isPending(timer) && timer.hasRef());
-      if (hasTimers) this.#checkSoon((check) => startTimer(check, TIMER_POLL_MS));
-      else if (!this.execution.isLoopBusy) this.execution.exit(0);
-    });
+    // As the host, so that the check is not taken for work of the component's.
+    runIn(undefined, () => schedule(() => this.#check()));
+  }
+
+  #check(): void {
+    this.#isCheckDue = false;
+    if (!this.execution.isWindingDown) return;
+    const hasTimers = this.#timers.some((timer) => isPending(timer) && timer.hasRef());
+    // An immediate that has run or been cleared has no ref.
+    if (this.#lastImmediate?.hasRef()) this.#checkSoon(afterHostTurn);
+    else if (hasTimers) this.#checkSoon((check) => startTimer(check, TIMER_POLL_MS));
+    else if (!this.execution.isLoopBusy) this.execution.exit(0);
   }
 }
 
+/** Node has no public way to ask this but a `destroy` hook, which has every promise tracked until it is collected. */
 function isPending(timer: NodeJS.Timeout): boolean {
   return Reflect.get(timer, "_destroyed") !== true;
 }

@@ -11,8 +11,10 @@ import type { Execution } from "./execution.js";
 /** An inline component. */
 export interface Scope {
   readonly moniker: string;
+  readonly dataDir: string;
   readonly execution: Execution;
   timerStarted(timer: NodeJS.Timeout): void;
+  immediateStarted(immediate: NodeJS.Immediate): void;
 }
 
 const SCOPE = Symbol("zirconia.component");
@@ -29,6 +31,11 @@ function currentScope(): Scope | undefined {
   const loop = activeLoop();
   if (forced !== undefined && forced.loop === loop) return forced.scope;
   return loop === undefined ? (executionAsyncResource() as Marked)[SCOPE] : scopesOfLoops.get(loop);
+}
+
+/** The data folder of the inline component whose code is running. */
+export function currentDataDir(): string | undefined {
+  return currentScope()?.dataDir;
 }
 
 /** Runs `action` as part of a component or, without one, as the host. */
@@ -63,6 +70,7 @@ function install(): (() => void)[] {
     // A listener would not do: the host's own, such as a test runner's, would hear of the crash too.
     intercept(process, "emit", divertCrash, true),
     intercept(process, "exit", divertExit),
+    intercept(globalThis, "queueMicrotask", divertMicrotask),
   ];
 }
 
@@ -71,6 +79,7 @@ function markResource(_id: number, type: string, _trigger: number, resource: obj
   if (scope === undefined || isStartingOwnTimer()) return;
   (resource as Marked)[SCOPE] = scope;
   if (type === "Timeout") scope.timerStarted(resource as NodeJS.Timeout);
+  else if (type === "Immediate") scope.immediateStarted(resource as NodeJS.Immediate);
 }
 
 function divertCrash([event, error, promise]: unknown[]): boolean {
@@ -79,6 +88,20 @@ function divertCrash([event, error, promise]: unknown[]): boolean {
   else if (event === "unhandledRejection") scope = (promise as Marked | undefined)?.[SCOPE];
   scope?.execution.crash(error);
   return scope !== undefined;
+}
+
+/** Node leaves a microtask's context before it reports what that threw, so the crash would pass for the host's. */
+function divertMicrotask([callback]: unknown[]): boolean {
+  const scope = currentScope();
+  if (scope === undefined || typeof callback !== "function") return false;
+  Promise.resolve().then(() => {
+    try {
+      callback();
+    } catch (error) {
+      scope.execution.crash(error);
+    }
+  });
+  return true;
 }
 
 function divertExit([code]: unknown[]): false {

@@ -1,11 +1,9 @@
 // What a component's thread runs.
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { Loop, swapDefaultLoop } from "../../async-loop/index.js";
 import { type EventPair, Signals, type Socket } from "../../channel/index.js";
 import { captureOutput } from "../logs/index.js";
 import { Execution } from "./execution.js";
-import { loadMain } from "./load.js";
+import { loadMain, loadTranslations } from "./load.js";
 import { reportTo, type ThreadArgs } from "./reports.js";
 import type { ProgramEnds } from "./types.js";
 
@@ -50,7 +48,7 @@ export default async function runComponent(
   });
 
   try {
-    await offerTranslations(info.dataDir);
+    (await loadTranslations(info.dataDir))?.setDefaultDataDir(info.dataDir);
     const main = await loadMain(modulePath);
     // On a loop of its own, so that it is heard while the component's loop is in a blocking call.
     new Loop({ autoRun: true }).wait(leash, Signals.PEER_CLOSED, () => execution.stop());
@@ -58,9 +56,4 @@ export default async function runComponent(
   } catch (error) {
     execution.crash(error);
   }
-}
-
-/** Makes the package's data the default of `Lookup.create`. A package without any is spared loading the libraries. */
-async function offerTranslations(dataDir: string): Promise<void> {
-  if (existsSync(join(dataDir, "assets"))) (await import("../../intl/index.js")).setDefaultDataDir(dataDir);
 }

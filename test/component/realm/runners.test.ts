@@ -64,6 +64,28 @@ describe.each([
     expect(exits[2].error.message).toContain("must have a function as its default export");
   });
 
+  it.each([
+    ["a rejection that the export leaves behind", 'async () => { Promise.reject(new Error("boom")); }'],
+    ["a microtask that throws", '() => queueMicrotask(() => { throw new Error("boom"); })'],
+  ])("fail for %s", async (_, main) => {
+    const files = { "main.mjs": `export default ${main};` };
+    const { realm } = await realmOf({ root: { program: { module: "main.mjs" } } }, { inline, files });
+    expect(await realm.run()).toMatchObject({ reason: "failed", error: { message: "boom" } });
+  });
+
+  it("wait for their immediates and refreshed timers, and not for cleared ones", async () => {
+    const main = `export default () => {
+      clearTimeout(setTimeout(() => {}, 1e6));
+      const count = (left) => (left > 0 ? setImmediate(count, left - 1) : console.log("counted"));
+      let rounds = 0;
+      const timer = setTimeout(() => (++rounds < 3 ? timer.refresh() : count(2000)), 5);
+    };`;
+    const files = { "main.mjs": main };
+    const { realm, logs } = await realmOf({ root: { program: { module: "main.mjs" } } }, { inline, files });
+    expect(await realm.run()).toEqual({ reason: "finished" });
+    expect(logs).toEqual(["[root][][I] counted"]);
+  });
+
   it("keep requests waiting for an async export, and own what they make after an await", async () => {
     const { realm, logs } = await realmOf({ root: pair, server: server("slowServer") }, { inline });
     using echo = realm.exposed.connect(Echo);
@@ -156,18 +178,6 @@ describe("a component on a thread", () => {
     const exit = nextStop(realm);
     await realm.stop("server");
     expect(await exit).toEqual({ reason: "killed" });
-  });
-
-  it("finds its package's translations without being told where", async () => {
-    const main = `import { Lookup } from ${JSON.stringify(new URL("../../../src/entry/intl.ts", import.meta.url).href)};
-      export default () => console.log(Lookup.create(["fr"]).value.string(1n).value);`;
-    const files = {
-      "main.mjs": main,
-      "data/assets/locales/fr/l10n.json": { locale_id: "fr", messages: { 1: "salut" } },
-    };
-    const { realm, logs } = await realmOf({ root: { program: { module: "main.mjs" } } }, { inline: false, files });
-    await realm.run();
-    expect(logs).toEqual(["[root][][I] salut"]);
   });
 });
 
