@@ -99,6 +99,13 @@ describe("launch", () => {
     });
   });
 
+  it("corrects a protocol that is spelled as in FIDL", async () => {
+    expect(await startCli(["launch", "c.cml", "s.cml", "fuchsia.examples/Echo"]).exited).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining(`write ${ECHO}, not`),
+    });
+  });
+
   it("reads .cmx manifests, and routes only the protocols that it is given", async () => {
     const cmx = (actor, services) => ({ program: { binary: "bin/actor", args: [actor] }, sandbox: { services } });
     const root = packageWith({}, { "meta/c.cmx": cmx("blocking", [ECHO]), "meta/s.cmx": cmx("server", []) });

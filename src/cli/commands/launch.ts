@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { UsageError } from "../errors.js";
 import { printProblem } from "../output.js";
 import { addRunOptions, type RunFlags, realmOptions } from "../realms/options.js";
 import { traceRun } from "../realms/trace.js";
@@ -19,6 +20,11 @@ export function launchCommand(): Command {
 }
 
 async function launch(clientUrl: string, serverUrl: string, protocols: string[], flags: RunFlags): Promise<void> {
+  const slashed = protocols.find((name) => name.includes("/"));
+  if (slashed !== undefined) {
+    const dotted = slashed.replace(/^\/?svc\//, "").replaceAll("/", ".");
+    throw new UsageError(`a protocol goes by its name in the manifests: write ${dotted}, not ${slashed}`);
+  }
   await traceRun(flags);
   const { nameOfManifest } = await import("../../component/index.js");
   const { RealmBuilder } = await import("../../testing/index.js");

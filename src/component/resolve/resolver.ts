@@ -33,7 +33,7 @@ export class Resolver {
    * working folder. Throws a `ResolveError` or a `ManifestError`.
    */
   resolveRoot(urlOrPath: string): ResolvedComponent {
-    const isFile = existing(urlOrPath, "file") !== undefined;
+    const isFile = existing(sourceOf(urlOrPath), "file") !== undefined;
     if (isFile || !/#|:\/\//.test(urlOrPath)) {
       if (!isFile || /\.[cm]?[jt]s$/.test(urlOrPath)) {
         const message = `there is no manifest file at ${quote(urlOrPath)}; ${manifestAdvice(urlOrPath)}`;
@@ -79,7 +79,7 @@ export class Resolver {
   }
 
   #load(packageRoot: string, resource: string): ResolvedComponent {
-    const source = resource.replace(/\.cm$/, ".cml");
+    const source = sourceOf(resource);
     const key = `${packageRoot}\0${source}`;
     const known = this.#loaded.get(key);
     if (known) return known;
@@ -94,4 +94,9 @@ export class Resolver {
     this.#loaded.set(key, component);
     return component;
   }
+}
+
+/** Fuchsia names compiled manifests, and we read their sources. */
+function sourceOf(path: string): string {
+  return path.replace(/\.cm$/, ".cml");
 }

@@ -11,7 +11,7 @@ import {
   type ManifestCapability,
   placeOf,
 } from "../manifest/index.js";
-import { notExposed, notOffered, notProvided, unsupported } from "./advice.js";
+import { notExposed, notInFramework, notOffered, notProvided, unsupported } from "./advice.js";
 import { checkLink, checkRights, describe, hopsOf, type Obstacle, type Request, through } from "./request.js";
 import { exposes, likelySource, offersTo, referenceTo } from "./tree.js";
 import type { AggregateSource, Found, HostCapability, Platform, Route, RouteNode } from "./types.js";
@@ -182,9 +182,8 @@ export class Walk<N extends RouteNode<N>, H extends HostCapability> {
     const provider = type === "host" ? "the host, which is the parent of the root," : "the framework";
     const capability = findAmong(available, want);
     const entries = capability?.entries ?? [];
-    const obstacle = capability
-      ? checkRights(want, capability.rights, provider)
-      : notProvided(provider, want, available);
+    const lacking = type === "framework" ? notInFramework : notProvided;
+    const obstacle = capability ? checkRights(want, capability.rights, provider) : lacking(provider, want, available);
     if (obstacle) {
       const asker = request.hops && formatPlace(placeOf(request.hops.top.link.entry));
       this.#fail(at, request, { ...obstacle, message: `${asker}: ${obstacle.message}` });

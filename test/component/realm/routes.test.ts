@@ -97,6 +97,28 @@ it("fails a kind that is not simulated only when it is used", async () => {
   expect(logs).toEqual([expect.stringMatching(/cannot use storage "data".*simulate/), notFound]);
 });
 
+it.each([
+  [{ protocol: "fuchsia.logger.LogSink" }, "/svc/fuchsia.logger.LogSink"],
+  [{ directory: "pkg", from: "framework", rights: ["r*"], path: "/files" }, "/files/x"],
+])("routes %j, and says what stands in for it", async (use, path) => {
+  const logs = await logOfClient({
+    root: { children: children("client"), offer: [{ protocol: "fuchsia.logger.LogSink", from: "parent", to: "all" }] },
+    client: { ...program("pathClient", path), use: [use] },
+  });
+  expect(logs).toEqual([expect.stringContaining("has `log` for logging"), `[client][][I] ${Status.NOT_SUPPORTED}`]);
+});
+
+it.each([
+  ["fuchsia.component.Introspector", "does not simulate"],
+  ["fuchsia.sys2.RealmQuery", "does not simulate"],
+  ["fuchsia.component.Relm", "the framework has no"],
+])("tells the framework's %s from a mistake", async (protocol, reason) => {
+  const use = [{ protocol, from: "framework" }];
+  const root = { children: children("client") };
+  const logs = await logOfClient({ root, client: { ...program("pathClient", `/svc/${protocol}`), use } });
+  expect(logs).toEqual([expect.stringContaining(reason), notFound]);
+});
+
 it("says why a server cannot start", async () => {
   const missing = { ...server(), program: { runner: "elf", binary: "bin/oops" } };
   const logs = await logOfClient({ root: pair, server: missing, client: client("client") });

@@ -101,3 +101,8 @@ test.each([
 test("a component may have no program", () => {
   expect(programOf(undefined, setUp().app)).toBeUndefined();
 });
+
+test("a root's path may end in .cm, as a URL does", () => {
+  const { app, resolver, where } = setUp();
+  expect(where(resolver.resolveRoot(join(app, "meta/a.cm")))).toBe("app meta/a.cml");
+});
