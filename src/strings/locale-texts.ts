@@ -4,6 +4,8 @@ import { androidText, fuchsiaText, plainText, type TextRules } from "./text.js";
 
 const MAX_REFERENCE_DEPTH = 20;
 const REFERENCE = /^@(\*?[\w.]+:)?string\/([\w.-]+)$/;
+/** Also `@drawable/icon` and the like, of which an `<array>` may consist. */
+const ANY_REFERENCE = /^@(\*?[\w.]+:)?[a-z]+\/[\w.-]+$/;
 
 export interface Definition {
   readonly resource: Resource;
@@ -20,9 +22,9 @@ export interface Rendering {
   readonly texts: readonly string[];
 }
 
-/** Whether there is nothing to translate, because every item only points at another string. */
+/** Whether there is nothing to translate, because every item only points at another resource. */
 export function isAlias({ resource, rules }: Definition): boolean {
-  return rules === "android" && resource.items.every((item) => REFERENCE.test(plainText(item).trim()));
+  return rules === "android" && resource.items.every((item) => ANY_REFERENCE.test(plainText(item).trim()));
 }
 
 /** The texts of one locale, with Android's references resolved as a device set to that locale would resolve them. */

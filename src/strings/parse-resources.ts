@@ -23,6 +23,11 @@ export function parseResources(xml: string, file: string, warn: Warn): Map<strin
   return reader.resources;
 }
 
+/** Android also takes "False" and "FALSE". */
+function isFalse(attribute: string | undefined): boolean {
+  return attribute?.trim().toLowerCase() === "false";
+}
+
 class ResourceReader implements XmlVisitor {
   readonly resources = new Map<string, Resource>();
   readonly #file: string;
@@ -64,7 +69,7 @@ class ResourceReader implements XmlVisitor {
 
   #openRoot({ name, attributes, line }: Tag): void {
     if (name !== "resources") throw this.#error(line, `expected <resources>, but found <${name}>`);
-    this.#allTranslatable = attributes.translatable !== "false";
+    this.#allTranslatable = !isFalse(attributes.translatable);
   }
 
   #openResource(tag: Tag): void {
@@ -85,8 +90,8 @@ class ResourceReader implements XmlVisitor {
       name,
       file: this.#file,
       line,
-      translatable: this.#allTranslatable && attributes.translatable !== "false",
-      formatted: attributes.formatted !== "false",
+      translatable: this.#allTranslatable && !isFalse(attributes.translatable),
+      formatted: !isFalse(attributes.formatted),
       product: attributes.product || "default",
       items: [],
     };

@@ -125,3 +125,15 @@ describe("placeholders", () => {
     ]);
   });
 });
+
+test("what Android does not translate is no gap", () => {
+  const { coverage } = build({
+    "values/strings.xml": resources(
+      '<string name="a">x</string>',
+      '<string name="brand" translatable="FALSE">Acme</string>',
+      '<array name="icons"><item>@drawable/sun</item><item>@android:color/white</item></array>',
+    ),
+    "values-fr/strings.xml": xml,
+  });
+  expect(coverage[1]).toMatchObject({ locale: "fr", total: 1, missing: [] });
+});
