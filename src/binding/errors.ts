@@ -53,7 +53,10 @@ export class FidlError extends ZxError {
   /** The epitaph that ended the connection. */
   readonly epitaph: number | undefined;
 
+  /** Only clients and bindings make these. */
+  constructor(...notForUsers: [never, never]);
   /** @internal */
+  constructor(method: string, failure: Failure);
   constructor(method: string, { reason, status, message, epitaph, path, cause }: Failure) {
     super(status, `${method}: ${message}`, cause === undefined ? undefined : { cause });
     this.reason = reason;

@@ -35,7 +35,10 @@ export class Handle implements Disposable {
   /** What became of the handle, to explain a later use. */
   private fate = "";
 
+  /** Handles come from `create` methods and from messages. */
+  constructor(...notForUsers: [never, never]);
   /** @internal */
+  constructor(object: KernelObject, rights: number);
   constructor(object: KernelObject, rights: number) {
     this.object = object;
     this.heldRights = rights;

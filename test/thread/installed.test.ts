@@ -57,12 +57,19 @@ test.each([
   expect((await node(project, ...args)).stdout).toBe("42 returned\n");
 });
 
-test("the declarations need neither Node's types nor a library newer than ES2022", async () => {
+test("the declarations need neither Node's types nor a library newer than ES2022, and hide constructors", async () => {
   const project = mkdtempSync(join(folder, "project-"));
   const compilerOptions = { strict: true, noEmit: true, target: "es2022", module: "nodenext", types: [] };
   writeFileSync(join(project, "package.json"), "{}");
   writeFileSync(join(project, "tsconfig.json"), JSON.stringify({ compilerOptions }));
-  writeFileSync(join(project, "main.mts"), `import { ZxEvent } from "zirconia"; using event = ZxEvent.create();`);
+  const source = `
+    import { Channel, FidlError, ZxEvent } from "zirconia";
+    using event = ZxEvent.create();
+    // @ts-expect-error
+    new Channel();
+    // @ts-expect-error
+    new FidlError(-1, "text");`;
+  writeFileSync(join(project, "main.mts"), source);
   const checked = await node(project, join(root, "node_modules/typescript/bin/tsc")).catch((failed) => failed);
   expect(checked.stdout).toBe("");
 });
