@@ -67,6 +67,7 @@ export class Loop implements Disposable {
   /** Whether blocked callers know of this loop. */
   private isListed = false;
 
+  /** Makes a loop that runs only when told to, unless `autoRun` is set. */
   constructor({ autoRun = false, onError }: LoopOptions = {}) {
     if (onError !== undefined) checkCallback(onError);
     this.autoRun = autoRun;

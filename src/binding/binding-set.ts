@@ -11,8 +11,11 @@ import type { EventSender, Server, UnknownMethod } from "./types.js";
 
 /** What a binding set tells its listeners: the events of its bindings, and one of its own. */
 export interface BindingSetEvents<P extends Protocol> {
+  /** One of the connections has ended. */
   close: (teardown: Teardown, binding: Binding<P>) => void;
+  /** A handler failed, or its reply could not be sent. */
   error: (error: FidlError, binding: Binding<P>) => void;
+  /** A flexible call came that the protocol does not have. It is already answered. */
   unknownMethod: (call: UnknownMethod, binding: Binding<P>) => void;
   /** The last binding has closed. */
   empty: () => void;
@@ -68,6 +71,7 @@ export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvent
   private readonly overrun = new Map<Binding<P>, () => void>();
   private isClosing = false;
 
+  /** Makes an empty set, whose connections call `server` unless `add` is given another. */
   constructor(protocol: P, server: NoInfer<Server<P>>, options: BindingOptions = {}) {
     super();
     const sender = makeEventSender(methodTable(protocol), (event, payload) => this.sendToAll(event, payload));

@@ -24,6 +24,7 @@ export interface BindingEvents {
   close: (teardown: Teardown) => void;
   /** A handler failed, or its reply could not be sent. Without a listener this goes to `console.error`. */
   error: (error: FidlError) => void;
+  /** A flexible call came that the protocol does not have. It is already answered. */
   unknownMethod: (call: UnknownMethod) => void;
 }
 
@@ -46,6 +47,7 @@ export class Binding<P extends Protocol> extends EventEmitter<BindingEvents> imp
   private readonly server: object;
   private readonly options: BindingOptions;
 
+  /** Makes a binding that calls `server` once it is bound. */
   constructor(protocol: P, server: NoInfer<Server<P>>, options: BindingOptions = {}) {
     super();
     this.table = methodTable(protocol);

@@ -14,6 +14,7 @@ import { tap } from "./tap.js";
 
 /** Limits on one call. When either strikes, the call rejects and its late reply is dropped. */
 export interface CallOptions {
+  /** Gives up on the call when it aborts. */
   signal?: AbortSignal | undefined;
   /** In milliseconds of the client's loop. */
   timeout?: number | undefined;

@@ -8,10 +8,12 @@ export class ClientEnd<P extends Protocol = Protocol> implements Disposable {
   readonly channel: Channel;
   /** Keeps the ends of different protocols and roles apart for the compiler; never set. */
   declare readonly clientOf?: P;
+  /** Never set. It keeps a server end from passing as a client end. */
   declare readonly serverOf?: never;
   /** @internal The path that the end was connected to, for errors. */
   path: string | undefined = undefined;
 
+  /** Gives a raw channel a type, and takes it over. */
   constructor(channel: Channel) {
     this.channel = checkChannel(channel);
   }
@@ -32,8 +34,10 @@ export class ServerEnd<P extends Protocol = Protocol> implements Disposable {
   readonly channel: Channel;
   /** Keeps the ends of different protocols and roles apart for the compiler; never set. */
   declare readonly serverOf?: P;
+  /** Never set. It keeps a client end from passing as a server end. */
   declare readonly clientOf?: never;
 
+  /** Gives a raw channel a type, and takes it over. */
   constructor(channel: Channel) {
     this.channel = checkChannel(channel);
   }
@@ -54,7 +58,9 @@ export class ServerEnd<P extends Protocol = Protocol> implements Disposable {
 
 /** The two ends of a new channel for a protocol. */
 export interface Endpoints<P extends Protocol> {
+  /** The end that makes calls. */
   clientEnd: ClientEnd<P>;
+  /** The end that answers them. */
   serverEnd: ServerEnd<P>;
 }
 

@@ -27,9 +27,11 @@ export type FailureReason = TeardownReason | "UNKNOWN_METHOD" | "TIMED_OUT" | "A
 
 /** What went wrong, apart from the call that it happened to. */
 export interface Failure<Reason extends FailureReason = FailureReason> {
+  /** What happened, as a word to match on. */
   readonly reason: Reason;
   /** A Zircon status: the epitaph, if one other than OK was received. */
   readonly status: number;
+  /** What happened, for people. */
   readonly message: string;
   /** The epitaph that was sent or received. */
   readonly epitaph?: number | undefined;
@@ -45,6 +47,7 @@ export type Teardown = Failure<TeardownReason>;
 /** A call, reply or event that failed in transport. Domain errors are results, never this. */
 export class FidlError extends ZxError {
   override name = "FidlError";
+  /** What went wrong, as a word to match on. */
   readonly reason: FailureReason;
   /** Such as "fuchsia.examples/Echo.EchoString"; the protocol alone if no one method is concerned. */
   readonly method: string;

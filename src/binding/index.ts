@@ -4,10 +4,9 @@ export { bindClient, type Client, type ClientControls, type ClientOptions } from
 export type { CallOptions } from "./client-connection.js";
 export { ClientEnd, clientEndAt, createEndpoints, type Endpoints, ServerEnd, takeChannel } from "./endpoints.js";
 export { type FailureReason, FidlError, type Teardown, type TeardownReason } from "./errors.js";
-export { type MethodEntry, type MethodTable, methodTable } from "./method-table.js";
+export { type MethodTable, methodTable } from "./method-table.js";
 export type {
   EventMethod,
-  Method,
   OneWayMethod,
   Protocol,
   Result,

@@ -10,13 +10,17 @@ export type Result<Value, Failure> =
 interface MethodBase {
   /** As written in FIDL, such as "EchoString". */
   readonly name: string;
+  /** What stands for the method in a message's header. */
   readonly ordinal: bigint;
+  /** Whether a peer that does not know the method may go on. */
   readonly flexible: boolean;
 }
 
 /** A call without a reply. `Request` is `void` if it has no payload. */
 export interface OneWayMethod<Request> extends MethodBase {
+  /** Tells the kinds of method apart. */
   readonly kind: "oneWay";
+  /** The codec of the request, if it has a payload. */
   readonly request?: Codec<unknown>;
   /** Only carries the types; never set. */
   readonly types?: { readonly request: Request };
@@ -24,10 +28,13 @@ export interface OneWayMethod<Request> extends MethodBase {
 
 /** A call with a reply. `Response` is what the caller gets: a payload, `void`, or a `Result` of those. */
 export interface TwoWayMethod<Request, Response> extends MethodBase {
+  /** Tells the kinds of method apart. */
   readonly kind: "twoWay";
+  /** The codec of the request, if it has a payload. */
   readonly request?: Codec<unknown>;
   /** The reply's body. If the method is flexible or has an error, that is its result union. */
   readonly response?: Codec<unknown>;
+  /** Whether the method declares an `error`. */
   readonly hasError?: boolean;
   /** Set if the method has a result union whose success is `()`. */
   readonly emptySuccess?: boolean;
@@ -37,7 +44,9 @@ export interface TwoWayMethod<Request, Response> extends MethodBase {
 
 /** A message that the server sends unasked. `Payload` is `void` if it has none. */
 export interface EventMethod<Payload> extends MethodBase {
+  /** Tells the kinds of method apart. */
   readonly kind: "event";
+  /** The codec of the payload, if there is one. */
   readonly payload?: Codec<unknown>;
   /** Only carries the types; never set. */
   readonly types?: { readonly payload: Payload };
@@ -52,6 +61,7 @@ export interface Protocol {
   readonly name: string;
   /** Such as "fuchsia.examples.Echo", if the protocol is `@discoverable`. */
   readonly discoverableName?: string;
+  /** Which unknown flexible messages are tolerated: all, one-way calls and events, or none. */
   readonly openness: "open" | "ajar" | "closed";
   /** By their names in TypeScript, composed ones included. */
   readonly methods: { readonly [key: string]: Method };
@@ -61,6 +71,7 @@ export interface Protocol {
 export interface ServiceMember<P extends Protocol = Protocol> {
   /** As written in FIDL, which is also its name in the instance's directory. */
   readonly name: string;
+  /** What the member speaks. */
   readonly protocol: P;
 }
 

@@ -30,6 +30,7 @@ export type EventSender<P extends Protocol> = {
 
 /** The connection that a request came in on. Its members can be destructured, and kept. */
 export interface ServerContext<P extends Protocol> {
+  /** Sends events on this connection. */
   readonly events: EventSender<P>;
   /** Aborts when the client has gone or the connection has ended: time to drop a hanging get. */
   readonly signal: AbortSignal;
@@ -49,12 +50,15 @@ export type Server<P extends Protocol> = {
 
 /** A flexible call whose ordinal the server does not know. A two-way one has been answered already. */
 export interface UnknownMethod {
+  /** The ordinal in the call's header. */
   readonly ordinal: bigint;
+  /** Whether the caller wanted a reply. */
   readonly isTwoWay: boolean;
 }
 
 /** A flexible event whose ordinal the client does not know. */
 export interface UnknownEvent {
+  /** The ordinal in the event's header. */
   readonly ordinal: bigint;
 }
 

@@ -25,7 +25,9 @@ export interface ChannelOptions {
 
 /** A message that was read. The reader owns its handles. */
 export interface ChannelMessage {
+  /** The bytes, in a buffer of their own. */
   bytes: Uint8Array<ArrayBuffer>;
+  /** The handles, in the order written. */
   handles: Handle[];
 }
 

@@ -6,6 +6,7 @@ import { Status, ZxError } from "./status.js";
 
 /** A handle to write, with what the channel must check first. */
 export interface HandleDisposition {
+  /** The handle to send. */
   readonly handle: Handle;
   /** The type that the object must have. NONE accepts any. */
   readonly objectType: number;

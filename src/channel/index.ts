@@ -3,7 +3,6 @@ export { checkLimits, checkSignals, faultInLimits } from "./arguments.js";
 export {
   attachOtherThreads,
   type Blocker,
-  block,
   checkTimeout,
   DeadlockError,
   deadlineAfter,
@@ -43,13 +42,12 @@ export {
   type VirtualClock,
   waitClock,
 } from "./clock.js";
-export { defaultRights } from "./default-rights.js";
 export type { HandleDisposition } from "./disposition.js";
 export { EventPair, ZxEvent } from "./event.js";
 export { Fifo } from "./fifo.js";
-export { describeNonHandle, Handle, type HandleTracker, PeeredHandle, setHandleTracker } from "./handle.js";
+export { describeNonHandle, Handle, type HandleTracker, setHandleTracker } from "./handle.js";
 export { createOpaqueHandle, handleFor } from "./handle-classes.js";
-export { allocateKoid, KernelObject, type ObjectState, type Observer, setNextKoid } from "./kernel-object.js";
+export { KernelObject, type ObjectState, type Observer, setNextKoid } from "./kernel-object.js";
 export { LocalPeeredState, LocalState } from "./local-state.js";
 export { ObjectType, objectTypeName } from "./object-type.js";
 export { Packet } from "./packet.js";
@@ -67,5 +65,5 @@ export { Signals } from "./signals.js";
 export { SOCKET_CAPACITY, Socket, type SocketDisposition, type SocketOptions, type SocketStreams } from "./socket.js";
 export { Status, statusName, ZxError } from "./status.js";
 export { Vmo, type VmoOptions } from "./vmo.js";
-export { LocalVmoState, MAX_VMO_BYTES, type VmoState, vmoSizeFor } from "./vmo-state.js";
+export { LocalVmoState, type VmoState, vmoSizeFor } from "./vmo-state.js";
 export type { WaitOptions } from "./wait.js";

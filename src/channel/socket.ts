@@ -20,13 +20,17 @@ export interface SocketOptions {
 
 /** Which ends of a socket may write. What is left out stays as it is. */
 export interface SocketDisposition {
+  /** Whether this end may no longer write. */
   writeDisabled?: boolean | undefined;
+  /** Whether the other end may no longer write. */
   peerWriteDisabled?: boolean | undefined;
 }
 
 /** A socket as web streams. */
 export interface SocketStreams {
+  /** What the peer writes. */
   readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
+  /** Writes to the peer. */
   readonly writable: WritableStream<Uint8Array>;
 }
 

@@ -55,10 +55,12 @@ export function statusName(status: number): string {
 /** A failure that Zircon would report with a status. The message ends with the status's name. */
 export class ZxError extends Error {
   override name = "ZxError";
+  /** One of `Status`, or any other int32 that an epitaph held. */
   readonly status: number;
   /** @internal The message without the status, for errors that wrap this one. */
   readonly summary: string;
 
+  /** The status's name is added to the message. */
   constructor(status: number, message: string, options?: ErrorOptions) {
     super(`${message} (${statusName(status)})`, options);
     this.status = status;

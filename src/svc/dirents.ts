@@ -3,7 +3,9 @@ import { DirentType } from "./gen/fuchsia.io.js";
 
 /** A name in a directory. "other" is for what only a foreign directory can hold, such as files. */
 export interface DirectoryEntry {
+  /** Its name in the directory. */
   readonly name: string;
+  /** What opening it gives. */
   readonly kind: "directory" | "protocol" | "other";
 }
 

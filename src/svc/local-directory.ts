@@ -20,6 +20,7 @@ export abstract class LocalDirectory extends Connector {
   private readonly root: Folder = new Map();
   private isClosed = false;
 
+  /** Makes an empty directory. */
   constructor(options: DirectoryOptions = {}) {
     super();
     checkLoopOptions(options);

@@ -40,6 +40,7 @@ export class OutgoingDirectory extends LocalDirectory {
   /** The sets that have connections, also those whose entries were removed. */
   private readonly busySets = new Set<{ close(): void }>();
 
+  /** Makes a directory with nothing to offer yet. */
   constructor(options?: DirectoryOptions) {
     super(options);
     this.addDirectory("svc");

@@ -17,6 +17,7 @@ export class ServiceDirectory extends Connector {
     this.ownPath = clientEnd.path ?? ".";
   }
 
+  /** Closes the directory's channel. Connections that were made through it stay open. */
   close(): void {
     this.remote.release();
   }

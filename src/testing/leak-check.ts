@@ -67,6 +67,7 @@ export class LeakCheck implements AsyncDisposable {
   private readonly ledger: Ledger = new Map();
   private readonly timeout: number;
 
+  /** Starts following the handles that this thread makes. */
   constructor({ timeout = 250 }: LeakCheckOptions = {}) {
     checkTimeout(timeout);
     this.timeout = timeout;

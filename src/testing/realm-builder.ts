@@ -26,17 +26,23 @@ export interface ChildOptions {
 
 /** A route in a built realm. It names capabilities of one kind. */
 export interface RealmRoute {
+  /** The protocols to route, or their discoverable names. */
   readonly protocol?: Protocol | string | readonly (Protocol | string)[];
+  /** The services to route, or their names. */
   readonly service?: Service | string | readonly (Service | string)[];
   /** A mock has it at `/NAME`, in its namespace or its outgoing directory. */
   readonly directory?: string | readonly string[];
+  /** The names of the dictionaries to route. */
   readonly dictionary?: string | readonly string[];
   /** `#child`, or another source of an offer in CML, such as `void`. */
   readonly from: string;
   /** `#child`, or `parent` for the test itself, which finds it in `realm.exposed`. */
   readonly to: string | readonly string[];
+  /** The name under which the target gets it. */
   readonly as?: string;
+  /** As in CML. The default is "required". */
   readonly availability?: "required" | "optional" | "transitional";
+  /** As in CML: a weak route may form a cycle. */
   readonly dependency?: "strong" | "weak";
 }
 

@@ -43,6 +43,7 @@ export class TestLoop extends Loop {
     },
   };
 
+  /** Makes the loop, which is this thread's default until it is disposed. */
   constructor({ autoRun = true, seed, maxSteps = 1_000_000, onError }: TestLoopOptions = {}) {
     super({ autoRun, onError });
     this.pump.stop();

@@ -89,7 +89,9 @@ export function setSharedMemoryLimit(byteCount: number): void {
 
 /** Bytes of shared memory, over all threads. */
 export interface SharedMemoryUsage {
+  /** The bytes in use, by all threads. */
   used: number;
+  /** The bytes past which operations fail with NO_MEMORY. */
   limit: number;
 }
 

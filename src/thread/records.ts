@@ -9,7 +9,7 @@ import { HELD_REFERENCES } from "./thread-table.js";
 import { publish, set, transact } from "./transaction.js";
 
 // An object's record. The two records of a pair lie in one block, which lasts until both have closed.
-export const RECORD_WORDS: number = 2 * LINE;
+const RECORD_WORDS: number = 2 * LINE;
 const KOID = 0;
 const RELATED_KOID = 2;
 export const TYPE = 4;

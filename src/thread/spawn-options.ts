@@ -11,9 +11,13 @@ export type HandleKind = "handle" | "client" | "server";
 
 /** Limits on a thread's own heap and stack, as for Node's `Worker`. */
 export interface ThreadResourceLimits {
+  /** The main heap. */
   maxOldGenerationSizeMb?: number | undefined;
+  /** The heap of new objects. */
   maxYoungGenerationSizeMb?: number | undefined;
+  /** The memory that is set aside for compiled code. */
   codeRangeSizeMb?: number | undefined;
+  /** The stack. */
   stackSizeMb?: number | undefined;
 }
 

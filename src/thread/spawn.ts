@@ -21,6 +21,7 @@ import { sendHandles } from "./transfer.js";
 
 /** A thread that `spawn` has started. Disposing of it kills it. */
 export interface Thread extends AsyncDisposable {
+  /** What errors and debuggers call it. */
   readonly name: string;
   /** Resolves once the thread has ended and its handles have closed. It never rejects. */
   readonly exited: Promise<ThreadExit>;

@@ -1,29 +1,17 @@
 // Threads from the built package, in projects of their own.
 import { execFile } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { compilePackage, scratchFolder, TSC } from "../scratch.js";
 
-const root = fileURLToPath(new URL("../..", import.meta.url));
 const node = (cwd: string, ...args: string[]) => promisify(execFile)(process.execPath, args, { cwd, timeout: 50_000 });
 let folder: string;
 
-beforeAll(async () => {
-  mkdirSync(join(root, ".scratch"), { recursive: true });
-  folder = mkdtempSync(join(root, ".scratch", "thread-"));
-  const installed = join(folder, "node_modules", "zirconia");
-  cpSync(join(root, "package.json"), join(installed, "package.json"));
-  await node(
-    root,
-    "node_modules/typescript/bin/tsc",
-    "-p",
-    "tsconfig.build.json",
-    "--noCheck",
-    "--outDir",
-    join(installed, "dist"),
-  );
+beforeAll(() => {
+  folder = scratchFolder("thread");
+  compilePackage(join(folder, "node_modules", "zirconia"));
 });
 afterAll(() => rmSync(folder, { recursive: true }));
 
@@ -70,6 +58,6 @@ test("the declarations need neither Node's types nor a library newer than ES2022
     // @ts-expect-error
     new FidlError(-1, "text");`;
   writeFileSync(join(project, "main.mts"), source);
-  const checked = await node(project, join(root, "node_modules/typescript/bin/tsc")).catch((failed) => failed);
+  const checked = await node(project, TSC).catch((failed) => failed);
   expect(checked.stdout).toBe("");
 });
