@@ -2,15 +2,11 @@ export type { Logger, LogRecord, LogSeverity } from "./logs/index.js";
 export {
   append,
   buildManifest,
-  type CapabilityId,
-  type CapabilityKind,
   checkDynamicChild,
   type DynamicChild,
   type DynamicOffer,
   declarationsOf,
-  formatPlace,
   type IncludeOptions,
-  type Link,
   loadManifest,
   type Manifest,
   type ManifestCapability,
@@ -23,8 +19,6 @@ export {
   type ManifestProblem,
   type ManifestProgram,
   type ManifestUse,
-  placeOf,
-  type Use,
 } from "./manifest/index.js";
 export * from "./realm/index.js";
 export * from "./resolve/index.js";

@@ -15,8 +15,8 @@ export {
 } from "../compiler/index.js";
 export { IrError, type Library, readIr, writeIr } from "../ir/index.js";
 export {
-  type Coverage,
   compileStrings,
+  type StringsCoverage,
   type StringsDiagnostic,
   type StringsOptions,
   type StringsOutput,

@@ -3,11 +3,17 @@ import { badData, quote } from "./result.js";
 
 /** The parsed JSON of a file that `zirconia strings` or Fuchsia's `strings_to_json` wrote. Keys are decimal ids. */
 export interface CatalogueJson {
+  /** The locale of the texts. */
   readonly locale_id: string;
+  /** The locale that they were translated from. */
   readonly source_locale_id?: string;
+  /** How many strings the source has. */
   readonly num_messages?: number;
+  /** The strings, by decimal id. */
   readonly messages?: Readonly<Record<string, string>>;
+  /** The forms of each plural, by decimal id. */
   readonly plurals?: Readonly<Record<string, PluralForms>>;
+  /** The items of each array, by decimal id. */
   readonly arrays?: Readonly<Record<string, readonly string[]>>;
 }
 

@@ -15,8 +15,11 @@ export type FailureStatus = Exclude<LookupStatus, typeof LookupStatus.OK>;
 
 /** A failed lookup. `reason` is for people; it is not enumerable, so the result equals its twin from the service. */
 export interface LookupFailure {
+  /** Tells a failure from a success. */
   readonly ok: false;
+  /** One of `LookupStatus`. */
   readonly error: FailureStatus;
+  /** The cause in words. It is not enumerable. */
   readonly reason: string;
 }
 

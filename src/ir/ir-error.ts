@@ -1,11 +1,11 @@
 /** JSON IR is malformed. The message names the file, and the line or the property at fault. */
 export class IrError extends Error {
   override readonly name = "IrError";
-  /** The name that `readIr` was given. */
+  /** The name that `readIr` was given; from `writeIr`, the library's name. */
   readonly file: string;
   /** The message without the file and line. */
   readonly detail: string;
-  /** Counted from 1. Only a fault in the JSON's syntax has one. */
+  /** Counted from 1. Only a fault in the JSON's syntax or nesting has one. */
   readonly line: number | undefined;
   /** Counted from 1, where there is a line. */
   readonly column: number | undefined;

@@ -11,10 +11,12 @@ import { resourceKey, type Warn } from "./resource.js";
 import type { TextRules } from "./text.js";
 
 /** How much of the source one locale translates. */
-export interface Coverage {
+export interface StringsCoverage {
+  /** In canonical BCP 47. */
   readonly locale: string;
   /** The file that it was read from. */
   readonly file: string;
+  /** How many of the `total` the locale has. */
   readonly translated: number;
   /** The source's messages, less those marked `translatable="false"` and those that only refer to others. */
   readonly total: number;
@@ -27,7 +29,7 @@ export interface Coverage {
 export interface Catalogues {
   readonly messages: readonly SourceMessage[];
   readonly files: readonly StringsOutput[];
-  readonly coverage: readonly Coverage[];
+  readonly coverage: readonly StringsCoverage[];
 }
 
 interface Translation {
@@ -53,7 +55,7 @@ export function buildCatalogues(
   const others = [...translations].sort(([a], [b]) => (a < b ? -1 : 1));
 
   const files: StringsOutput[] = [];
-  const coverage: Coverage[] = [];
+  const coverage: StringsCoverage[] = [];
   for (const [locale, translation] of [
     [sourceLocale, { file: layout.source.path, definitions: reworded }] as const,
     ...others,
@@ -129,7 +131,7 @@ function isParent(parent: string, locale: string): boolean {
   return locale.startsWith(`${parent}-`) && script(parent) === script(locale);
 }
 
-function measure(locale: string, { file, definitions }: Translation, source: Definitions): Coverage {
+function measure(locale: string, { file, definitions }: Translation, source: Definitions): StringsCoverage {
   const wanted = [...source].filter(([, definition]) => definition.resource.translatable && !isAlias(definition));
   const missing = wanted.filter(([key]) => !definitions.has(key)).map(([, { resource }]) => resource.name);
   const unused = [...definitions].filter(([key]) => !source.has(key)).map(([, { resource }]) => resource.name);

@@ -1,7 +1,7 @@
 import { generate } from "../codegen/index.js";
 import { compile } from "../compiler/index.js";
 import { FileError } from "../files/index.js";
-import { buildCatalogues, type Coverage } from "./catalogues.js";
+import { buildCatalogues, type StringsCoverage } from "./catalogues.js";
 import { canonicalLocale } from "./layout.js";
 import { fidlLibrary, type StringsOutput } from "./output.js";
 import { excerpt, type Warn } from "./resource.js";
@@ -23,9 +23,13 @@ export interface StringsOptions {
 
 /** An error or warning. One about the options has the file "", and one about a whole file the line 0. */
 export interface StringsDiagnostic {
+  /** After an error there are no files. */
   readonly severity: "error" | "warning";
+  /** The path of the file or folder at fault. */
   readonly file: string;
+  /** Counted from 1; 0 where the whole file is meant. */
   readonly line: number;
+  /** The cause, without the place. */
   readonly message: string;
 }
 
@@ -34,7 +38,8 @@ export interface StringsResult {
   /** The FIDL library, its TypeScript and the catalogues; `undefined` if there is any error. */
   readonly files: readonly StringsOutput[] | undefined;
   /** The source locale, then the others in alphabetical order. */
-  readonly coverage: readonly Coverage[];
+  readonly coverage: readonly StringsCoverage[];
+  /** The errors and warnings. */
   readonly diagnostics: readonly StringsDiagnostic[];
 }
 
@@ -87,7 +92,7 @@ export function optionsFault(options: Partial<StringsOptions> | undefined): stri
   return `the text rules must be "android" or "fuchsia", not ${excerpt(String(textRules))}`;
 }
 
-function gapError({ file, locale, missing, total }: Coverage): StringsDiagnostic {
+function gapError({ file, locale, missing, total }: StringsCoverage): StringsDiagnostic {
   const message = `${locale} lacks ${missing.length} of ${total} messages: ${missing.join(", ")}`;
   return { severity: "error", file, line: 0, message };
 }

@@ -1,4 +1,4 @@
-export type { Coverage } from "./catalogues.js";
+export type { StringsCoverage } from "./catalogues.js";
 export {
   compileStrings,
   optionsFault,

@@ -6,7 +6,9 @@ const MAX_CATALOGUE_CHARACTERS = 16 * 1024 * 1024;
 
 /** A file to write, by its path below the output folder. */
 export interface StringsOutput {
+  /** Relative to the output folder, with forward slashes. */
   readonly path: string;
+  /** To be written as UTF-8. */
   readonly content: string;
 }
 

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { Command, Option } from "commander";
-import type { Coverage, StringsOptions } from "../../strings/index.js";
+import type { StringsCoverage, StringsOptions } from "../../strings/index.js";
 import { EXIT_FAILURE, UsageError } from "../errors.js";
 import { print, printProblem } from "../output.js";
 
@@ -54,7 +54,7 @@ async function run(source: string, flags: Flags): Promise<void> {
 }
 
 /** They may be the user's own, so they are not deleted. */
-function warnOfLeftovers(locales: string, coverage: readonly Coverage[]): void {
+function warnOfLeftovers(locales: string, coverage: readonly StringsCoverage[]): void {
   for (const name of readdirSync(locales)) {
     const file = join(locales, name, "l10n.json");
     if (coverage.some(({ locale }) => locale === name) || !existsSync(file)) continue;
@@ -62,7 +62,7 @@ function warnOfLeftovers(locales: string, coverage: readonly Coverage[]): void {
   }
 }
 
-function printCoverage(coverage: readonly Coverage[]): void {
+function printCoverage(coverage: readonly StringsCoverage[]): void {
   const width = Math.max(...coverage.map(({ locale }) => locale.length));
   for (const [index, { locale, translated, total, missing, unused }] of coverage.entries()) {
     const count = `${String(translated).padStart(String(total).length)}/${total}`;

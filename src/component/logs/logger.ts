@@ -4,9 +4,13 @@ import type { LogEntry, LogSeverity } from "./record.js";
 /** Writes to the realm's log. Calling it is the same as `info`. Arguments are formatted as by `console.log`. */
 export interface Logger {
   (...values: unknown[]): void;
+  /** Logs with the severity D. */
   debug(...values: unknown[]): void;
+  /** Logs with the severity I. */
   info(...values: unknown[]): void;
+  /** Logs with the severity W. */
   warn(...values: unknown[]): void;
+  /** Logs with the severity E. */
   error(...values: unknown[]): void;
   /** A logger whose messages carry one more tag. */
   withTag(tag: string): Logger;

@@ -3,7 +3,9 @@ export type LogSeverity = "debug" | "info" | "warn" | "error";
 
 /** A message as a component writes it. */
 export interface LogEntry {
+  /** How serious it is. */
   readonly severity: LogSeverity;
+  /** Those that `withTag` added. */
   readonly tags: readonly string[];
   /** As written: it may hold several lines, and control characters. */
   readonly message: string;

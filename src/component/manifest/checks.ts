@@ -10,7 +10,7 @@ export type Check = (value: unknown, key: string, place: Place, problems: Proble
 export type Shape = Readonly<Record<string, Check>>;
 
 /** Accepts what passes `test`. `expected` completes the sentence "key must be ...". */
-export function satisfying(expected: string, test: (value: unknown) => boolean): Check {
+function satisfying(expected: string, test: (value: unknown) => boolean): Check {
   return (value, key, place, problems) => {
     if (test(value)) return true;
     problems.add(place, `${quote(key)} must be ${expected}, not ${quote(value)}`);

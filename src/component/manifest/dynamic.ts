@@ -12,8 +12,11 @@ import { isName, url } from "./words.js";
 
 /** A request to create a child in a collection. */
 export interface DynamicChild {
+  /** Its name within the collection. */
   readonly name: string;
+  /** Its manifest, as for a static child. */
   readonly url: string;
+  /** An eager child starts at once. The default is "lazy". */
   readonly startup?: "lazy" | "eager";
   /** Further offers to this child alone, each from the parent's point of view. */
   readonly offers?: readonly DynamicOffer[];

@@ -4,8 +4,6 @@ export {
   type DynamicOffer,
   declarationsOf,
   type Link,
-  parseSource,
-  type Source,
   sourcesOf,
   type Use,
 } from "./declarations.js";
@@ -15,7 +13,7 @@ export { existing, isInside, packageRootOf } from "./folders.js";
 export type { IncludeOptions } from "./includes.js";
 export { buildManifest, loadManifest } from "./load.js";
 export { STRENGTH } from "./merge-entries.js";
-export { derived, formatPlace, type Place, placeOf } from "./places.js";
+export { derived, formatPlace, placeOf } from "./places.js";
 export { ManifestError, type ManifestProblem } from "./problems.js";
 export { expandRights } from "./rights.js";
 export { isBuiltIn } from "./shards.js";
@@ -32,6 +30,6 @@ export type {
   ManifestProgram,
   ManifestUse,
 } from "./types.js";
-export { capabilityLine, formatSource } from "./validate-routes.js";
+export { capabilityLine } from "./validate-routes.js";
 export { append, closest, printable, quote } from "./values.js";
 export { isRelativePath } from "./words.js";

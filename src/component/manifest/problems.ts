@@ -3,14 +3,17 @@ import { formatPlace, type Place } from "./places.js";
 
 /** One mistake in a manifest, and where it was written. */
 export interface ManifestProblem extends Place {
+  /** The cause, without the place. */
   readonly message: string;
 }
 
 /** A manifest cannot be loaded. The message has a line `file:line: cause` for each mistake. */
 export class ManifestError extends Error {
   override readonly name = "ManifestError";
+  /** The mistakes, by file and line. */
   readonly problems: readonly ManifestProblem[];
 
+  /** The message is made from the problems. */
   constructor(problems: readonly ManifestProblem[]) {
     super(problems.map((problem) => `${formatPlace(problem)}: ${problem.message}`).join("\n"));
     this.problems = problems;

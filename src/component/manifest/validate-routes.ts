@@ -7,7 +7,7 @@ import type { CapabilityKind } from "./types.js";
 import { didYouMean, listOf } from "./values.js";
 
 /** A source as it is written in `from`. */
-export function formatSource({ base, dictionaries }: Source): string {
+function formatSource({ base, dictionaries }: Source): string {
   return [base, ...dictionaries].join("/");
 }
 

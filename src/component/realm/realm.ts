@@ -25,13 +25,17 @@ export interface RealmOptions extends ResolverOptions {
 
 /** What a realm tells its listeners. */
 export interface RealmEvents {
+  /** A component has started. */
   start: (moniker: string) => void;
+  /** A component's run has ended. */
   stop: (moniker: string, exit: ComponentExit) => void;
 }
 
 /** One component of a realm, at one moment. */
 export interface ComponentInfo {
+  /** Its place in the realm. */
   readonly moniker: string;
+  /** Where its manifest comes from. */
   readonly url: string;
   /** A running component is "serving" once it has added something to its outgoing directory. */
   readonly state: "stopped" | "running" | "serving" | "stopping" | "destroyed" | "unresolved";

@@ -1,4 +1,3 @@
-export { findInPackage } from "./package.js";
-export { type ResolvedProgram, resolveProgram } from "./program.js";
-export { ResolveError, type ResolveFailure } from "./resolve-error.js";
-export { type ResolvedComponent, Resolver, type ResolverOptions } from "./resolver.js";
+export { resolveProgram } from "./program.js";
+export { ResolveError } from "./resolve-error.js";
+export { Resolver, type ResolverOptions } from "./resolver.js";

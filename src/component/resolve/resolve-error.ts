@@ -6,8 +6,10 @@ export type ResolveFailure = "invalid-url" | "not-found" | "outside-package" | "
 /** A component URL, or the program that a manifest names, cannot be found. */
 export class ResolveError extends Error {
   override readonly name = "ResolveError";
+  /** What went wrong, as a word to match on. */
   readonly reason: ResolveFailure;
 
+  /** `message` should name the URL or path. */
   constructor(reason: ResolveFailure, message: string) {
     super(printable(message));
     this.reason = reason;

@@ -17,7 +17,7 @@ import { exposes, likelySource, offersTo, referenceTo } from "./tree.js";
 import type { AggregateSource, Found, HostCapability, Platform, Route, RouteNode } from "./types.js";
 
 /** The kinds of capability that can be used. The others load, and fail when they are routed. */
-export const SIMULATED_KINDS: readonly CapabilityKind[] = ["protocol", "service", "directory", "dictionary"];
+const SIMULATED_KINDS: readonly CapabilityKind[] = ["protocol", "service", "directory", "dictionary"];
 
 // Dictionaries can refer to each other, and a component can have itself as a child.
 const MAX_LENGTH = 10_000;

@@ -8,7 +8,6 @@ export type {
   ComponentExit,
   ComponentMain,
   Program,
-  ProgramEnds,
   ProgramInfo,
   ProgramObserver,
 } from "./types.js";

@@ -10,6 +10,7 @@ export interface ComponentContext {
   readonly outgoing: OutgoingDirectory;
   /** Everything that its manifest uses, by absolute path. */
   readonly namespace: Namespace;
+  /** Writes to the realm's log. */
   readonly log: Logger;
   /** The manifest's `program.args`. */
   readonly args: readonly string[];

@@ -42,7 +42,7 @@ export interface MessageType {
 }
 
 export const EPITAPH_ORDINAL = 0xffff_ffff_ffff_ffffn;
-export const PERSISTENCE_HEADER_SIZE = 8;
+const PERSISTENCE_HEADER_SIZE = 8;
 
 const STATUS: Shape = {
   kind: "enum",

@@ -16,7 +16,7 @@ export interface InspectOptions {
   readonly redact?: boolean;
 }
 
-export const REDACTED = "<sensitive>";
+const REDACTED = "<sensitive>";
 /** No envelope could count more. */
 const MAX_HANDLES = 0xffff;
 

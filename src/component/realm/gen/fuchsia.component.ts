@@ -11,6 +11,7 @@ export const DependencyType = {
 } as const;
 export const DependencyType$codec: $.FlexibleEnumCodec<DependencyType> = /* @__PURE__ */ $.flexibleEnum("fuchsia.component/DependencyType", "uint32", DependencyType, 4294967295);
 
+/** Why a method of `Realm` failed. */
 export type RealmError = number;
 export const RealmError = {
   INTERNAL: 1,
@@ -25,6 +26,7 @@ export const RealmError = {
 } as const;
 export const RealmError$codec: $.FlexibleEnumCodec<RealmError> = /* @__PURE__ */ $.flexibleEnum("fuchsia.component/RealmError", "uint32", RealmError, 4294967295);
 
+/** Whether a child waits for its first connection, or starts at once. */
 export type StartupMode = (typeof StartupMode)[keyof typeof StartupMode];
 export const StartupMode = {
   LAZY: 0,
@@ -464,6 +466,7 @@ export const Binder: Binder = {
   methods: {},
 };
 
+/** Gives the children of a collection in batches. An empty batch is the last. */
 export interface ChildIterator {
   readonly name: "fuchsia.component/ChildIterator";
   readonly openness: "closed";
