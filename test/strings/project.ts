@@ -1,19 +1,9 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
-import { onTestFinished } from "vitest";
+import { join } from "node:path";
 import { buildCatalogues } from "../../src/strings/catalogues.js";
+import { tempFolder } from "../files/temp-folder.js";
 
 /** Writes files into a folder that is removed after the test. */
-export function folderOf(files) {
-  const root = mkdtempSync(join(tmpdir(), "zirconia-strings-"));
-  onTestFinished(() => rmSync(root, { recursive: true, force: true }));
-  for (const [path, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(root, path)), { recursive: true });
-    writeFileSync(join(root, path), content);
-  }
-  return root;
-}
+export const folderOf = (files) => tempFolder(files)();
 
 export const resources = (...lines) => `<resources>\n${lines.join("\n")}\n</resources>\n`;
 

@@ -1,25 +1,23 @@
 // Tracing as users meet it: the built package, in a process of its own, under plain Node.
 
-import { execFileSync, spawn } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { spawn } from "node:child_process";
+import { cpSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build, transformSync } from "esbuild";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { PROJECT_ROOT } from "../../scripts/project.js";
 import { listing, tempFolder } from "../files/temp-folder.js";
+import { compilePackage, scratchFolder } from "../scratch.js";
 import { here, readPage } from "./support.js";
 
-const ROOT = here("../..");
-mkdirSync(join(ROOT, ".scratch"), { recursive: true });
-const project = mkdtempSync(join(ROOT, ".scratch", "trace-"));
+const project = scratchFolder("trace");
 const installed = join(project, "node_modules/zirconia");
 afterAll(() => rmSync(project, { recursive: true, force: true }));
 
 beforeAll(() => {
-  const tsc = [join(ROOT, "node_modules/typescript/bin/tsc"), "-p", join(ROOT, "tsconfig.build.json"), "--noCheck"];
-  execFileSync(process.execPath, [...tsc, "--outDir", join(installed, "dist")]);
-  cpSync(join(ROOT, "package.json"), join(installed, "package.json"));
-  symlinkSync(join(ROOT, "src"), join(installed, "src"), "junction");
+  compilePackage(installed);
+  symlinkSync(join(PROJECT_ROOT, "src"), join(installed, "src"), "junction");
   cpSync(here("scripts"), project, { recursive: true });
   writeFileSync(join(project, "package.json"), '{ "type": "module" }');
   const { code } = transformSync(readFileSync(here("gen/test.trace.ts")), { loader: "ts" });
@@ -106,7 +104,7 @@ describe("the page is written whole, and nothing else is left", () => {
 
 test("the page outlives a kill also when the package runs from its sources", async () => {
   const out = tempFolder()("trace.html");
-  const script = `await import("${pathToFileURL(join(ROOT, "src/index.ts"))}"); process.kill(process.pid, "SIGKILL");`;
+  const script = `await import("${pathToFileURL(join(PROJECT_ROOT, "src/index.ts"))}"); process.kill(process.pid, "SIGKILL");`;
   const flags = ["--conditions=zirconia-source", "--import=tsx", "--input-type=module"];
   const { stderr } = await node([...flags, "--eval", script], { ZIRCONIA_TRACE_OUT: out }).closed;
   expect(stderr).toBe(`Wrote a trace of 0 events to ${out}.\n`);

@@ -17,7 +17,7 @@ function mistakes(files, main) {
     load(files, main);
   } catch (error) {
     expect(error).toBeInstanceOf(ManifestError);
-    return error.message.replace(/[^\s(]*zirconia-manifest-\w+\/?/g, "").split("\n");
+    return error.message.replace(/[^\s(]*zirconia-\w+\/?/g, "").split("\n");
   }
   return [];
 }
