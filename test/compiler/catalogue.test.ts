@@ -40,7 +40,8 @@ describe("faults", () => {
 
 describe("docs/diagnostics.md", () => {
   const page = readFileSync(new URL("../../docs/diagnostics.md", import.meta.url), "utf8");
-  const [reported, leftOut] = page.split("## Numbers that are not reported");
+  // The formatter pads cells to the width of their column.
+  const [reported, leftOut] = page.replace(/ +\|/g, " |").split("## Numbers that are not reported");
 
   test("has each id with its severity and message", () => {
     const rows = entries.map(([id, message, severity = "error"]) => {
