@@ -6,7 +6,7 @@ import { LINGER_MS, stopResting } from "./keep-alive.js";
 import { poll } from "./listener.js";
 import { ROOT, SUPERVISOR_FAILED, self, words } from "./memory.js";
 import { observesSharedObjects } from "./shared-state.js";
-import { countHit, countMiss, maySpin, SPIN_MS, spinUntil } from "./spin.js";
+import { countHit, countMiss, spinTime, spinUntil } from "./spin.js";
 import { idleEpoch, markBusy, markIdle, workersAreIdle } from "./thread-table.js";
 
 /** How often a root that is blocked without a timeout asks whether any thread could still wake it. */
@@ -34,8 +34,9 @@ function sleep(blocker: Blocker, timeout: number, hasDeadline: boolean): void {
 
 function spin(timeout: number): boolean {
   const time = now();
-  if (timeout < SPIN_MS || !maySpin(time)) return false;
-  const caught = spinUntil(time + SPIN_MS);
+  const length = spinTime(time);
+  if (length === 0 || timeout < length) return false;
+  const caught = spinUntil(time + length);
   if (caught) countHit();
   else countMiss();
   return caught;

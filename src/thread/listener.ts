@@ -4,7 +4,7 @@ import { EVERYTHING, hasRung, NUDGE, nextRing, takeNotes } from "./doorbell.js";
 import { heldObjects, notifyNote } from "./holdings.js";
 import { linger, stopResting } from "./keep-alive.js";
 import { ROOT, self } from "./memory.js";
-import { countHit, countMiss, maySpin, SPIN_MS, spinUntil } from "./spin.js";
+import { countHit, countMiss, spinTime, spinUntil } from "./spin.js";
 
 /** How long messages may keep the thread before its timers and I/O get a turn. */
 const SLICE_MS = 1;
@@ -74,8 +74,8 @@ function watch(): void {
     afterHostTurn(startSlice);
   } else if (hasRung()) {
     deliver();
-  } else if (maySpin(time)) {
-    spinEnd = time + SPIN_MS;
+  } else if (spinTime(time) > 0) {
+    spinEnd = time + spinTime(time);
     if (spinUntil(time + TIGHT_SPIN_MS)) caught();
     else afterHostTurn(spinOn);
   } else {

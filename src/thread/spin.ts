@@ -4,8 +4,12 @@ import { availableParallelism } from "node:os";
 import { now } from "../channel/index.js";
 import { hasRung } from "./doorbell.js";
 
-/** Longer than a sleeping peer takes to wake and answer, or two threads would never fall into step. */
-export const SPIN_MS = 0.08;
+/**
+ * A spin must outlast a sleeping peer's waking and answering, or two threads would never fall into step. That takes
+ * several times as long in some virtual machines, so each miss in a row doubles the next spin.
+ */
+const SHORTEST_SPIN_MS = 0.08;
+const LONGEST_SPIN_MS = 0.32;
 const MISSES_BEFORE_PAUSE = 3;
 const MIN_PAUSE_MS = 1;
 const MAX_PAUSE_MS = 32;
@@ -15,11 +19,13 @@ const LOOKS_PER_CLOCK_CHECK = 32;
 
 let pausedUntil = availableParallelism() > 1 ? 0 : Infinity;
 let pause = MIN_PAUSE_MS;
+let spinLength = SHORTEST_SPIN_MS;
 let misses = 0;
 let hits = 0;
 
-export function maySpin(time: number): boolean {
-  return time >= pausedUntil;
+/** How many milliseconds to spin for at this time; 0 during a pause. */
+export function spinTime(time: number): number {
+  return time >= pausedUntil ? spinLength : 0;
 }
 
 /** Watches the doorbell until it rings (true) or `deadline`. */
@@ -34,12 +40,15 @@ export function countHit(): void {
   misses = 0;
   if (++hits < HITS_TO_RECOVER) return;
   hits = 0;
+  spinLength = SHORTEST_SPIN_MS;
   pause = Math.max(MIN_PAUSE_MS, pause / 2);
 }
 
 export function countMiss(): void {
+  spinLength = Math.min(LONGEST_SPIN_MS, spinLength * 2);
   if (++misses < MISSES_BEFORE_PAUSE) return;
   misses = hits = 0;
+  spinLength = SHORTEST_SPIN_MS;
   pausedUntil = now() + pause;
   pause = Math.min(MAX_PAUSE_MS, pause * 2);
 }
