@@ -1,8 +1,11 @@
 import { Status, ZxError } from "./status.js";
 
-/** Not instanceof, which refuses arrays from another realm, such as a test's sandbox. */
+/** Whether a value is a Uint8Array, be it a Node Buffer or one from another realm. */
 export function isBytes(value: unknown): value is Uint8Array {
-  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array";
+  return (
+    value instanceof Uint8Array ||
+    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
+  );
 }
 
 export function checkBytes(value: unknown): void {

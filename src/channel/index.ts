@@ -1,5 +1,5 @@
 export { onAbort } from "./abort.js";
-export { checkLimits, checkSignals, faultInLimits } from "./arguments.js";
+export { checkLimits, checkSignals, faultInLimits, isBytes } from "./arguments.js";
 export {
   attachOtherThreads,
   type Blocker,

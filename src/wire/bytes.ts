@@ -1,11 +1,3 @@
-/** Whether a value is a Uint8Array, be it a Node Buffer or one from another realm. */
-export function isBytes(value: unknown): value is Uint8Array {
-  return (
-    value instanceof Uint8Array ||
-    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
-  );
-}
-
 /** Up to this size V8 keeps a typed array on its heap, where it is cheap to make. */
 const SMALL = 64;
 

@@ -3,13 +3,13 @@ import {
   DEFAULT_CHANNEL_RIGHTS,
   Handle,
   type HandleDisposition,
+  isBytes,
   MAX_MESSAGE_BYTES,
   ObjectType,
   Packet,
   Rights,
   Status,
 } from "../channel/index.js";
-import { isBytes } from "./bytes.js";
 import { badEndpoint, badHandle, badInteger, measure, overBound } from "./encode-faults.js";
 import { Fault, mismatch, within } from "./fault.js";
 import * as format from "./format.js";
@@ -157,7 +157,7 @@ export class Encoder {
       this.header(at, length);
       if (length === 0) return;
       const start = this.leaf(at, length);
-      if (writeAscii(value, this.data, start)) return;
+      if (writeAscii(value, this.view, start)) return;
       this.next = start;
     }
     this.anyString(at, value, bound);

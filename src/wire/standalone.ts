@@ -1,8 +1,7 @@
 // FIDL values outside a channel: bare bodies, and the persistent form of RFC-0120.
 
-import { describeNonHandle, Handle, type HandleDisposition, Packet, Status } from "../channel/index.js";
+import { describeNonHandle, Handle, type HandleDisposition, isBytes, Packet, Status } from "../channel/index.js";
 import { NO_HANDLES, readBody, writeBody } from "./body.js";
-import { isBytes } from "./bytes.js";
 import { closeHandlesIn } from "./close-handles.js";
 import type { Codec } from "./codec.js";
 import { Encoder } from "./encoder.js";

@@ -95,6 +95,13 @@ export class TableCodec<T> implements Codec<T> {
         ) {
           // A small value, rightly padded, with no handle to count: there is nothing more to check.
           readMember(d, envelope, ordinal, table);
+        } else if (high === 0 && size > MAX_INLINED) {
+          // A large value that claims no handles. Comparing the words in hand saves reading the envelope twice more.
+          const handles = d.nextHandle;
+          const start = d.descend(envelope, size);
+          readMember(d, start, ordinal, table);
+          if (low === d.next - start && handles === d.nextHandle) d.depth--;
+          else closeEnvelope(d, envelope, start, handles);
         } else {
           const handles = d.nextHandle;
           const start = openEnvelope(d, envelope, size);

@@ -18,12 +18,16 @@ function nodeText(): NodeText {
 }
 const { utf8Slice, utf8Write } = /* @__PURE__ */ nodeText();
 
-/** Copies `text` if it is all ASCII. Otherwise gives false, having written a part of it. */
-export function writeAscii(text: string, bytes: Uint8Array, start: number): boolean {
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code > 0x7f) return false;
-    bytes[start + index] = code;
+/** Copies `text` and zeros up to a multiple of 4, if it is all ASCII. A word at a time, as each store has its checks. */
+export function writeAscii(text: string, view: DataView, start: number): boolean {
+  const length = text.length;
+  for (let index = 0; index < length; index += 4) {
+    const a = text.charCodeAt(index);
+    const b = index + 1 < length ? text.charCodeAt(index + 1) : 0;
+    const c = index + 2 < length ? text.charCodeAt(index + 2) : 0;
+    const d = index + 3 < length ? text.charCodeAt(index + 3) : 0;
+    if ((a | b | c | d) > 0x7f) return false;
+    view.setInt32(start + index, a | (b << 8) | (c << 16) | (d << 24), true);
   }
   return true;
 }
