@@ -37,8 +37,8 @@ export type ServiceServers<S extends Service> = {
 export class OutgoingDirectory extends LocalDirectory {
   /** @internal */
   protected readonly servicesPath = "svc";
-  /** The sets that have connections, also those whose entries were removed. */
-  private readonly busySets = new Set<{ close(): void }>();
+  /** The sets of its entries, and those of removed entries for as long as they have connections. */
+  private readonly sets = new Set<{ close(): void }>();
 
   /** Makes a directory with nothing to offer yet. */
   constructor(options?: DirectoryOptions) {
@@ -101,7 +101,7 @@ export class OutgoingDirectory extends LocalDirectory {
   /** Removes every entry, and closes every connection but those that handlers have taken. */
   override close(): void {
     super.close();
-    for (const set of [...this.busySets]) set.close();
+    for (const set of [...this.sets]) set.close();
   }
 
   private makeEntry<P extends Protocol>(
@@ -112,12 +112,12 @@ export class OutgoingDirectory extends LocalDirectory {
   ): { leaf: Leaf; set?: BindingSet<P> } {
     if (typeof target === "function") return { leaf: handlerLeaf(path, loop, target) };
     const set = new BindingSet(protocol, target, { loop, concurrency });
-    set.on("empty", () => this.busySets.delete(set));
-    const add = (serverEnd: ServerEnd<P>): void => {
-      set.add(serverEnd);
-      this.busySets.add(set);
+    this.sets.add(set);
+    const release = (): void => {
+      if (set.size === 0) this.sets.delete(set);
+      else set.once("empty", () => this.sets.delete(set));
     };
-    return { leaf: protocolLeaf(loop, add), set };
+    return { leaf: { ...protocolLeaf<P>(loop, (serverEnd) => set.add(serverEnd)), release }, set };
   }
 }
 

@@ -124,6 +124,15 @@ describe("protocols", () => {
     expect(() => t.outgoing.addProtocol(Echo, tagged(""))).toThrow("has been closed");
   });
 
+  it("close with the directory even if they were added to the set directly", () => {
+    using t = setUp();
+    const { clientEnd, serverEnd } = createEndpoints(Echo);
+    t.outgoing.addProtocol(Echo, tagged("")).add(serverEnd);
+    t.outgoing.close();
+    expect(isPeerClosed(clientEnd.channel)).toBe(true);
+    clientEnd.close();
+  });
+
   it("are refused if the name is taken, missing or malformed", () => {
     using t = setUp();
     t.outgoing.addProtocol(Echo, tagged(""));
