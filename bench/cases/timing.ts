@@ -1,10 +1,11 @@
 /** Does `count` operations, or that many in each of its lanes. */
 export type Batch = (count: number) => Promise<void> | void;
 
-const WARM_UP_FACTOR = 1.75;
+/** Long enough for the optimising compiler, whose threads would otherwise take the core that a worker needs. */
+const WARM_UP_FACTOR = 5;
 /** A slow contestant warms up for longer, so that its code is optimised too. */
 const WARM_UP_OPERATIONS = 10_000;
-const MAX_WARM_UP_FACTOR = 6;
+const MAX_WARM_UP_FACTOR = 8;
 const BATCHES = 8;
 
 /** Gives the size of a batch that is long enough for the clock's cost to vanish. */
