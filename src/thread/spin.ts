@@ -6,13 +6,13 @@ import { hasRung } from "./doorbell.js";
 
 /**
  * A spin must outlast a sleeping peer's waking and answering, or two threads would never fall into step. That takes
- * several times as long in some virtual machines, so each miss in a row doubles the next spin.
+ * several times as long in some virtual machines, so each miss in a row triples the next spin.
  */
 const SHORTEST_SPIN_MS = 0.08;
-const LONGEST_SPIN_MS = 0.32;
+const LONGEST_SPIN_MS = 0.72;
 const MISSES_BEFORE_PAUSE = 3;
 const MIN_PAUSE_MS = 1;
-const MAX_PAUSE_MS = 32;
+const MAX_PAUSE_MS = 64;
 /** Hits that halve the next pause. */
 const HITS_TO_RECOVER = 64;
 const LOOKS_PER_CLOCK_CHECK = 32;
@@ -45,7 +45,7 @@ export function countHit(): void {
 }
 
 export function countMiss(): void {
-  spinLength = Math.min(LONGEST_SPIN_MS, spinLength * 2);
+  spinLength = Math.min(LONGEST_SPIN_MS, spinLength * 3);
   if (++misses < MISSES_BEFORE_PAUSE) return;
   misses = hits = 0;
   spinLength = SHORTEST_SPIN_MS;
