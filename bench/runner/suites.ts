@@ -114,6 +114,8 @@ export const SUITES: readonly Suite[] = [
   {
     name: "worker",
     title: "Calls to a worker thread, µs each",
+    // Spinning pays only once the optimising compiler has left the second core, which takes up to a second.
+    pace: 2.5,
     rows: [
       ...echoes("serial", "One at a time", "worker", { "5b": 8, "1k": 5 }),
       ...echoes("blocking", "Blocking", "blocking", { "5b": 8, "1k": 5 }),
