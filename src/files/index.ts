@@ -2,5 +2,5 @@ export { decodeText } from "./decode-text.js";
 export { attempt, FileError } from "./file-error.js";
 export { findFiles } from "./find.js";
 export { MAX_FILE_BYTES, readBytes, readText } from "./read.js";
-export { terminalSafe, usesColor } from "./terminal.js";
+export { spellOut, terminalSafe, usesColor } from "./terminal.js";
 export { type OutputFile, writeFiles } from "./write.js";

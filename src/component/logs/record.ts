@@ -1,3 +1,5 @@
+import { spellOut, terminalSafe } from "../../files/index.js";
+
 /** How much a log message matters. */
 export type LogSeverity = "debug" | "info" | "warn" | "error";
 
@@ -20,19 +22,13 @@ export interface LogRecord extends LogEntry {
 }
 
 // Control characters other than tab, and those that reorder or break a line.
-const UNSAFE = /(?!\t)[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
-
-function spell(character: string): string {
-  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-}
-
 function field(text: string): string {
-  return `[${text.replace(UNSAFE, spell).replace(/[[\]]/g, spell)}]`;
+  return `[${terminalSafe(text).replace(/[[\]\n]/g, spellOut)}]`;
 }
 
 /** Every line gets the prefix, so that no message can pass for another component's. */
 export function makeRecord(moniker: string, label: string, { severity, tags, message }: LogEntry): LogRecord {
   const prefix = `${field(label)}${field(tags.join(","))}[${severity.charAt(0).toUpperCase()}] `;
-  const lines = message.split(/\r?\n/).map((line) => prefix + line.replace(UNSAFE, spell));
+  const lines = message.split(/\r?\n/).map((line) => prefix + terminalSafe(line));
   return { moniker, severity, tags, message, text: lines.join("\n") };
 }

@@ -1,3 +1,4 @@
+import { spellOut } from "../../files/index.js";
 import { CAPABILITY_KINDS, type CapabilityKind, type CapabilityNames, type OneOrMany } from "./types.js";
 
 /** A JSON object whose members have not been checked. */
@@ -33,10 +34,7 @@ export function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
 
 /** Escapes the characters that a terminal would act on. */
 export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, spellOut);
 }
 
 /** A user's value as it should stand in a message. */
