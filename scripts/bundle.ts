@@ -1,5 +1,5 @@
 // Joins the compiled modules of each runtime layer into one file. Node loads modules one by one, so this more than halves
-// the time to import the package and to start a thread. Other folders import a layer only through its index, which stays.
+// the time to import the package. Other folders import a layer only through its index, which stays.
 import { readFileSync, rmSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import { rollup } from "rollup";
