@@ -1,6 +1,7 @@
 export { decodeText } from "./decode-text.js";
 export { attempt, FileError } from "./file-error.js";
 export { findFiles } from "./find.js";
+export { IS_SOURCE, ownModuleUrl } from "./own-module.js";
 export { MAX_FILE_BYTES, readBytes, readText } from "./read.js";
 export { spellOut, terminalSafe, usesColor } from "./terminal.js";
 export { type OutputFile, writeFiles } from "./write.js";
