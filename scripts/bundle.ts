@@ -8,13 +8,14 @@ import { PROJECT_ROOT } from "./project.js";
 const DIST = join(PROJECT_ROOT, "dist");
 const LAYERS = ["channel", "async-loop", "wire", "binding", "svc", "thread"];
 /** Threads start from these files, by name. */
-const THREAD_ENTRIES = ["thread/worker", "thread/supervisor"];
+const THREAD_ENTRIES = ["worker", "supervisor"];
 /** package.json names this file as the one with a side effect, so it has to stay a file. */
-const SIDE_EFFECT = join(DIST, "channel", "dispose-symbol.js");
+const SIDE_EFFECT = join(DIST, "channel", "handle", "dispose-symbol.js");
 
-const input = Object.fromEntries(
-  [...LAYERS.map((layer) => `${layer}/index`), ...THREAD_ENTRIES].map((name) => [name, join(DIST, `${name}.js`)]),
-);
+const input = Object.fromEntries([
+  ...LAYERS.map((layer) => [`${layer}/index`, join(DIST, layer, "index.js")]),
+  ...THREAD_ENTRIES.map((name) => [`thread/${name}`, join(DIST, "thread", "lifecycle", `${name}.js`)]),
+]);
 
 function layerOf(file: string): string {
   return relative(DIST, file).split(sep)[0] ?? "";

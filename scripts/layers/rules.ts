@@ -1,7 +1,20 @@
 // The order of the folders in src/. Each may import those before it in its own list, and the base.
 
-const BASE = ["files"];
-const RUNTIME = ["channel", "async-loop", "wire", "binding", "svc", "thread", "intl", "component", "testing"];
+const BASE = ["text", "files"];
+const RUNTIME = [
+  "channel",
+  "async-loop",
+  "wire",
+  "binding",
+  "svc",
+  "vfs",
+  "link",
+  "thread",
+  "worker",
+  "intl",
+  "component",
+  "testing",
+];
 export const TOOLCHAIN = ["ir", "compiler", "codegen", "strings"];
 /** These stand above both the runtime and the toolchain. src/index.ts counts as part of "entry". */
 const TOP = ["trace", "entry", "cli"];

@@ -58,7 +58,7 @@ export class SignalWait extends Job implements Observer, Cancellable {
     if (!this.host.isShutDown) this.host.enqueue(this);
   }
 
-  obstacle(): undefined {
+  deadlockReason(): undefined {
     return undefined;
   }
 

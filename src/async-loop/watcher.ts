@@ -44,7 +44,7 @@ export abstract class Watcher extends Job implements Observer {
   /** The watcher has stopped because its loop shut down or its handle became invalid. */
   protected abstract interrupted(cause: "shutdown" | "handle"): void;
 
-  obstacle(_txid: number): string | undefined {
+  deadlockReason(_txid: number): string | undefined {
     return undefined;
   }
 

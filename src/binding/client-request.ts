@@ -1,4 +1,4 @@
-import { type Channel, faultInLimits, Status, type WaitOptions, ZxError } from "../channel/index.js";
+import { type Channel, describeBadWaitOptions, Status, type WaitOptions, ZxError } from "../channel/index.js";
 import { closeHandlesIn } from "../wire/index.js";
 import { isServerClose } from "./client-message.js";
 import { type Failure, FidlError, type Teardown } from "./errors.js";
@@ -25,7 +25,7 @@ function badOption(message: string): Failure {
 }
 
 export function refuseLimits(options: WaitOptions): Failure | undefined {
-  const fault = faultInLimits(options);
+  const fault = describeBadWaitOptions(options);
   if (fault !== undefined) return badOption(fault);
   const { timeout } = options;
   if (timeout === undefined || (typeof timeout === "number" && timeout >= 0)) return undefined;

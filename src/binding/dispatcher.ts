@@ -62,7 +62,7 @@ export class Dispatcher extends ServerConnection {
     this.running?.on("next", () => this.setPaused(this.isFull));
   }
 
-  override obstacle(txid: number): string | undefined {
+  override deadlockReason(txid: number): string | undefined {
     if (this.promisedToBlocked?.has(txid)) {
       return (
         "its handler returned a promise, which cannot settle while this thread is blocked. " +

@@ -73,7 +73,7 @@ class StreamConnection extends ServerConnection {
     return new Promise((resolve) => this.readers.push(resolve));
   }
 
-  override obstacle(): string {
+  override deadlockReason(): string {
     return (
       "its server is a request stream, which needs promises that cannot settle while this thread is blocked. " +
       "Serve it with a Binding or on another thread, or use an asynchronous client"

@@ -1,4 +1,4 @@
-import { checkLimits, Status, type WaitOptions, ZxError } from "../channel/index.js";
+import { checkWaitOptions, Status, type WaitOptions, ZxError } from "../channel/index.js";
 import { closeHandlesIn } from "../wire/index.js";
 import { type ClientBase, clientClass } from "./client-class.js";
 import { type ClientEnd, clientEndAt, takeChannel } from "./endpoints.js";
@@ -30,7 +30,7 @@ export class SyncClientControls<P extends Protocol> {
     if (typeof handlers !== "object" || handlers === null) {
       throw new ZxError(Status.INVALID_ARGS, "handleOneEvent takes an object of handlers, named after their events");
     }
-    checkLimits(options);
+    checkWaitOptions(options);
     // A misspelt name would drop the event unnoticed. An instance of a class has its handlers elsewhere.
     if (Object.getPrototypeOf(handlers) === Object.prototype)
       checkEventKinds(this.connection.table, Object.keys(handlers));

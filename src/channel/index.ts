@@ -1,16 +1,12 @@
-export { onAbort } from "./abort.js";
-export { checkLimits, checkSignals, faultInLimits, isBytes } from "./arguments.js";
-export {
-  attachOtherThreads,
-  type Blocker,
-  checkTimeout,
-  DeadlockError,
-  deadlineAfter,
-  type OtherThreads,
-  pollOtherThreads,
-  type WorkSource,
-  workSources,
-} from "./blocking.js";
+export { checkSignals, checkWaitOptions, describeBadWaitOptions, isBytes } from "./core/arguments.js";
+export { KernelObject, type ObjectState, type Observer, setNextKoid } from "./core/kernel-object.js";
+export { LocalPeeredState, LocalState } from "./core/local-state.js";
+export { ObjectType, objectTypeName } from "./core/object-type.js";
+export { Rights, rightsName } from "./core/rights.js";
+export { Signals } from "./core/signals.js";
+export { Status, statusName, ZxError } from "./core/status.js";
+export type { HandleDisposition } from "./handle/disposition.js";
+export { describeNonHandle, Handle, type HandleTracker, setHandleTracker } from "./handle/handle.js";
 export {
   Channel,
   type ChannelMessage,
@@ -22,7 +18,7 @@ export {
   setNextCallTxid,
   setWriteTap,
   type WriteTap,
-} from "./channel.js";
+} from "./objects/channel/channel.js";
 export {
   type ChannelState,
   DEFAULT_QUEUE_LIMIT,
@@ -31,7 +27,41 @@ export {
   LocalChannelState,
   MESSAGE_OVERHEAD,
   queueFullError,
-} from "./channel-state.js";
+} from "./objects/channel/channel-state.js";
+export { Packet } from "./objects/channel/packet.js";
+export { EventPair, ZxEvent } from "./objects/event.js";
+export { createOpaqueHandle, handleFor } from "./objects/handle-classes.js";
+export { Fifo } from "./objects/pipe/fifo.js";
+export {
+  maySetWriteDisabled,
+  type PipeLevels,
+  type PipeShape,
+  pipeReadStatus,
+  pipeSignals,
+  pipeWriteOutcome,
+} from "./objects/pipe/pipe-rules.js";
+export { LocalPipeState, type PipeState } from "./objects/pipe/pipe-state.js";
+export {
+  SOCKET_CAPACITY,
+  Socket,
+  type SocketDisposition,
+  type SocketOptions,
+  type SocketStreams,
+} from "./objects/pipe/socket.js";
+export { Vmo, type VmoOptions } from "./objects/vmo/vmo.js";
+export { LocalVmoState, type VmoState, vmoSizeFor } from "./objects/vmo/vmo-state.js";
+export { onAbort } from "./wait/abort.js";
+export {
+  attachOtherThreads,
+  type Blocker,
+  checkTimeout,
+  DeadlockError,
+  deadlineAfter,
+  type OtherThreads,
+  pollOtherThreads,
+  type WorkSource,
+  workSources,
+} from "./wait/blocking.js";
 export {
   afterHostTurn,
   isStartingOwnTimer,
@@ -41,29 +71,5 @@ export {
   unfaked,
   type VirtualClock,
   waitClock,
-} from "./clock.js";
-export type { HandleDisposition } from "./disposition.js";
-export { EventPair, ZxEvent } from "./event.js";
-export { Fifo } from "./fifo.js";
-export { describeNonHandle, Handle, type HandleTracker, setHandleTracker } from "./handle.js";
-export { createOpaqueHandle, handleFor } from "./handle-classes.js";
-export { KernelObject, type ObjectState, type Observer, setNextKoid } from "./kernel-object.js";
-export { LocalPeeredState, LocalState } from "./local-state.js";
-export { ObjectType, objectTypeName } from "./object-type.js";
-export { Packet } from "./packet.js";
-export {
-  maySetWriteDisabled,
-  type PipeLevels,
-  type PipeShape,
-  pipeReadStatus,
-  pipeSignals,
-  pipeWriteOutcome,
-} from "./pipe-rules.js";
-export { LocalPipeState, type PipeState } from "./pipe-state.js";
-export { Rights, rightsName } from "./rights.js";
-export { Signals } from "./signals.js";
-export { SOCKET_CAPACITY, Socket, type SocketDisposition, type SocketOptions, type SocketStreams } from "./socket.js";
-export { Status, statusName, ZxError } from "./status.js";
-export { Vmo, type VmoOptions } from "./vmo.js";
-export { LocalVmoState, type VmoState, vmoSizeFor } from "./vmo-state.js";
-export type { WaitOptions } from "./wait.js";
+} from "./wait/clock.js";
+export type { WaitOptions } from "./wait/wait.js";

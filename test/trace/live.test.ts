@@ -22,7 +22,7 @@ import { Other, Vault } from "./gen/test.trace.js";
 import { connectVault, HOSTILE, readPage, vaultServer } from "./support.js";
 
 const written = vi.hoisted((): string[] => []);
-vi.mock("../../src/thread/output.js", () => ({ writeNow: (_: number, text: string) => written.push(text) }));
+vi.mock("../../src/thread/lifecycle/output.js", () => ({ writeNow: (_: number, text: string) => written.push(text) }));
 
 /** Traces until the test ends. Lines come without their time and with the numbers that vary made alike. */
 function traced(options?: TraceOptions) {

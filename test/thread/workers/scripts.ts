@@ -12,11 +12,11 @@ import {
 } from "zirconia";
 import { spawn } from "zirconia/thread";
 import { Packet } from "../../../src/channel/index.js";
-import { allocate } from "../../../src/thread/heap.js";
-import { IS_COMMITTED, words } from "../../../src/thread/memory.js";
-import { packParcel } from "../../../src/thread/parcel.js";
-import { appendParcel } from "../../../src/thread/queue.js";
-import { transact } from "../../../src/thread/transaction.js";
+import { allocate } from "../../../src/thread/memory/heap.js";
+import { IS_COMMITTED, sharedWords } from "../../../src/thread/memory/memory.js";
+import { transact } from "../../../src/thread/memory/transaction.js";
+import { packParcel } from "../../../src/thread/objects/message-block.js";
+import { appendParcel } from "../../../src/thread/objects/queue.js";
 import { Lab } from "../gen/test.lab.js";
 
 const kept: Handle[] = [];
@@ -30,7 +30,7 @@ function dieWriting(channel: Channel, isCommitted: boolean) {
   transact(() => {
     if (!isCommitted) allocate(100_000);
     appendParcel(channel.object.state.record, packParcel(Packet.from(Uint8Array.of(2)), []));
-    words[IS_COMMITTED] = Number(isCommitted);
+    sharedWords[IS_COMMITTED] = Number(isCommitted);
     process.exit(1);
   });
 }

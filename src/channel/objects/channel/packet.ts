@@ -1,0 +1,97 @@
+import type { HandleDisposition } from "../../handle/disposition.js";
+import type { Handle } from "../../handle/handle.js";
+
+const MIN_CAPACITY_LOG2 = 7;
+const MAX_POOLED_CAPACITY = 0x10000;
+/** Idle bytes kept for each size. */
+const POOL_BYTES = 1 << 20;
+const POOL_MAX_PACKETS = 1024;
+/** Small packets are cut from slabs, as an ArrayBuffer costs far more to make than a view. */
+const SLAB_BYTES = 0x4000;
+const MAX_SLAB_CAPACITY = 512;
+
+interface Pool {
+  readonly capacity: number;
+  first: Packet | null;
+  room: number;
+}
+
+const pools: Pool[] = /* @__PURE__ */ Array.from({ length: 10 }, (_, index) => {
+  const capacity = 1 << (index + MIN_CAPACITY_LOG2);
+  return { capacity, first: null, room: Math.min(POOL_MAX_PACKETS, POOL_BYTES / capacity) };
+});
+
+let slab: ArrayBuffer | undefined;
+let slabUsed = 0;
+
+/**
+ * One message. Packets are pooled, since a new buffer would cost more than the rest of a call. A packet has one owner
+ * at a time (encoder, channel, decoder), and the last of them releases it. `bytes` may start anywhere in its buffer.
+ */
+export class Packet {
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  readonly view: DataView<ArrayBuffer>;
+  length = 0;
+  /** Before the write: the sender's handles, with what the channel must check. */
+  dispositions: HandleDisposition[] | null = null;
+  /** After the write: the receiver's handles. */
+  handles: Handle[] | null = null;
+  /** Links the packet into its queue or pool. */
+  next: Packet | null = null;
+  private readonly pool: Pool | null;
+
+  private constructor(capacity: number, pool: Pool | null) {
+    this.pool = pool;
+    if (capacity > MAX_SLAB_CAPACITY) {
+      this.bytes = new Uint8Array(capacity);
+    } else {
+      if (slab === undefined || slabUsed + capacity > SLAB_BYTES) {
+        slab = new ArrayBuffer(SLAB_BYTES);
+        slabUsed = 0;
+      }
+      this.bytes = new Uint8Array(slab, slabUsed, capacity);
+      slabUsed += capacity;
+    }
+    this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, capacity);
+  }
+
+  /** An empty packet with room for at least `capacity` bytes, which are not zeroed. */
+  static take(capacity: number): Packet {
+    if (capacity > MAX_POOLED_CAPACITY) return new Packet(capacity, null);
+    const index = capacity <= 1 << MIN_CAPACITY_LOG2 ? 0 : 32 - MIN_CAPACITY_LOG2 - Math.clz32(capacity - 1);
+    const pool = pools[index] as Pool;
+    const packet = pool.first;
+    if (packet === null) return new Packet(pool.capacity, pool);
+    pool.first = packet.next;
+    pool.room++;
+    packet.next = null;
+    return packet;
+  }
+
+  /** A packet that holds a copy of `bytes`. */
+  static from(bytes: Uint8Array): Packet {
+    const packet = Packet.take(bytes.length);
+    packet.bytes.set(bytes);
+    packet.length = bytes.length;
+    return packet;
+  }
+
+  /** Returns the packet to its pool. Its handles must have found another owner. */
+  release(): void {
+    this.length = 0;
+    this.dispositions = this.handles = this.next = null;
+    const pool = this.pool;
+    if (pool === null || pool.room === 0) return;
+    this.next = pool.first;
+    pool.first = this;
+    pool.room--;
+  }
+
+  /** Closes the packet's handles and releases it. */
+  discard(): void {
+    const { dispositions, handles } = this;
+    this.release();
+    for (const { handle, operation } of dispositions ?? []) if (operation !== "duplicate") handle.close();
+    for (const handle of handles ?? []) handle.close();
+  }
+}

@@ -1,0 +1,159 @@
+// The unread messages of a channel end: a chain of segments with one writer and one reader. An entry is a header, a
+// spare word and perhaps bytes. The word after the last entry is 0, and storing a header there publishes the next.
+import type { Packet } from "../../channel/index.js";
+import { allocate, BLOCK_HEADER, free } from "../memory/heap.js";
+import { LINE, loadWord, sharedWords } from "../memory/memory.js";
+import { storeAfterCommit, storeWithUndo, transact } from "../memory/transaction.js";
+import { copyIn, copyOut, NEXT_PARCEL, paddedWords, readParcel, unpackParcel } from "./message-block.js";
+import { CONTENTS, DETAILS, PEER } from "./records.js";
+
+// A header has its kind in the low bits, and a length or an address above them.
+const KIND = 7;
+const INLINE = 1;
+const PARCEL = 2;
+/** The next entry, which is already there, starts a new segment or (WRAP) this one. */
+const LINK = 3;
+const WRAP = 4;
+const HEADER_WORDS = 2;
+
+export const MAX_INLINE_BYTES = 2048;
+const MIN_SEGMENT_WORDS = 128;
+/** Small, because an idle queue keeps its last segment. */
+const MAX_SEGMENT_WORDS = 2048;
+
+// In a channel end's record. The second line changes with each message, and only the end's holder writes it.
+export const QUEUE_LIMIT: number = DETAILS;
+/** Parcels that come before the queue: what an earlier holder took but did not read. */
+const PUT_BACK = DETAILS + 1;
+/** Stands in for a segment until the first message. */
+const STUB = DETAILS + 2;
+const READ_SEGMENT = CONTENTS;
+const READ_AT = LINE;
+/** What this end has read and written, as the queue limit counts it. Both wrap around. */
+export const TOTAL_READ: number = LINE + 1;
+export const TOTAL_WRITTEN: number = LINE + 2;
+// The writer's place in the peer's queue. It needs no journal, since it is of no use once the writer has died.
+const WRITE_SEGMENT = LINE + 3;
+const WRITE_SEGMENT_END = LINE + 4;
+const WRITE_AT = LINE + 5;
+/** The segment's end, or after a wrap the WRAP header, until the reader is known to have passed it. */
+const WRITE_LIMIT = LINE + 6;
+
+/** Sets up the queue of a new record. */
+export function formatQueue(end: number, limit: number, queuedBytes: number): void {
+  const writer = loadWord(end + PEER);
+  sharedWords[end + QUEUE_LIMIT] = limit;
+  sharedWords[end + READ_AT] = sharedWords[writer + WRITE_AT] = sharedWords[writer + WRITE_SEGMENT] = end + STUB;
+  sharedWords[writer + WRITE_LIMIT] = sharedWords[writer + WRITE_SEGMENT_END] = end + STUB;
+  sharedWords[writer + TOTAL_WRITTEN] = queuedBytes;
+}
+
+/** Without the lock: appends a small message to the peer's queue. False if that needs a new segment. */
+export function tryAppend(writer: number, packet: Packet): boolean {
+  const size = HEADER_WORDS + paddedWords(packet.length);
+  const entry = findRoom(writer, size);
+  if (entry === 0) return false;
+  const last = loadWord(writer + WRITE_AT);
+  copyIn(packet, entry + HEADER_WORDS);
+  Atomics.store(sharedWords, last, seal(writer, entry, size, (packet.length << 3) | INLINE));
+  return true;
+}
+
+/** In a transaction: appends the small message for which `tryAppend` had no room. */
+export function appendInNewSegment(writer: number, packet: Packet): void {
+  const size = HEADER_WORDS + paddedWords(packet.length);
+  copyIn(packet, startSegment(writer, size, (packet.length << 3) | INLINE) + HEADER_WORDS);
+}
+
+/** In a transaction, as its last step that can fail. */
+export function appendParcel(writer: number, parcel: number): void {
+  const entry = findRoom(writer, HEADER_WORDS);
+  if (entry === 0) startSegment(writer, HEADER_WORDS, parcel | PARCEL);
+  else storeAfterCommit(loadWord(writer + WRITE_AT), seal(writer, entry, HEADER_WORDS, parcel | PARCEL));
+}
+
+/** Where an entry can go in the current segment, or 0. A segment is used again only when it has been read empty. */
+function findRoom(writer: number, size: number): number {
+  const at = loadWord(writer + WRITE_AT);
+  if (at + size < loadWord(writer + WRITE_LIMIT)) return at;
+  const readAt = Atomics.load(sharedWords, loadWord(writer + PEER) + READ_AT);
+  if (readAt !== loadWord(writer + WRITE_LIMIT)) {
+    sharedWords[writer + WRITE_LIMIT] = loadWord(writer + WRITE_SEGMENT_END);
+    if (at + size < loadWord(writer + WRITE_LIMIT)) return at;
+  }
+  const start = loadWord(writer + WRITE_SEGMENT);
+  return readAt === at && start + size < at ? start : 0;
+}
+
+/** Ends the queue after `entry`, and gives the word that will publish the entry. */
+function seal(writer: number, entry: number, size: number, header: number): number {
+  const last = loadWord(writer + WRITE_AT);
+  sharedWords[entry + size] = 0;
+  sharedWords[writer + WRITE_AT] = entry + size;
+  if (entry === last) return header;
+  sharedWords[entry] = header;
+  sharedWords[writer + WRITE_LIMIT] = last;
+  return WRAP;
+}
+
+function startSegment(writer: number, size: number, header: number): number {
+  const previous = loadWord(writer + WRITE_SEGMENT_END) - loadWord(writer + WRITE_SEGMENT) + BLOCK_HEADER;
+  const capacity = Math.min(MAX_SEGMENT_WORDS, Math.max(MIN_SEGMENT_WORDS, 2 * previous, 3 * size)) - BLOCK_HEADER;
+  const segment = allocate(capacity);
+  storeAfterCommit(loadWord(writer + WRITE_AT), segment | LINK);
+  sharedWords[segment] = header;
+  sharedWords[segment + size] = 0;
+  sharedWords[writer + WRITE_SEGMENT] = segment;
+  sharedWords[writer + WRITE_AT] = segment + size;
+  sharedWords[writer + WRITE_LIMIT] = sharedWords[writer + WRITE_SEGMENT_END] = segment + capacity;
+  return segment;
+}
+
+/** In a transaction: makes a parcel the oldest message of an end that this thread holds. */
+export function putBack(end: number, parcel: number): void {
+  sharedWords[parcel + NEXT_PARCEL] = loadWord(end + PUT_BACK);
+  storeWithUndo(end + PUT_BACK, parcel);
+}
+
+export function hasMessage(end: number): boolean {
+  return Atomics.load(sharedWords, loadWord(end + READ_AT)) !== 0 || loadWord(end + PUT_BACK) !== 0;
+}
+
+/** Takes the oldest message. Its references go to `thread`, which holds the end, and are added to `references`. */
+export function takeMessage(end: number, thread: number, references: number[]): Packet | null {
+  if (loadWord(end + PUT_BACK) !== 0) return takeParcel(end, loadWord(end + PUT_BACK), thread, references);
+  let at = loadWord(end + READ_AT);
+  let header = Atomics.load(sharedWords, at);
+  if (header === 0) return null;
+  if ((header & KIND) >= LINK) {
+    at = header === WRAP ? wrap(end) : followLink(end, header & ~KIND);
+    header = loadWord(at);
+  }
+  if ((header & KIND) === PARCEL) return takeParcel(end, header & ~KIND, thread, references);
+  const packet = copyOut(at + HEADER_WORDS, header >> 3);
+  Atomics.store(sharedWords, end + READ_AT, at + HEADER_WORDS + paddedWords(packet.length));
+  return packet;
+}
+
+function wrap(end: number): number {
+  return Atomics.store(sharedWords, end + READ_AT, loadWord(end + READ_SEGMENT));
+}
+
+function followLink(end: number, segment: number): number {
+  transact(() => {
+    free(loadWord(end + READ_SEGMENT));
+    storeWithUndo(end + READ_SEGMENT, segment);
+    storeAfterCommit(end + READ_AT, segment);
+  });
+  return segment;
+}
+
+function takeParcel(end: number, parcel: number, thread: number, references: number[]): Packet {
+  const packet = readParcel(parcel);
+  transact(() => {
+    if (parcel === loadWord(end + PUT_BACK)) storeWithUndo(end + PUT_BACK, loadWord(parcel + NEXT_PARCEL));
+    else storeAfterCommit(end + READ_AT, loadWord(end + READ_AT) + HEADER_WORDS);
+    unpackParcel(parcel, thread, references);
+  });
+  return packet;
+}

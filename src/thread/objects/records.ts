@@ -1,0 +1,123 @@
+// Shared objects, and the references that keep them open. A reference belongs to a thread or to an unread message.
+import { type KernelObject, ObjectType } from "../../channel/index.js";
+import { allocate, free } from "../memory/heap.js";
+import { pushNode, removeNode } from "../memory/list.js";
+import { doubles, LINE, loadWord, sharedWords, threadRecord } from "../memory/memory.js";
+import { storeAfterCommit, storeWithUndo, transact } from "../memory/transaction.js";
+import { noteFor } from "../wake/doorbell.js";
+import { notifyThread } from "../wake/held-objects.js";
+import { HELD_REFERENCES } from "../wake/thread-table.js";
+
+// An object's record. The two records of a pair lie in one block, which lasts until both have closed.
+const RECORD_WORDS: number = 2 * LINE;
+const KOID = 0;
+const RELATED_KOID = 2;
+export const TYPE = 4;
+/** The user signals and PEER_CLOSED. */
+export const SIGNALS = 5;
+export const PEER = 6;
+export const REFERENCE_COUNT = 7;
+const HOLDERS = 8;
+/** The thread that holds a channel end, or 0 while it is in a message. Writers read it without the lock. */
+export const OWNER = 9;
+/** The one block that a socket, FIFO, VMO or channel end keeps its contents in now, or 0. */
+export const CONTENTS = 10;
+/** From here on the words depend on the type. */
+export const DETAILS = 11;
+
+// A reference.
+const RECORD = 0;
+const THREAD = 1;
+const RIGHTS = 2;
+const HOLDER_LINK = 3;
+const THREAD_LINK = 5;
+const REFERENCE_WORDS = 7;
+
+/** Makes a record for `object`, followed by one for its peer if it is one of a pair. */
+export function createRecord(object: KernelObject): number {
+  const isPair = object.relatedKoid !== 0;
+  const size = isPair ? 2 * RECORD_WORDS : RECORD_WORDS;
+  const record = allocate(size);
+  sharedWords.fill(0, record, record + size);
+  const peer = isPair ? record + RECORD_WORDS : 0;
+  identify(record, object.type, object.koid, object.relatedKoid, peer);
+  if (isPair) identify(peer, object.type, object.relatedKoid, object.koid, record);
+  return record;
+}
+
+function identify(record: number, type: number, koid: number, relatedKoid: number, peer: number): void {
+  doubles[(record + KOID) / 2] = koid;
+  doubles[(record + RELATED_KOID) / 2] = relatedKoid;
+  sharedWords[record + TYPE] = type;
+  sharedWords[record + PEER] = peer;
+}
+
+export function koidsOf(record: number): [koid: number, relatedKoid: number] {
+  return [doubles[(record + KOID) / 2] as number, doubles[(record + RELATED_KOID) / 2] as number];
+}
+
+/** A new reference, which no thread holds yet. */
+export function createReference(record: number): number {
+  const reference = allocate(REFERENCE_WORDS);
+  sharedWords[reference + RECORD] = record;
+  sharedWords[reference + THREAD] = 0;
+  storeWithUndo(record + REFERENCE_COUNT, loadWord(record + REFERENCE_COUNT) + 1);
+  return reference;
+}
+
+export function destroyReference(reference: number): void {
+  const record = recordOf(reference);
+  moveReference(reference, 0);
+  storeWithUndo(record + REFERENCE_COUNT, loadWord(record + REFERENCE_COUNT) - 1);
+  free(reference);
+}
+
+/** Gives a reference to a thread, or with 0 to a message. */
+export function moveReference(reference: number, thread: number): void {
+  const record = recordOf(reference);
+  if (loadWord(reference + THREAD) !== 0) {
+    removeNode(reference, HOLDER_LINK);
+    removeNode(reference, THREAD_LINK);
+  }
+  storeWithUndo(reference + THREAD, thread);
+  if (thread !== 0) {
+    pushNode(record + HOLDERS, reference, HOLDER_LINK);
+    pushNode(threadRecord(thread) + HELD_REFERENCES, reference, THREAD_LINK);
+  }
+  if (loadWord(record + TYPE) === ObjectType.CHANNEL) storeAfterCommit(record + OWNER, thread);
+}
+
+export function recordOf(reference: number): number {
+  return loadWord(reference + RECORD);
+}
+
+/** The rights of the handle that a reference on its way will become. */
+export function rightsOf(reference: number): number {
+  return loadWord(reference + RIGHTS) >>> 0;
+}
+
+export function setRights(reference: number, rights: number): void {
+  storeWithUndo(reference + RIGHTS, rights);
+}
+
+/** One of the references that a thread holds, or 0. */
+export function anyReferenceOf(thread: number): number {
+  return loadWord(threadRecord(thread) + HELD_REFERENCES);
+}
+
+/** Pairs of a note and the thread to ring it for. */
+const pendingNotes: number[] = [];
+
+/** Inside `change`: has every thread that holds the object told, once the lock is free. */
+export function notifyHoldersAfterCommit(record: number): void {
+  for (let holder = loadWord(record + HOLDERS); holder !== 0; holder = loadWord(holder + HOLDER_LINK)) {
+    pendingNotes.push(noteFor(record), loadWord(holder + THREAD));
+  }
+}
+
+/** A transaction that may `announce`. */
+export function transactAndNotify<T>(body: () => T): T {
+  const result = transact(body);
+  while (pendingNotes.length > 0) notifyThread(pendingNotes.pop() as number, pendingNotes.pop() as number);
+  return result;
+}

@@ -1,0 +1,166 @@
+import {
+  type KernelObject,
+  type LocalPipeState,
+  maySetWriteDisabled,
+  type PipeLevels,
+  type PipeShape,
+  type PipeState,
+  pipeReadStatus,
+  pipeSignals,
+  pipeWriteOutcome,
+  Status,
+} from "../../channel/index.js";
+import { allocate, capacityOf, free, wordsFor } from "../memory/heap.js";
+import { bytes, loadWord, sharedWords } from "../memory/memory.js";
+import { storeWithUndo, transact } from "../memory/transaction.js";
+import { CONTENTS, DETAILS, notifyHoldersAfterCommit, PEER, transactAndNotify } from "./records.js";
+import { SharedState } from "./shared-state.js";
+
+// In the record of a socket or FIFO end. What it has yet to read lies in CONTENTS, from byte START to byte END.
+const CAPACITY = DETAILS;
+const ELEMENT_SIZE = DETAILS + 1;
+const IS_DATAGRAM = DETAILS + 2;
+const WRITE_DISABLED = DETAILS + 3;
+const START = DETAILS + 4;
+const END = DETAILS + 5;
+/** The unread bytes, without the length that comes before each datagram. */
+const UNREAD = DETAILS + 6;
+
+const PREFIX_BYTES = 4;
+
+/** In the transaction that made the record: fills it from the end's local state. */
+export function formatPipe(record: number, local: LocalPipeState): void {
+  const { capacity, elementSize, isDatagram } = local.shape;
+  sharedWords[record + CAPACITY] = capacity;
+  sharedWords[record + ELEMENT_SIZE] = elementSize;
+  sharedWords[record + IS_DATAGRAM] = Number(isDatagram);
+  sharedWords[record + WRITE_DISABLED] = Number(local.writeDisabled);
+  sharedWords[loadWord(record + PEER) + WRITE_DISABLED] = Number(local.peerWriteDisabled);
+  const pieces = local.contents();
+  if (pieces.length === 0) return;
+  const size = local.incoming + (isDatagram ? pieces.length * PREFIX_BYTES : 0);
+  const block = allocate(wordsFor(size));
+  pieces.reduce((at, piece) => storePiece(at, piece, isDatagram), block * 4);
+  sharedWords[record + CONTENTS] = block;
+  sharedWords[record + END] = size;
+  sharedWords[record + UNREAD] = local.incoming;
+}
+
+/** Gives the place after the piece. */
+function storePiece(at: number, piece: Uint8Array, isDatagram: boolean): number {
+  const prefix = isDatagram ? PREFIX_BYTES : 0;
+  for (let index = 0; index < prefix; index++) bytes[at + index] = piece.length >> (8 * index);
+  bytes.set(piece, at + prefix);
+  return at + prefix + piece.length;
+}
+
+/** An end of a socket or FIFO in shared memory. Its levels mean something only under the lock. */
+export class SharedPipeState extends SharedState implements PipeState, PipeLevels {
+  readonly shape: PipeShape;
+
+  constructor(object: KernelObject, reference: number) {
+    super(object, reference);
+    this.shape = {
+      capacity: loadWord(this.record + CAPACITY),
+      elementSize: loadWord(this.record + ELEMENT_SIZE),
+      isDatagram: loadWord(this.record + IS_DATAGRAM) === 1,
+    };
+  }
+
+  get writeDisabled(): boolean {
+    return loadWord(this.record + WRITE_DISABLED) === 1;
+  }
+
+  get peerWriteDisabled(): boolean {
+    return loadWord(this.peer + WRITE_DISABLED) === 1;
+  }
+
+  get incoming(): number {
+    return loadWord(this.record + UNREAD);
+  }
+
+  get outgoing(): number {
+    return this.peerClosed ? 0 : loadWord(this.peer + UNREAD);
+  }
+
+  override signals(): number {
+    return transact(() => super.signals() | pipeSignals(this.shape, this));
+  }
+
+  available(): number {
+    return transact(() => this.nextLength());
+  }
+
+  write(source: Uint8Array): number {
+    return transactAndNotify(() => {
+      const count = pipeWriteOutcome(this.shape, this, source.length);
+      if (count > 0) this.append(source.subarray(0, count));
+      return count;
+    });
+  }
+
+  read(maxBytes: number, peek: boolean): Uint8Array<ArrayBuffer> | number {
+    return transactAndNotify(() => {
+      const status = pipeReadStatus(this);
+      if (status !== Status.OK) return status;
+      const length = this.nextLength();
+      const prefix = this.shape.isDatagram ? PREFIX_BYTES : 0;
+      const from = this.firstByte() + prefix;
+      const copy = bytes.slice(from, from + Math.min(maxBytes, length));
+      if (!peek) this.consume(prefix, this.shape.isDatagram ? length : copy.length);
+      return copy;
+    });
+  }
+
+  setWriteDisabled(own: boolean | undefined, peer: boolean | undefined): boolean {
+    return transactAndNotify(() => {
+      if (!maySetWriteDisabled(this, own, peer)) return false;
+      if (own !== undefined) storeWithUndo(this.record + WRITE_DISABLED, Number(own));
+      if (peer !== undefined) storeWithUndo(this.peer + WRITE_DISABLED, Number(peer));
+      notifyHoldersAfterCommit(this.record);
+      notifyHoldersAfterCommit(this.peer);
+      return true;
+    });
+  }
+
+  private firstByte(): number {
+    return loadWord(this.record + CONTENTS) * 4 + loadWord(this.record + START);
+  }
+
+  private nextLength(): number {
+    if (!this.shape.isDatagram || this.incoming === 0) return this.incoming;
+    const at = this.firstByte();
+    return bytes.subarray(at, at + PREFIX_BYTES).reduceRight((length, byte) => (length << 8) | byte, 0);
+  }
+
+  /** Unread bytes are never overwritten or moved in place, so an undo finds them as they were. */
+  private append(piece: Uint8Array): void {
+    const { peer } = this;
+    const size = piece.length + (this.shape.isDatagram ? PREFIX_BYTES : 0);
+    const old = loadWord(peer + CONTENTS);
+    if (loadWord(peer + END) + size > capacityOf(old)) {
+      const kept = loadWord(peer + END) - loadWord(peer + START);
+      const block = allocate(wordsFor(2 * kept + size));
+      bytes.copyWithin(block * 4, old * 4 + loadWord(peer + START), old * 4 + loadWord(peer + END));
+      storeWithUndo(peer + CONTENTS, block);
+      storeWithUndo(peer + START, 0);
+      storeWithUndo(peer + END, kept);
+      free(old);
+    }
+    storePiece(loadWord(peer + CONTENTS) * 4 + loadWord(peer + END), piece, this.shape.isDatagram);
+    storeWithUndo(peer + END, loadWord(peer + END) + size);
+    storeWithUndo(peer + UNREAD, loadWord(peer + UNREAD) + piece.length);
+    notifyHoldersAfterCommit(peer);
+  }
+
+  private consume(prefix: number, count: number): void {
+    const { record } = this;
+    storeWithUndo(record + UNREAD, this.incoming - count);
+    storeWithUndo(record + START, loadWord(record + START) + prefix + count);
+    if (this.incoming === 0) {
+      free(loadWord(record + CONTENTS));
+      for (const field of [CONTENTS, START, END]) storeWithUndo(record + field, 0);
+    }
+    notifyHoldersAfterCommit(this.peer);
+  }
+}
