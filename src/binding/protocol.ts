@@ -63,6 +63,8 @@ export interface Protocol {
   readonly discoverableName?: string;
   /** Which unknown flexible messages are tolerated: all, one-way calls and events, or none. */
   readonly openness: "open" | "ajar" | "closed";
+  /** Whether the protocol is `@extended`: its messages may be large, and one call can fail or be cancelled alone. */
+  readonly extended?: boolean;
   /** By their names in TypeScript, composed ones included. */
   readonly methods: { readonly [key: string]: Method };
 }
