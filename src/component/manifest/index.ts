@@ -1,3 +1,5 @@
+export { printable } from "../../text/index.js";
+export { buildManifest, loadManifest } from "./load.js";
 export {
   type CapabilityId,
   type Declarations,
@@ -6,17 +8,12 @@ export {
   type Link,
   sourcesOf,
   type Use,
-} from "./declarations.js";
-export { dependenciesOf, serverOf } from "./dependencies.js";
-export { checkDynamicChild, type DynamicChild } from "./dynamic.js";
-export { existing, isInside, packageRootOf } from "./folders.js";
-export type { IncludeOptions } from "./includes.js";
-export { buildManifest, loadManifest } from "./load.js";
-export { STRENGTH } from "./merge-entries.js";
-export { derived, formatPlace, placeOf } from "./places.js";
-export { ManifestError, type ManifestProblem } from "./problems.js";
-export { expandRights } from "./rights.js";
-export { isBuiltIn } from "./shards.js";
+} from "./model/declarations.js";
+export { dependenciesOf, serverOf } from "./model/dependencies.js";
+export { ManifestError, type ManifestProblem } from "./model/diagnostics.js";
+export { derived, formatPlace, isBuiltIn, placeOf } from "./model/places.js";
+export { expandRights } from "./model/rights.js";
+export { closest } from "./model/spelling.js";
 export type {
   Availability,
   CapabilityKind,
@@ -29,7 +26,11 @@ export type {
   ManifestOffer,
   ManifestProgram,
   ManifestUse,
-} from "./types.js";
-export { capabilityLine } from "./validate-routes.js";
-export { append, closest, printable, quote } from "./values.js";
-export { isRelativePath } from "./words.js";
+} from "./model/types.js";
+export { AVAILABILITY_RANK } from "./model/types.js";
+export { append, showValue as quote } from "./model/values.js";
+export { existing, isInside, packageRootOf } from "./parse/folders.js";
+export type { IncludeOptions } from "./parse/includes.js";
+export { isRelativePath } from "./parse/strings.js";
+export { checkDynamicChild, type DynamicChild } from "./validate/dynamic-child.js";
+export { capabilityLine } from "./validate/routes.js";

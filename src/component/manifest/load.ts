@@ -1,11 +1,11 @@
 import { fileURLToPath } from "node:url";
-import { existing, packageRootOf } from "./folders.js";
-import { DocumentReader, type IncludeOptions } from "./includes.js";
-import { mergeDocuments } from "./merge.js";
-import { adoptDocument } from "./parse.js";
-import { Problems } from "./problems.js";
-import type { Manifest } from "./types.js";
-import { validate } from "./validate.js";
+import { mergeDocuments } from "./merge/documents.js";
+import { Diagnostics } from "./model/diagnostics.js";
+import type { Manifest } from "./model/types.js";
+import { copyDocument } from "./parse/copy.js";
+import { existing, packageRootOf } from "./parse/folders.js";
+import { DocumentReader, type IncludeOptions } from "./parse/includes.js";
+import { validate } from "./validate/manifest.js";
 
 /**
  * Reads a .cml or .cmx file, merges its includes and validates the result, which is in CML's own shape.
@@ -13,10 +13,10 @@ import { validate } from "./validate.js";
  */
 export function loadManifest(path: string | URL, options: IncludeOptions = {}): Manifest {
   const file = path instanceof URL ? fileURLToPath(path) : path;
-  const problems = new Problems();
-  const reader = new DocumentReader(options, packageRootOf(file), problems);
+  const diagnostics = new Diagnostics();
+  const reader = new DocumentReader(options, packageRootOf(file), diagnostics);
   reader.addFile({ file, identity: existing(file, "file") ?? file });
-  return finish(reader.documents, problems);
+  return finish(reader.documents, diagnostics);
 }
 
 /**
@@ -24,16 +24,16 @@ export function loadManifest(path: string | URL, options: IncludeOptions = {}): 
  * Entries taken over from a loaded manifest keep their file and line.
  */
 export function buildManifest(manifest: Manifest, name: string, options: IncludeOptions = {}): Manifest {
-  const problems = new Problems();
-  const reader = new DocumentReader(options, undefined, problems);
-  reader.addValue(adoptDocument(manifest, name), { file: name });
-  return finish(reader.documents, problems);
+  const diagnostics = new Diagnostics();
+  const reader = new DocumentReader(options, undefined, diagnostics);
+  reader.addValue(copyDocument(manifest, name), { file: name });
+  return finish(reader.documents, diagnostics);
 }
 
-function finish(documents: readonly Manifest[], problems: Problems): Manifest {
-  problems.throwIfIncomplete();
-  const manifest = mergeDocuments(documents, problems);
-  validate(manifest, problems);
-  problems.throwIfAny();
+function finish(documents: readonly Manifest[], diagnostics: Diagnostics): Manifest {
+  diagnostics.throwIfIncomplete();
+  const manifest = mergeDocuments(documents, diagnostics);
+  validate(manifest, diagnostics);
+  diagnostics.throwIfAny();
   return manifest;
 }

@@ -1,13 +1,8 @@
 // The messages that say which manifest lacks which line.
-import {
-  type CapabilityId,
-  capabilityLine,
-  closest,
-  type Declarations,
-  type Link,
-  printable,
-} from "../manifest/index.js";
-import { describe, type Obstacle } from "./request.js";
+
+import { printable } from "../../text/index.js";
+import { type CapabilityId, capabilityLine, closest, type Declarations, type Link } from "../manifest/index.js";
+import { describe, type StepFailure } from "./request.js";
 
 function namesOfKind(links: readonly Link[], { kind }: CapabilityId): string[] {
   return links
@@ -17,7 +12,7 @@ function namesOfKind(links: readonly Link[], { kind }: CapabilityId): string[] {
 }
 
 /** Points out a declaration that was probably meant to be the missing one. */
-function nearMiss(links: readonly Link[], id: CapabilityId): string {
+function similarName(links: readonly Link[], id: CapabilityId): string {
   const names = namesOfKind(links, id);
   const longer = names.find((name) => name.startsWith(`${id.name}.`));
   const similar = longer ?? closest(id.name, names);
@@ -32,33 +27,34 @@ export function notOffered(
   id: CapabilityId,
   target: string,
   guess: () => string,
-): Obstacle {
+): StepFailure {
   return {
     reason: target.startsWith("self/") ? "not-in-dictionary" : "not-offered",
     get message(): string {
       const line = `{ ${id.kind}: "${id.name}", from: "${guess()}", to: "${target}" }`;
-      const fact = `does not offer ${describe(id)} to "${target}"${nearMiss(declarations.allTo(target), id)}`;
+      const fact = `does not offer ${describe(id)} to "${target}"${similarName(declarations.allTo(target), id)}`;
       return `${printable(declarations.file)} ${fact}; add ${line} to its "offer"`;
     },
   };
 }
 
 /** `declarations` exposes no `id` to its parent. `guess` gives the likeliest source. */
-export function notExposed(declarations: Declarations, id: CapabilityId, guess: () => string): Obstacle {
+export function notExposed(declarations: Declarations, id: CapabilityId, guess: () => string): StepFailure {
   return {
     reason: "not-exposed",
     get message(): string {
       const from = guess();
-      const fact = `does not expose ${describe(id)}${nearMiss(declarations.allTo("parent"), id)}`;
-      const cures = [`{ ${id.kind}: "${id.name}", from: "${from}" } to its "expose"`];
-      if (from === "self" && !declarations.capability(id)) cures.push(`${capabilityLine(id)} to its "capabilities"`);
-      return `${printable(declarations.file)} ${fact}; add ${cures.join(" and ")}`;
+      const fact = `does not expose ${describe(id)}${similarName(declarations.allTo("parent"), id)}`;
+      const additions = [`{ ${id.kind}: "${id.name}", from: "${from}" } to its "expose"`];
+      if (from === "self" && !declarations.capability(id))
+        additions.push(`${capabilityLine(id)} to its "capabilities"`);
+      return `${printable(declarations.file)} ${fact}; add ${additions.join(" and ")}`;
     },
   };
 }
 
 /** `provider`, which is no component, has no `id`. */
-export function notProvided(provider: string, id: CapabilityId, available: readonly CapabilityId[]): Obstacle {
+export function notProvided(provider: string, id: CapabilityId, available: readonly CapabilityId[]): StepFailure {
   const list = available.map(describe).join(", ") || "nothing";
   return { reason: "not-provided", message: `${provider} has no ${describe(id)}; it has ${list}` };
 }
@@ -67,13 +63,13 @@ export function notProvided(provider: string, id: CapabilityId, available: reado
 const FUCHSIA_FRAMEWORK =
   /^(hub$|fuchsia\.sys2\.|fuchsia\.component\.(Introspector$|Namespace$|(internal|runtime|sandbox)\.))/;
 
-/** As `notProvided`, but a manifest that would work on Fuchsia is not blamed. */
-export function notInFramework(provider: string, id: CapabilityId, available: readonly CapabilityId[]): Obstacle {
+/** As `notProvided`, but a capability that Fuchsia has is reported as not simulated. */
+export function notInFramework(provider: string, id: CapabilityId, available: readonly CapabilityId[]): StepFailure {
   if (!FUCHSIA_FRAMEWORK.test(id.name)) return notProvided(provider, id, available);
   return unsupported(`the framework's ${describe(id)}`);
 }
 
 /** The route needs something that only a real Fuchsia has. */
-export function unsupported(what: string): Obstacle {
+export function unsupported(what: string): StepFailure {
   return { reason: "unsupported", message: `Zirconia does not simulate ${what}` };
 }

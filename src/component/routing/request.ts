@@ -1,12 +1,12 @@
 // What a walk carries from hop to hop, and how each declaration on the way narrows it.
 import {
+  AVAILABILITY_RANK,
   type Availability,
   type CapabilityId,
   expandRights,
   formatPlace,
   type Link,
   placeOf,
-  STRENGTH,
 } from "../manifest/index.js";
 import type { Hop, RouteFailureReason } from "./types.js";
 
@@ -26,19 +26,19 @@ export interface Want extends CapabilityId {
 /** The state of a walk. */
 export interface Request<N> {
   readonly want: Want;
-  /** While `want` is a dictionary that the route goes through: what to look up in it, and so on inwards. */
+  /** While `want` is a dictionary that the route goes through: the names to look up inside it, outermost first. */
   readonly pending: Stack<Want> | undefined;
   readonly hops: Stack<Hop<N>> | undefined;
   readonly length: number;
 }
 
 /** Why a walk cannot go on. */
-export interface Obstacle {
+export interface StepFailure {
   readonly reason: RouteFailureReason;
   readonly message: string;
 }
 
-/** A request that has not set out yet. */
+/** A request before its first hop. */
 export function requestFor<N>({ kind, name }: CapabilityId): Request<N> {
   const want = { kind, name, availability: undefined, rights: undefined, subdir: "" };
   return { want, pending: undefined, hops: undefined, length: 0 };
@@ -56,8 +56,12 @@ export function describe({ kind, name }: CapabilityId): string {
   return `${kind} "${name}"`;
 }
 
-/** Objects if `want` asks for more than `granted`. `grantor` says who grants it. */
-export function checkRights(want: Want, granted: readonly string[] | undefined, grantor: string): Obstacle | undefined {
+/** Fails if `want` asks for more than `granted`. `grantor` says who grants it. */
+export function checkRights(
+  want: Want,
+  granted: readonly string[] | undefined,
+  grantor: string,
+): StepFailure | undefined {
   if (!granted || !want.rights) return undefined;
   const available = expandRights(granted);
   const lacking = want.rights.filter((right) => !available.includes(right));
@@ -66,16 +70,20 @@ export function checkRights(want: Want, granted: readonly string[] | undefined, 
   return { reason: "rights", message };
 }
 
-/** Objects if `link` promises less than `want` needs. */
-export function checkLink(want: Want, link: Link): Obstacle | undefined {
+/** Fails if `link` promises less than `want` needs. */
+export function checkLink(want: Want, link: Link): StepFailure | undefined {
   const { availability, entry } = link;
   const place = formatPlace(placeOf(entry));
-  if (want.availability && availability !== "same_as_target" && STRENGTH[availability] < STRENGTH[want.availability]) {
+  if (
+    want.availability &&
+    availability !== "same_as_target" &&
+    AVAILABILITY_RANK[availability] < AVAILABILITY_RANK[want.availability]
+  ) {
     const how = link.source.base === "void" ? 'from "void"' : `as "${availability}"`;
-    const cure = `route it as "${want.availability}" there, or give its users availability: "${availability}"`;
+    const advice = `route it as "${want.availability}" there, or give its users availability: "${availability}"`;
     return {
       reason: "availability",
-      message: `${describe(want)} is ${want.availability}, but ${place} routes it ${how}; ${cure}`,
+      message: `${describe(want)} is ${want.availability}, but ${place} routes it ${how}; ${advice}`,
     };
   }
   return checkRights(want, entry.rights, place);

@@ -30,7 +30,7 @@ export function routeExpose<N extends RouteNode<N>, H extends HostCapability>(
   return new Walk<N, H>(platform).run((walk) => walk.intoExposes(instance, requestFor(id)));
 }
 
-/** Of two broken routes, the one that a user wrote more of is the one to explain. */
+/** Ranks routes. Of two broken routes, the one with more hops in the user's own manifests is reported. */
 function progressOf<N, H>(route: Route<N, H>): number {
   if (route.type !== "failure") return Number.POSITIVE_INFINITY;
   return route.hops.filter(({ link }) => !isBuiltIn(link.entry)).length;

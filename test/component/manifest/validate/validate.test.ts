@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { buildManifest, checkDynamicChild, loadManifest } from "../../../src/component/index.js";
-import { folderWith } from "./files.js";
+import { buildManifest, checkDynamicChild, loadManifest } from "../../../../src/component/index.js";
+import { folderWith } from "../files.js";
 
 const child = (name, more) => ({ name, url: "#meta/x.cm", ...more });
 const base = { children: [child("a"), child("b")], collections: [{ name: "c", durability: "transient" }] };

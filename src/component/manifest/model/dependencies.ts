@@ -1,4 +1,4 @@
-// Who needs whom inside one realm. Validation looks for cycles in this graph, and shutdown follows it.
+// The graph of dependencies inside one realm. Validation looks for cycles in this graph, and shutdown follows it.
 import {
   type CapabilityId,
   type Declarations,
@@ -17,11 +17,11 @@ import { append, namesOf } from "./values.js";
 export interface Edge {
   readonly client: string;
   readonly server: string;
-  /** The entry that makes it so. */
+  /** The entry that declares the dependency. */
   readonly entry: object;
 }
 
-// No running program stands behind these.
+// No running program serves these kinds, so they create no dependency.
 const PASSIVE: readonly CapabilityKind[] = ["config", "event", "event_stream", "event_stream_deprecated"];
 
 /** The node that provides what comes from `source`, if it is inside the realm. */
@@ -47,7 +47,7 @@ export function dependenciesOf(manifest: Manifest): Edge[] {
 
   for (const use of declarations.uses) {
     const { base, dictionaries } = use.source;
-    // What a component takes from its own dictionary ties it to the source of that entry alone.
+    // A use from the component's own dictionary depends only on the source of that one entry.
     const wanted: CapabilityId = dictionaries[1] ? { kind: "dictionary", name: dictionaries[1] } : use;
     const links = base === "self" && !use.weak ? declarations.find(`self/${dictionaries[0]}`, wanted) : [use];
     for (const link of links) add("self", provider(link), use.entry);

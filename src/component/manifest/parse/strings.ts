@@ -1,13 +1,14 @@
 // The kinds of string that CML knows: names, paths, references and URLs.
+
+import { showValue } from "../model/values.js";
 import { type Check, text } from "./checks.js";
-import { quote } from "./values.js";
 
 /** Whether `value` can name a capability, child, collection or environment. */
 export function isName(value: string, maxLength = 255): boolean {
   return value.length <= maxLength && /^\w[\w.-]*$/.test(value);
 }
 
-/** Whether `value` is a path that can only lead downwards. */
+/** Whether `value` is a relative path with no empty, "." or ".." part. */
 export function isRelativePath(value: string): boolean {
   const isSegment = (part: string): boolean => part.length <= 255 && !/^\.{0,2}$|\0/.test(part);
   return value.length < 4096 && value.split("/").every(isSegment);
@@ -41,7 +42,7 @@ export const url: Check = text(
 
 /** Accepts a `from`: one of `words`, a reference, or a path into a dictionary. */
 export function source(...words: readonly string[]): Check {
-  return text(`${words.map(quote).join(", ")}, "#name" or a dictionary such as "parent/name"`, (value) => {
+  return text(`${words.map(showValue).join(", ")}, "#name" or a dictionary such as "parent/name"`, (value) => {
     const [base = "", ...path] = value.split("/");
     if (path.length === 0) return words.includes(base) || isReference(base);
     const holdsDictionaries = ["parent", "self", "framework"].includes(base) || isReference(base);

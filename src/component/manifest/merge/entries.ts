@@ -1,9 +1,8 @@
 // Merges `use`, `offer`, `expose` and `capabilities`: a route that two files declare is kept once.
-import { derived, placeOf } from "./places.js";
-import { expandRights } from "./rights.js";
-import { isBuiltIn } from "./shards.js";
-import type { Availability, CapabilityNames, OneOrMany } from "./types.js";
-import { append, isFields, listOf, namesOf } from "./values.js";
+import { derived, isBuiltIn, placeOf } from "../model/places.js";
+import { expandRights } from "../model/rights.js";
+import { AVAILABILITY_RANK, type Availability, type CapabilityNames, type OneOrMany } from "../model/types.js";
+import { append, isFields, listOf, namesOf } from "../model/values.js";
 
 /** The sections whose entries name capabilities. */
 export type EntrySection = "use" | "offer" | "expose" | "capabilities";
@@ -16,16 +15,13 @@ interface Entry extends CapabilityNames {
   readonly availability?: Availability;
 }
 
-/** One name of an entry, on its way to one target. */
-interface Cell {
+/** One name of an entry, with one of its targets. */
+interface SingleRoute {
   readonly entry: Entry;
   readonly name: string;
   readonly target: string;
   dropped: boolean;
 }
-
-/** Orders availabilities from weakest to strongest. `same_as_target` has no place in that order. */
-export const STRENGTH = { transitional: 0, optional: 1, required: 2 } as const;
 
 const DEFAULTS = new Map([
   ["from", "parent"],
@@ -36,46 +32,47 @@ const DEFAULTS = new Map([
 
 /** Joins the entries that several files have in one section. Conflicts are left for validation to find. */
 export function mergeEntries(section: EntrySection, entries: readonly Entry[]): Entry[] {
-  const rows = entries.map((entry) => ({ entry, cells: cellsOf(section, entry) }));
-  const kept = new Map<string, Cell>();
+  const rows = entries.map((entry) => ({ entry, routes: singleRoutesOf(section, entry) }));
+  const kept = new Map<string, SingleRoute>();
   const written = new Set<string>();
   const settingIds = new Map<string, number>();
-  const slotOf = ({ entry, name, target }: Cell): string => `${namesOf(entry).kind} ${entry.as ?? name} ${target}`;
+  const slotOf = ({ entry, name, target }: SingleRoute): string =>
+    `${namesOf(entry).kind} ${entry.as ?? name} ${target}`;
 
-  for (const { entry, cells } of rows) {
+  for (const { entry, routes } of rows) {
     if (isBuiltIn(entry) || "numbered_handle" in entry) continue;
-    for (const cell of cells) if (pathOf(cell) === "") written.add(slotOf(cell));
+    for (const route of routes) if (pathOf(route) === "") written.add(slotOf(route));
   }
-  for (const { entry, cells } of rows) {
+  for (const { entry, routes } of rows) {
     const text = settingsOf(entry);
     const settings = settingIds.get(text) ?? settingIds.size;
     settingIds.set(text, settings);
-    for (const cell of cells) {
-      if (isBuiltIn(entry) && written.has(slotOf(cell))) {
-        cell.dropped = true;
+    for (const route of routes) {
+      if (isBuiltIn(entry) && written.has(slotOf(route))) {
+        route.dropped = true;
         continue;
       }
-      const key = `${slotOf(cell)} ${cell.name} ${settings} ${pathOf(cell)}`;
-      const rival = kept.get(key);
-      const loser = rival && weakerOf(rival, cell);
-      if (loser) loser.dropped = true;
-      if (loser !== cell) kept.set(key, cell);
+      const key = `${slotOf(route)} ${route.name} ${settings} ${pathOf(route)}`;
+      const earlier = kept.get(key);
+      const redundant = earlier && weakerOf(earlier, route);
+      if (redundant) redundant.dropped = true;
+      if (redundant !== route) kept.set(key, route);
     }
   }
-  return rows.flatMap(({ entry, cells }) => rebuild(section, entry, cells));
+  return rows.flatMap(({ entry, routes }) => rebuild(section, entry, routes));
 }
 
-function cellsOf(section: EntrySection, entry: Entry): Cell[] {
+function singleRoutesOf(section: EntrySection, entry: Entry): SingleRoute[] {
   const targets = section === "offer" || section === "expose" ? listOf(entry.to ?? "parent") : [""];
   const { names } = namesOf(entry);
   return targets.flatMap((target) => names.map((name) => ({ entry, name, target, dropped: false })));
 }
 
-function pathOf({ entry, name }: Cell): string {
+function pathOf({ entry, name }: SingleRoute): string {
   return entry.path === `/svc/${name}` ? "" : (entry.path ?? "");
 }
 
-/** The rest of an entry, spelled so that equal meanings give equal text. */
+/** An entry's other keys as text, normalised so that entries with the same meaning give the same text. */
 function settingsOf(entry: Entry): string {
   const apart = [namesOf(entry).kind, "to", "as", "path", "availability"];
   const settings = Object.entries({ ...entry, rights: expandRights(entry.rights ?? []).sort() })
@@ -87,20 +84,20 @@ function settingsOf(entry: Entry): string {
 }
 
 /** Which of two equal routes to drop. None if one file has both, which is a mistake, or if neither implies the other. */
-function weakerOf(first: Cell, second: Cell): Cell | undefined {
+function weakerOf(first: SingleRoute, second: SingleRoute): SingleRoute | undefined {
   if (placeOf(first.entry).file === placeOf(second.entry).file) return undefined;
   const a = first.entry.availability ?? "required";
   const b = second.entry.availability ?? "required";
   if (a === b) return second;
   if (a === "same_as_target" || b === "same_as_target") return undefined;
-  return STRENGTH[a] < STRENGTH[b] ? first : second;
+  return AVAILABILITY_RANK[a] < AVAILABILITY_RANK[b] ? first : second;
 }
 
-/** What is left of an entry. It splits if its targets are left with different names. */
-function rebuild(section: EntrySection, entry: Entry, cells: readonly Cell[]): Entry[] {
-  if (!cells.some(({ dropped }) => dropped)) return [entry];
+/** An entry without its dropped routes. The entry is split if its targets are left with different names. */
+function rebuild(section: EntrySection, entry: Entry, routes: readonly SingleRoute[]): Entry[] {
+  if (!routes.some(({ dropped }) => dropped)) return [entry];
   const namesByTarget = new Map<string, string[]>();
-  for (const { name, target, dropped } of cells) if (!dropped) append(namesByTarget, target, name);
+  for (const { name, target, dropped } of routes) if (!dropped) append(namesByTarget, target, name);
   const targetsByNames = new Map<string, string[]>();
   for (const [target, names] of namesByTarget) append(targetsByNames, names.join(" "), target);
 

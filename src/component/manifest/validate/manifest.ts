@@ -1,31 +1,31 @@
 // The rules for a manifest whose shape is right and whose shards are merged in.
-import { type Declarations, declarationsOf, parseSource } from "./declarations.js";
-import { dependenciesOf, findCycle } from "./dependencies.js";
-import { formatPlace, placeOf } from "./places.js";
-import type { Problems } from "./problems.js";
-import type { ConfigType, Manifest } from "./types.js";
-import { checkExposes, checkOffers, checkSource, checkUses } from "./validate-routes.js";
-import { namesOf } from "./values.js";
+import { type Declarations, declarationsOf, parseSource } from "../model/declarations.js";
+import { dependenciesOf, findCycle } from "../model/dependencies.js";
+import type { Diagnostics } from "../model/diagnostics.js";
+import { formatPlace, placeOf } from "../model/places.js";
+import type { ConfigType, Manifest } from "../model/types.js";
+import { namesOf } from "../model/values.js";
+import { checkExposes, checkOffers, checkSource, checkUses } from "./routes.js";
 
 /** Reports what cmc would refuse. */
-export function validate(manifest: Manifest, problems: Problems): void {
+export function validate(manifest: Manifest, diagnostics: Diagnostics): void {
   const declarations = declarationsOf(manifest);
-  checkNames(manifest, problems);
-  checkProgram(manifest, declarations, problems);
-  checkEnvironments(manifest, declarations, problems);
-  checkStorage(manifest, declarations, problems);
-  checkConfigTypes(manifest, problems);
-  checkUses(declarations, problems);
-  checkOffers(declarations, problems);
-  checkExposes(declarations, problems);
-  checkCycles(manifest, problems);
+  checkNames(manifest, diagnostics);
+  checkProgram(manifest, declarations, diagnostics);
+  checkEnvironments(manifest, declarations, diagnostics);
+  checkStorage(manifest, declarations, diagnostics);
+  checkConfigTypes(manifest, diagnostics);
+  checkUses(declarations, diagnostics);
+  checkOffers(declarations, diagnostics);
+  checkExposes(declarations, diagnostics);
+  checkCycles(manifest, diagnostics);
 }
 
-function checkNames({ children = [], collections = [], capabilities = [] }: Manifest, problems: Problems): void {
+function checkNames({ children = [], collections = [], capabilities = [] }: Manifest, diagnostics: Diagnostics): void {
   const seen = new Map<string, object>();
   const claim = (what: string, entry: object): void => {
     const first = seen.get(what);
-    if (first) problems.add(placeOf(entry), `${what} is declared twice, first at ${formatPlace(placeOf(first))}`);
+    if (first) diagnostics.add(placeOf(entry), `${what} is declared twice, first at ${formatPlace(placeOf(first))}`);
     else seen.set(what, entry);
   };
   for (const member of [...children, ...collections]) claim(`the child or collection "${member.name}"`, member);
@@ -35,43 +35,51 @@ function checkNames({ children = [], collections = [], capabilities = [] }: Mani
   }
 }
 
-function checkProgram({ program }: Manifest, declarations: Declarations, problems: Problems): void {
+function checkProgram({ program }: Manifest, declarations: Declarations, diagnostics: Diagnostics): void {
   if (!program) return;
   const used = declarations.uses.find(({ kind }) => kind === "runner");
   if (used && program.runner !== undefined && program.runner !== used.name) {
-    problems.add(placeOf(used.entry), `runner "${used.name}" is used, but "program" names "${program.runner}"`);
+    diagnostics.add(placeOf(used.entry), `runner "${used.name}" is used, but "program" names "${program.runner}"`);
   }
   if (program.module !== undefined) {
     if (program.binary !== undefined)
-      problems.add(placeOf(program), '"program" cannot have both "binary" and "module"');
+      diagnostics.add(placeOf(program), '"program" cannot have both "binary" and "module"');
   } else if (program.runner === undefined && !used && !declarations.legacy) {
-    problems.add(placeOf(program), '"program" needs runner: "elf" with a "binary", or else a "module"');
+    diagnostics.add(placeOf(program), '"program" needs runner: "elf" with a "binary", or else a "module"');
   } else if (program.runner === "elf" && program.binary === undefined) {
-    problems.add(placeOf(program), '"program" needs a "binary" for the elf runner');
+    diagnostics.add(placeOf(program), '"program" needs a "binary" for the elf runner');
   }
 }
 
-function checkEnvironments(manifest: Manifest, declarations: Declarations, problems: Problems): void {
+function checkEnvironments(manifest: Manifest, declarations: Declarations, diagnostics: Diagnostics): void {
   const { children = [], collections = [], environments = [] } = manifest;
   const references = new Set(environments.map(({ name }) => `#${name}`));
   for (const member of [...children, ...collections]) {
     if (member.environment === undefined || references.has(member.environment)) continue;
-    problems.add(placeOf(member, "environment"), `there is no environment "${member.environment}"`);
+    diagnostics.add(placeOf(member, "environment"), `there is no environment "${member.environment}"`);
   }
   for (const environment of environments) {
     const { name, runners = [], resolvers = [], debug = [] } = environment;
     if (environment.extends === "none" && environment.__stop_timeout_ms === undefined) {
-      problems.add(placeOf(environment), `the environment "${name}" extends nothing, so it needs "__stop_timeout_ms"`);
+      diagnostics.add(
+        placeOf(environment),
+        `the environment "${name}" extends nothing, so it needs "__stop_timeout_ms"`,
+      );
     }
     const taken = new Map<string, string>();
     for (const entry of [...runners, ...resolvers, ...debug]) {
       const { kind, names } = namesOf(entry);
       for (const sourceName of names) {
-        checkSource(declarations, { entry, kind, sourceName, source: parseSource(entry.from) }, "registered", problems);
+        checkSource(
+          declarations,
+          { entry, kind, sourceName, source: parseSource(entry.from) },
+          "registered",
+          diagnostics,
+        );
         const slot = `${kind} for "${entry.scheme ?? entry.as ?? sourceName}"`;
         const meaning = `${entry.from} ${sourceName}`;
         if ((taken.get(slot) ?? meaning) !== meaning) {
-          problems.add(placeOf(entry), `the environment "${name}" already has a ${slot}`);
+          diagnostics.add(placeOf(entry), `the environment "${name}" already has a ${slot}`);
         }
         taken.set(slot, meaning);
       }
@@ -79,7 +87,7 @@ function checkEnvironments(manifest: Manifest, declarations: Declarations, probl
   }
 }
 
-function checkStorage({ capabilities = [] }: Manifest, declarations: Declarations, problems: Problems): void {
+function checkStorage({ capabilities = [] }: Manifest, declarations: Declarations, diagnostics: Diagnostics): void {
   for (const entry of capabilities) {
     if (entry.from === undefined || entry.backing_dir === undefined) continue;
     const backing = {
@@ -88,27 +96,27 @@ function checkStorage({ capabilities = [] }: Manifest, declarations: Declaration
       sourceName: entry.backing_dir,
       source: parseSource(entry.from),
     } as const;
-    checkSource(declarations, backing, "taken for storage", problems);
+    checkSource(declarations, backing, "taken for storage", diagnostics);
   }
 }
 
-function checkConfigTypes({ config = {}, use = [], capabilities = [] }: Manifest, problems: Problems): void {
+function checkConfigTypes({ config = {}, use = [], capabilities = [] }: Manifest, diagnostics: Diagnostics): void {
   const check = (entry: ConfigType): void => {
     const needs = entry.type === "vector" ? ["max_count", "element"] : entry.type === "string" ? ["max_size"] : [];
     for (const key of needs)
-      if (!(key in entry)) problems.add(placeOf(entry), `a ${entry.type} needs the key "${key}"`);
+      if (!(key in entry)) diagnostics.add(placeOf(entry), `a ${entry.type} needs the key "${key}"`);
     if (entry.element) check(entry.element);
   };
   for (const entry of [...Object.values(config), ...use, ...capabilities]) if (entry.type !== undefined) check(entry);
 }
 
-function checkCycles(manifest: Manifest, problems: Problems): void {
+function checkCycles(manifest: Manifest, diagnostics: Diagnostics): void {
   const cycle = findCycle(dependenciesOf(manifest)) ?? [];
   const [first] = cycle;
   if (!first) return;
   const steps = cycle.slice(0, 20).map(({ server, entry }) => `${server} (${formatPlace(placeOf(entry))})`);
   if (cycle.length > steps.length) steps.push(`... ${cycle.length - steps.length} more`);
-  problems.add(
+  diagnostics.add(
     placeOf(first.entry),
     `dependency cycle: ${first.client} needs ${steps.join(", which needs ")}; give one of these routes dependency: "weak"`,
   );

@@ -1,19 +1,21 @@
 // The building blocks of schema.ts.
-import { type Place, placeOf } from "./places.js";
-import type { Problems } from "./problems.js";
-import { didYouMean, type Fields, isFields, quote } from "./values.js";
+
+import type { Diagnostics } from "../model/diagnostics.js";
+import { type Place, placeOf } from "../model/places.js";
+import { didYouMean } from "../model/spelling.js";
+import { type Fields, isFields, showValue } from "../model/values.js";
 
 /** Checks the value of `key`, reports what is wrong with it, and says whether it is usable. */
-export type Check = (value: unknown, key: string, place: Place, problems: Problems) => boolean;
+export type Check = (value: unknown, key: string, place: Place, diagnostics: Diagnostics) => boolean;
 
 /** The keys that an object may have. */
 export type Shape = Readonly<Record<string, Check>>;
 
 /** Accepts what passes `test`. `expected` completes the sentence "key must be ...". */
 function satisfying(expected: string, test: (value: unknown) => boolean): Check {
-  return (value, key, place, problems) => {
+  return (value, key, place, diagnostics) => {
     if (test(value)) return true;
-    problems.add(place, `${quote(key)} must be ${expected}, not ${quote(value)}`);
+    diagnostics.add(place, `${showValue(key)} must be ${expected}, not ${showValue(value)}`);
     return false;
   };
 }
@@ -25,7 +27,7 @@ export function text(expected: string, test: (value: string) => boolean = () => 
 
 /** Accepts the given words. */
 export function oneOf(...words: readonly string[]): Check {
-  return text(`one of ${words.map(quote).join(", ")}`, (value) => words.includes(value));
+  return text(`one of ${words.map(showValue).join(", ")}`, (value) => words.includes(value));
 }
 
 /** Accepts whole numbers in a range. */
@@ -44,23 +46,23 @@ const filledList: Check = satisfying("a list of at least one", (value) => Array.
 
 /** Accepts a list of what `element` accepts. */
 export function list(element: Check): Check {
-  return (value, key, place, problems) => {
-    if (!Array.isArray(value)) return anyList(value, key, place, problems);
-    return value.map((item, index) => element(item, key, placeOf(value, index), problems)).every(Boolean);
+  return (value, key, place, diagnostics) => {
+    if (!Array.isArray(value)) return anyList(value, key, place, diagnostics);
+    return value.map((item, index) => element(item, key, placeOf(value, index), diagnostics)).every(Boolean);
   };
 }
 
 /** Accepts a list that is not empty and repeats nothing. */
 export function set(element: Check): Check {
-  return (value, key, place, problems) => {
-    if (!filledList(value, key, place, problems)) return false;
+  return (value, key, place, diagnostics) => {
+    if (!filledList(value, key, place, diagnostics)) return false;
     const seen = new Set<unknown>();
     const fresh: Check = (item, _key, itemPlace) => {
       if (!seen.has(item)) return Boolean(seen.add(item));
-      problems.add(itemPlace, `${quote(key)} lists ${quote(item)} twice`);
+      diagnostics.add(itemPlace, `${showValue(key)} lists ${showValue(item)} twice`);
       return false;
     };
-    return list((...item) => element(...item) && fresh(...item))(value, key, place, problems);
+    return list((...item) => element(...item) && fresh(...item))(value, key, place, diagnostics);
   };
 }
 
@@ -76,18 +78,19 @@ export function checkFields(
   what: string,
   shape: Shape,
   required: readonly string[],
-  problems: Problems,
+  diagnostics: Diagnostics,
 ): boolean {
   let usable = true;
   for (const [key, value] of Object.entries(fields)) {
     const place = placeOf(fields, key);
     const check = Object.hasOwn(shape, key) ? shape[key] : undefined;
-    if (!check) problems.add(place, `unknown key ${quote(key)} in ${what}${didYouMean(key, Object.keys(shape))}`);
-    else if (!check(value, key, place, problems)) usable = false;
+    if (!check)
+      diagnostics.add(place, `unknown key ${showValue(key)} in ${what}${didYouMean(key, Object.keys(shape))}`);
+    else if (!check(value, key, place, diagnostics)) usable = false;
   }
   for (const key of required) {
     if (Object.hasOwn(fields, key)) continue;
-    problems.add(placeOf(fields), `${what} needs the key ${quote(key)}`);
+    diagnostics.add(placeOf(fields), `${what} needs the key ${showValue(key)}`);
     usable = false;
   }
   return usable;
@@ -95,6 +98,8 @@ export function checkFields(
 
 /** Accepts an object of a given shape. */
 export function object(what: string, shape: Shape, required: readonly string[] = []): Check {
-  return (value, key, place, problems) =>
-    isFields(value) ? checkFields(value, what, shape, required, problems) : anyObject(value, key, place, problems);
+  return (value, key, place, diagnostics) =>
+    isFields(value)
+      ? checkFields(value, what, shape, required, diagnostics)
+      : anyObject(value, key, place, diagnostics);
 }

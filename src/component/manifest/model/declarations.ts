@@ -1,7 +1,5 @@
 // A manifest as routing reads it: one declaration for each name, source and target, defaults filled in, and indexed.
-import { isCmx } from "./cmx.js";
-import { placeOf } from "./places.js";
-import { isBuiltIn } from "./shards.js";
+import { isBuiltIn, isCmx, placeOf } from "./places.js";
 import type {
   Availability,
   CapabilityKind,
@@ -76,9 +74,9 @@ export class Declarations {
   readonly uses: readonly Use[];
   readonly offers: readonly Link[];
   readonly exposes: readonly Link[];
-  readonly #capabilities = new Map<string, ManifestCapability>();
-  readonly #links = new Map<string, Link[]>();
-  readonly #byTarget = new Map<string, Link[]>();
+  private readonly capabilities = new Map<string, ManifestCapability>();
+  private readonly links = new Map<string, Link[]>();
+  private readonly byTarget = new Map<string, Link[]>();
 
   constructor(manifest: Manifest) {
     this.file = placeOf(manifest).file;
@@ -87,7 +85,7 @@ export class Declarations {
     this.collections = new Map(manifest.collections?.map((collection) => [collection.name, collection]));
     for (const entry of manifest.capabilities ?? []) {
       const { kind, names } = namesOf(entry);
-      for (const name of names) this.#capabilities.set(keyOf("", { kind, name }), entry);
+      for (const name of names) this.capabilities.set(keyOf("", { kind, name }), entry);
     }
     this.uses = (manifest.use ?? []).flatMap((entry) =>
       this.linksOf(entry, "self").map((link) => ({ ...link, entry, path: namespacePath(entry, link) })),
@@ -99,24 +97,24 @@ export class Declarations {
         .flatMap((target) => this.linksOf(entry, target)),
     );
     for (const link of [...this.offers, ...this.exposes]) {
-      append(this.#links, keyOf(link.target, link), link);
-      append(this.#byTarget, link.target, link);
+      append(this.links, keyOf(link.target, link), link);
+      append(this.byTarget, link.target, link);
     }
   }
 
   /** The entry of `capabilities` that declares this. */
   capability(id: CapabilityId): ManifestCapability | undefined {
-    return this.#capabilities.get(keyOf("", id));
+    return this.capabilities.get(keyOf("", id));
   }
 
   /** The offers or exposes that bring `id` to exactly `target`. Only a service can have several. */
   find(target: string, id: CapabilityId): readonly Link[] {
-    return this.#links.get(keyOf(target, id)) ?? [];
+    return this.links.get(keyOf(target, id)) ?? [];
   }
 
   /** Every offer or expose to exactly `target`. */
   allTo(target: string): readonly Link[] {
-    return this.#byTarget.get(target) ?? [];
+    return this.byTarget.get(target) ?? [];
   }
 
   /** The offers that bring `id` to the child or collection `#name`, with those to "all". */
@@ -146,7 +144,7 @@ export class Declarations {
     return base.startsWith("#") && declared !== undefined && !this.hasTarget(base);
   }
 
-  /** Spells out one entry for one target. */
+  /** Expands one entry into a link for each of its names and sources. */
   linksOf(entry: Link["entry"], target: string): Link[] {
     const { kind, names } = namesOf(entry);
     const weak = "dependency" in entry && entry.dependency !== "strong";
@@ -180,7 +178,7 @@ export function declarationsOf(manifest: Manifest): Declarations {
 
 /**
  * The sources that may satisfy a use. Logging was offered as a protocol in 2022 and travels in a dictionary today;
- * the built-in shards and .cmx manifests take it either way.
+ * the built-in shards and .cmx manifests accept both.
  */
 export function sourcesOf({ entry, name, source }: Use): Source[] {
   const either = isBuiltIn(entry) || (name === "fuchsia.logger.LogSink" && isCmx(placeOf(entry).file));

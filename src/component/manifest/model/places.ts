@@ -1,5 +1,5 @@
-// Manifests stay plain data in CML's shape, so where each part was written is kept on the side.
-import { printable } from "./values.js";
+// Manifests stay plain data in CML's shape, so where each part was written is kept in a WeakMap.
+import { printable } from "../../../text/index.js";
 
 /** Where something was written. */
 export interface Place {
@@ -7,7 +7,7 @@ export interface Place {
   readonly file: string;
   /** Counted from 1. A manifest built in code has no lines. */
   readonly line?: number;
-  /** Stands in for the line in a manifest built in code, as in `offer[2]`. */
+  /** Replaces the line in a manifest built in code, as in `offer[2]`. */
   readonly entry?: string;
 }
 
@@ -29,7 +29,7 @@ export function originOf(node: object): Origin | undefined {
   return origins.get(node);
 }
 
-/** Gives `copy` the origin of what it was made from. */
+/** Gives `copy` the origin of `original`, and returns `copy`. */
 export function derived<T extends object>(copy: T, original: object): T {
   const origin = origins.get(original);
   if (origin) origins.set(copy, origin);
@@ -55,4 +55,17 @@ export function placeOfValue(node: object, key: string, value: string): Place {
 export function formatPlace({ file, line, entry }: Place): string {
   if (line !== undefined) return `${printable(file)}:${line}`;
   return printable(entry ? `${file} (${entry})` : file);
+}
+
+/** What the file name of a built-in shard starts with. */
+export const BUILT_IN_PREFIX = "<built-in>/";
+
+/** Whether an entry comes from a built-in shard. A user's own entry for the same capability replaces such an entry. */
+export function isBuiltIn(entry: object): boolean {
+  return placeOf(entry).file.startsWith(BUILT_IN_PREFIX);
+}
+
+/** Whether a file holds a legacy manifest. */
+export function isCmx(file: string): boolean {
+  return /\.cmx$/i.test(file);
 }

@@ -1,7 +1,5 @@
-// Stand-ins for the SDK shards that nearly every manifest includes.
-import { placeOf } from "./places.js";
-
-const PREFIX = "<built-in>/";
+// Built-in replacements for the SDK shards that nearly every manifest includes.
+import { BUILT_IN_PREFIX } from "../model/places.js";
 
 const OFFER_DIAGNOSTICS = '{ offer: [{ dictionary: "diagnostics", from: "parent", to: "all" }] }';
 const LEGACY_SYSLOG = '{ sandbox: { services: ["fuchsia.logger.LogSink"] } }';
@@ -23,14 +21,9 @@ const SHARDS = new Map([
   ["diagnostics/syslog/client.shard.cmx", LEGACY_SYSLOG],
 ]);
 
-/** The built-in shard that stands in for an include, if there is one. */
+/** The built-in shard that replaces an include, if there is one. */
 export function builtInShard(include: string): { file: string; text: string } | undefined {
   const name = include.replace(/^(\/\/)?sdk\/lib\//, "");
   const text = SHARDS.get(name);
-  return text === undefined ? undefined : { file: PREFIX + name, text };
-}
-
-/** Whether an entry comes from a built-in shard. Such an entry gives way to whatever a user wrote. */
-export function isBuiltIn(entry: object): boolean {
-  return placeOf(entry).file.startsWith(PREFIX);
+  return text === undefined ? undefined : { file: BUILT_IN_PREFIX + name, text };
 }

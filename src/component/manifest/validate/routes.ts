@@ -1,10 +1,10 @@
-// The rules for `use`, `offer` and `expose` that reach beyond one entry's shape.
-import type { CapabilityId, Declarations, Link, Source, Use } from "./declarations.js";
-import { formatPlace, placeOf, placeOfValue } from "./places.js";
-import type { Problems } from "./problems.js";
-import { isBuiltIn } from "./shards.js";
-import type { CapabilityKind } from "./types.js";
-import { didYouMean, listOf } from "./values.js";
+// The rules for `use`, `offer` and `expose` that involve other entries.
+import type { CapabilityId, Declarations, Link, Source, Use } from "../model/declarations.js";
+import type { Diagnostics } from "../model/diagnostics.js";
+import { formatPlace, isBuiltIn, placeOf, placeOfValue } from "../model/places.js";
+import { didYouMean } from "../model/spelling.js";
+import type { CapabilityKind } from "../model/types.js";
+import { listOf } from "../model/values.js";
 
 /** A source as it is written in `from`. */
 function formatSource({ base, dictionaries }: Source): string {
@@ -36,11 +36,14 @@ export function checkSource(
   declarations: Declarations,
   { entry, source, kind, sourceName }: Pick<Link, "source" | "kind" | "sourceName"> & { readonly entry: object },
   verb: string,
-  problems: Problems,
+  diagnostics: Diagnostics,
 ): void {
   const report = (cause: string): void => {
     const from = formatSource(source);
-    problems.add(placeOfValue(entry, "from", from), `${kind} "${sourceName}" is ${verb} from "${from}", but ${cause}`);
+    diagnostics.add(
+      placeOfValue(entry, "from", from),
+      `${kind} "${sourceName}" is ${verb} from "${from}", but ${cause}`,
+    );
   };
   const [dictionary] = source.dictionaries;
   const id: CapabilityId = dictionary ? { kind: "dictionary", name: dictionary } : { kind, name: sourceName };
@@ -56,10 +59,10 @@ export function checkSource(
   }
 }
 
-function checkScope(declarations: Declarations, { entry }: Link, problems: Problems): void {
+function checkScope(declarations: Declarations, { entry }: Link, diagnostics: Diagnostics): void {
   for (const member of listOf(entry.scope)) {
     if (declarations.hasTarget(member)) continue;
-    problems.add(
+    diagnostics.add(
       placeOfValue(entry, "scope", member),
       `the scope has "${member}", but ${noSuchMember(declarations, member)}`,
     );
@@ -67,16 +70,19 @@ function checkScope(declarations: Declarations, { entry }: Link, problems: Probl
 }
 
 /** The rules that offers and exposes share. */
-export function checkLink(declarations: Declarations, link: Link, verb: string, problems: Problems): void {
+export function checkLink(declarations: Declarations, link: Link, verb: string, diagnostics: Diagnostics): void {
   const { entry, kind, sourceName, availability } = link;
-  checkSource(declarations, link, verb, problems);
-  checkScope(declarations, link, problems);
+  checkSource(declarations, link, verb, diagnostics);
+  checkScope(declarations, link, diagnostics);
   if (kind !== "service" && listOf(entry.from).length > 1) {
-    problems.add(placeOf(entry, "from"), `${kind} "${sourceName}" has several sources, which only a service can have`);
+    diagnostics.add(
+      placeOf(entry, "from"),
+      `${kind} "${sourceName}" has several sources, which only a service can have`,
+    );
   }
   const mayBeAbsent = "source_availability" in entry && entry.source_availability === "unknown";
   if (entry.availability === "required" && mayBeAbsent) {
-    problems.add(
+    diagnostics.add(
       placeOf(entry, "availability"),
       `${kind} "${sourceName}" cannot be "required" if its source is "unknown"`,
     );
@@ -86,7 +92,7 @@ export function checkLink(declarations: Declarations, link: Link, verb: string, 
     availability !== "optional" &&
     availability !== "transitional"
   ) {
-    problems.add(
+    diagnostics.add(
       placeOf(entry, "from"),
       `${kind} "${sourceName}" is ${verb} from "void", so it needs availability: "optional"`,
     );
@@ -94,12 +100,15 @@ export function checkLink(declarations: Declarations, link: Link, verb: string, 
 }
 
 /** Reports a link that brings a name to a target that already has it. Services may add up. */
-function checkUnique(declarations: Declarations, link: Link, verb: string, problems: Problems): void {
+function checkUnique(declarations: Declarations, link: Link, verb: string, diagnostics: Diagnostics): void {
   const { kind, name, target, entry } = link;
   const [first = link] = declarations.find(target, link);
   if (first.entry === entry || (kind === "service" && !sameOrigin(first, link))) return;
   const earlier = formatPlace(placeOf(first.entry));
-  problems.add(placeOf(entry), `${kind} "${name}" is ${verb} to "${target}" twice; the other entry is at ${earlier}`);
+  diagnostics.add(
+    placeOf(entry),
+    `${kind} "${name}" is ${verb} to "${target}" twice; the other entry is at ${earlier}`,
+  );
 }
 
 function sameOrigin(a: Link, b: Link): boolean {
@@ -107,12 +116,12 @@ function sameOrigin(a: Link, b: Link): boolean {
 }
 
 /** Checks every `expose`. */
-export function checkExposes(declarations: Declarations, problems: Problems): void {
+export function checkExposes(declarations: Declarations, diagnostics: Diagnostics): void {
   for (const link of declarations.exposes) {
-    checkLink(declarations, link, "exposed", problems);
-    checkUnique(declarations, link, "exposed", problems);
+    checkLink(declarations, link, "exposed", diagnostics);
+    checkUnique(declarations, link, "exposed", diagnostics);
     if (link.source.base === "parent") {
-      problems.add(
+      diagnostics.add(
         placeOf(link.entry, "from"),
         `${link.kind} "${link.name}" cannot be exposed from the parent's dictionary`,
       );
@@ -121,18 +130,18 @@ export function checkExposes(declarations: Declarations, problems: Problems): vo
 }
 
 /** Checks every `offer`. */
-export function checkOffers(declarations: Declarations, problems: Problems): void {
+export function checkOffers(declarations: Declarations, diagnostics: Diagnostics): void {
   for (const link of declarations.offers) {
-    checkLink(declarations, link, "offered", problems);
-    checkUnique(declarations, link, "offered", problems);
+    checkLink(declarations, link, "offered", diagnostics);
+    checkUnique(declarations, link, "offered", diagnostics);
     const { kind, name, target, entry } = link;
-    const cause = targetProblem(declarations, link);
+    const cause = whyTargetIsInvalid(declarations, link);
     if (cause)
-      problems.add(placeOfValue(entry, "to", target), `${kind} "${name}" is offered to "${target}", but ${cause}`);
+      diagnostics.add(placeOfValue(entry, "to", target), `${kind} "${name}" is offered to "${target}", but ${cause}`);
   }
 }
 
-function targetProblem(declarations: Declarations, link: Link): string | undefined {
+function whyTargetIsInvalid(declarations: Declarations, link: Link): string | undefined {
   const { target } = link;
   if (target.startsWith("self/")) {
     const id: CapabilityId = { kind: "dictionary", name: target.slice(5) };
@@ -148,34 +157,36 @@ function targetProblem(declarations: Declarations, link: Link): string | undefin
 }
 
 /** Checks every `use`, and that their paths fit into one namespace. */
-export function checkUses(declarations: Declarations, problems: Problems): void {
+export function checkUses(declarations: Declarations, diagnostics: Diagnostics): void {
   const taken = new Map<string, Use>();
   for (const use of declarations.uses) {
-    checkSource(declarations, use, "used", problems);
-    checkScope(declarations, use, problems);
+    checkSource(declarations, use, "used", diagnostics);
+    checkScope(declarations, use, diagnostics);
     const { entry, kind, name } = use;
     if (entry.path !== undefined && entry.numbered_handle !== undefined) {
-      problems.add(placeOf(entry, "path"), `${kind} "${name}" cannot have both "path" and "numbered_handle"`);
+      diagnostics.add(placeOf(entry, "path"), `${kind} "${name}" cannot have both "path" and "numbered_handle"`);
     }
     if (entry.default !== undefined && use.availability === "required") {
-      problems.add(placeOf(entry, "default"), `${kind} "${name}" is required, so it cannot have a "default"`);
+      diagnostics.add(placeOf(entry, "default"), `${kind} "${name}" is required, so it cannot have a "default"`);
     }
     const slot = use.path ?? slotOf(use);
     const other = taken.get(slot);
     if (!other) taken.set(slot, use);
-    else if (!mayShare(use, other)) reportClash(use, `is used at ${JSON.stringify(slot)}, and so is`, other, problems);
+    else if (!mayShare(use, other))
+      reportClash(use, `is used at ${JSON.stringify(slot)}, and so is`, other, diagnostics);
   }
   for (const use of declarations.uses) {
     const { path = "" } = use;
     if (path === "/pkg" || path.startsWith("/pkg/")) {
-      problems.add(
+      diagnostics.add(
         placeOf(use.entry, "path"),
         `${use.kind} "${use.name}" cannot be used under /pkg, which holds the package`,
       );
     }
     for (let end = path.indexOf("/", 1); end > 0; end = path.indexOf("/", end + 1)) {
       const outer = taken.get(path.slice(0, end));
-      if (outer && outer.kind !== "dictionary") reportClash(use, "is used at a path inside that of", outer, problems);
+      if (outer && outer.kind !== "dictionary")
+        reportClash(use, "is used at a path inside that of", outer, diagnostics);
     }
   }
 }
@@ -190,7 +201,10 @@ function mayShare(a: Use, b: Use): boolean {
   return a.kind === b.kind && a.name !== b.name && (a.kind === "event_stream" || a.kind === "dictionary");
 }
 
-function reportClash(use: Use, relation: string, other: Use, problems: Problems): void {
+function reportClash(use: Use, relation: string, other: Use, diagnostics: Diagnostics): void {
   const there = formatPlace(placeOf(other.entry));
-  problems.add(placeOf(use.entry), `${use.kind} "${use.name}" ${relation} ${other.kind} "${other.name}" at ${there}`);
+  diagnostics.add(
+    placeOf(use.entry),
+    `${use.kind} "${use.name}" ${relation} ${other.kind} "${other.name}" at ${there}`,
+  );
 }

@@ -1,4 +1,4 @@
-/** What one manifest may ask of the loader. docs/manifests.md states these. */
+/** The limits on one manifest, which docs/manifests.md states. */
 export const LIMITS = {
   /** For the manifest and its shards together. */
   bytes: 4 * 1024 * 1024,
@@ -6,5 +6,5 @@ export const LIMITS = {
   includes: 256,
   /** Names times sources times targets, over all entries. */
   routes: 200_000,
-  problems: 50,
+  diagnostics: 50,
 } as const;

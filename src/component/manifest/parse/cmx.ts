@@ -1,11 +1,12 @@
 // The manifests of Fuchsia's first component framework, translated to CML.
+
+import type { Diagnostics } from "../model/diagnostics.js";
+import { derived, placeOf, setOrigin } from "../model/places.js";
+import type { Manifest, ManifestProgram, ManifestUse } from "../model/types.js";
+import type { Fields } from "../model/values.js";
 import { anyList, anyObject, anything, checkFields, list, object, type Shape, text } from "./checks.js";
-import { derived, placeOf, setOrigin } from "./places.js";
-import type { Problems } from "./problems.js";
 import { program } from "./schema.js";
-import type { Manifest, ManifestProgram, ManifestUse } from "./types.js";
-import type { Fields } from "./values.js";
-import { name } from "./words.js";
+import { name } from "./strings.js";
 
 interface Cmx {
   readonly include?: readonly string[];
@@ -31,15 +32,10 @@ const CMX: Shape = {
   $schema: anything,
 };
 
-/** Whether a file holds a legacy manifest. */
-export function isCmx(file: string): boolean {
-  return /\.cmx$/i.test(file);
-}
-
 /** Checks the shape of one .cmx file, and gives what it says as CML. */
-export function translateCmx(document: Fields, problems: Problems): Manifest {
-  if (!checkFields(document, "a .cmx manifest", CMX, [], problems)) {
-    problems.markIncomplete();
+export function translateCmx(document: Fields, diagnostics: Diagnostics): Manifest {
+  if (!checkFields(document, "a .cmx manifest", CMX, [], diagnostics)) {
+    diagnostics.markIncomplete();
     return {};
   }
   const { include, program, runner, sandbox, facets } = document as Cmx;

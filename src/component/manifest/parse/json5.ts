@@ -1,17 +1,18 @@
 import JSON5 from "json5";
-import { LIMITS } from "./limits.js";
-import { derived, originOf, type Place, setOrigin } from "./places.js";
-import { ManifestError, type Problems } from "./problems.js";
-import { printable, quote, setField } from "./values.js";
+import { printable } from "../../../text/index.js";
+import type { Diagnostics } from "../model/diagnostics.js";
+import { LIMITS } from "../model/limits.js";
+import { setOrigin } from "../model/places.js";
+import { showValue } from "../model/values.js";
 
-const TOO_DEEP = `values are nested more than ${LIMITS.nesting} deep`;
+export const TOO_DEEP = `values are nested more than ${LIMITS.nesting} deep`;
 
 /** Parses JSON5 and records the line of every part. Gives undefined after reporting text that is unusable. */
-export function parseDocument(source: string, file: string, problems: Problems): unknown {
+export function parseDocument(source: string, file: string, diagnostics: Diagnostics): unknown {
   const text = source.replace(/\r\n?/g, "\n");
   const deepLine = lineTooDeep(text);
   if (deepLine !== undefined) {
-    problems.add({ file, line: deepLine }, TOO_DEEP);
+    diagnostics.add({ file, line: deepLine }, TOO_DEEP);
     return undefined;
   }
   let value: unknown;
@@ -20,14 +21,14 @@ export function parseDocument(source: string, file: string, problems: Problems):
   } catch (error) {
     const { message, lineNumber } = error as SyntaxError & { lineNumber?: number };
     const cause = text.trim() === "" ? "the file is empty" : printable(message.replace(/^JSON5: /, ""));
-    problems.add({ file, line: lineNumber ?? 1 }, `not valid JSON5: ${cause}${commaAdvice(text, lineNumber)}`);
+    diagnostics.add({ file, line: lineNumber ?? 1 }, `not valid JSON5: ${cause}${commaAdvice(text, lineNumber)}`);
     return undefined;
   }
-  recordLines(text, value, file, problems);
+  recordLines(text, value, file, diagnostics);
   return value;
 }
 
-/** The commonest slip is noticed a line late: where a value ends one line, and another part begins the next. */
+/** The parser reports a missing comma on the following line, so this names the line that lacks the comma. */
 function commaAdvice(text: string, errorLine: number | undefined): string {
   let previous = { token: ",", line: 0 };
   for (const current of tokens(text)) {
@@ -49,7 +50,8 @@ function lineTooDeep(text: string): number | undefined {
   return undefined;
 }
 
-interface Open {
+/** An object or array whose closing bracket the scan has not reached. */
+interface OpenNode {
   readonly node: unknown;
   readonly lines: Map<string | number, number>;
   /** The member being read: an index in an array, a key in an object, undefined before a key. */
@@ -57,8 +59,8 @@ interface Open {
 }
 
 // The json5 package reports no positions, so the text, now known to be valid, is scanned beside its value.
-function recordLines(text: string, root: unknown, file: string, problems: Problems): void {
-  const open: Open[] = [];
+function recordLines(text: string, root: unknown, file: string, diagnostics: Diagnostics): void {
+  const open: OpenNode[] = [];
   for (const { token, line } of tokens(text)) {
     const top = open.at(-1);
     if (token === "}" || token === "]") {
@@ -68,7 +70,8 @@ function recordLines(text: string, root: unknown, file: string, problems: Proble
     } else if (top && top.key === undefined) {
       top.key = /["'\\]/.test(token) ? (Object.keys(JSON5.parse(`{${token}:0}`))[0] ?? "") : token;
       const first = top.lines.get(top.key);
-      if (first) problems.add({ file, line }, `the key ${quote(top.key)} is given twice, first on line ${first}`);
+      if (first)
+        diagnostics.add({ file, line }, `the key ${showValue(top.key)} is given twice, first on line ${first}`);
       top.lines.set(top.key, line);
     } else {
       if (typeof top?.key === "number") top.lines.set(top.key, line);
@@ -86,7 +89,7 @@ function ownMember(node: unknown, key: string | number): unknown {
   return typeof node === "object" && node && Object.hasOwn(node, key) ? Reflect.get(node, key) : undefined;
 }
 
-/** The tokens of JSON5, without comments and colons. They may stop short in text that is not valid. */
+/** The tokens of JSON5, without comments and colons. In invalid text, the tokens may end early. */
 function* tokens(text: string): Generator<{ token: string; line: number }> {
   const lexeme = /[\s:]+|\/\/.*|\/\*[\s\S]*?\*\/|([{}[\],"']|[^\s{}[\],:/]+)/y;
   let line = 1;
@@ -101,25 +104,4 @@ function* tokens(text: string): Generator<{ token: string; line: number }> {
     if (token) yield { token: text.slice(start, end), line };
     for (; start < end; start++) if (text[start] === "\n") line++;
   }
-}
-
-/** Copies a value built in code, as `parseDocument` would give it. Parts of loaded manifests keep their lines. */
-export function adoptDocument(value: unknown, name: string, entry = "", depth = 0): unknown {
-  if (typeof value !== "object" || value === null) return value;
-  const place: Place = entry ? { file: name, entry } : { file: name };
-  if (depth === LIMITS.nesting) throw new ManifestError([{ ...place, message: TOO_DEEP }]);
-  const adopt = (member: unknown, step: string): unknown =>
-    adoptDocument(member, name, depth < 2 ? entry + step : entry, depth + 1);
-
-  let copy: object = {};
-  if (Array.isArray(value)) {
-    copy = Array.from(value, (element, index) => adopt(element, `[${index}]`));
-  } else {
-    for (const [key, member] of Object.entries(value)) {
-      if (member !== undefined) setField(copy, key, adopt(member, entry ? `.${key}` : key));
-    }
-  }
-  if (originOf(value)?.lines) return derived(copy, value);
-  setOrigin(copy, { place });
-  return copy;
 }

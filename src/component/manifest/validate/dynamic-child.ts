@@ -1,14 +1,16 @@
 // Children that are created at run time get the checks that static ones got when the manifest was loaded.
-import { list, object, oneOf, text } from "./checks.js";
-import { type DynamicOffer, declarationsOf, type Link } from "./declarations.js";
-import { adoptDocument } from "./parse.js";
-import { placeOf } from "./places.js";
-import { Problems } from "./problems.js";
-import { dynamicOffer } from "./schema.js";
-import type { Manifest } from "./types.js";
-import { checkLink } from "./validate-routes.js";
-import { didYouMean, quote } from "./values.js";
-import { isName, url } from "./words.js";
+
+import { type DynamicOffer, declarationsOf, type Link } from "../model/declarations.js";
+import { Diagnostics } from "../model/diagnostics.js";
+import { placeOf } from "../model/places.js";
+import { didYouMean } from "../model/spelling.js";
+import type { Manifest } from "../model/types.js";
+import { showValue } from "../model/values.js";
+import { list, object, oneOf, text } from "../parse/checks.js";
+import { copyDocument } from "../parse/copy.js";
+import { dynamicOffer } from "../parse/schema.js";
+import { isName, url } from "../parse/strings.js";
+import { checkLink } from "./routes.js";
 
 /** A request to create a child in a collection. */
 export interface DynamicChild {
@@ -29,35 +31,35 @@ export interface DynamicChild {
 export function checkDynamicChild(parent: Manifest, collectionName: string, request: DynamicChild): Link[] {
   const declarations = declarationsOf(parent);
   const collection = declarations.collections.get(collectionName);
-  const problems = new Problems();
+  const diagnostics = new Diagnostics();
   if (!collection) {
     const hint = didYouMean(collectionName, declarations.collections.keys());
-    problems.add(placeOf(parent), `there is no collection ${quote(collectionName)}${hint}`);
+    diagnostics.add(placeOf(parent), `there is no collection ${showValue(collectionName)}${hint}`);
   }
   const longest = collection?.allow_long_names ? 1024 : 255;
   const name = text(`a name of up to ${longest} letters, digits, "_", "." and "-"`, (value) => isName(value, longest));
   const shape = { name, url, startup: oneOf("lazy", "eager"), offers: list(dynamicOffer) };
   const file = `the new child of #${collectionName}`;
-  const child = adoptDocument(request, file) as DynamicChild;
-  object("a dynamic child", shape, ["name", "url"])(child, "child", { file }, problems);
-  problems.throwIfAny();
+  const child = copyDocument(request, file) as DynamicChild;
+  object("a dynamic child", shape, ["name", "url"])(child, "child", { file }, diagnostics);
+  diagnostics.throwIfAny();
 
   const target = `#${collectionName}:${child.name}`;
   const links = (child.offers ?? []).flatMap((offer) => declarations.linksOf(offer, target));
   if (collection && links.length > 0 && collection.allowed_offers !== "static_and_dynamic") {
-    const cure = 'give it allowed_offers: "static_and_dynamic"';
-    problems.add(placeOf(collection), `the collection "${collectionName}" takes no dynamic offers; ${cure}`);
+    const advice = 'give it allowed_offers: "static_and_dynamic"';
+    diagnostics.add(placeOf(collection), `the collection "${collectionName}" takes no dynamic offers; ${advice}`);
   }
   const seen = new Set<string>();
   for (const link of links) {
-    checkLink(declarations, link, "offered", problems);
+    checkLink(declarations, link, "offered", diagnostics);
     const what = `${link.kind} "${link.name}"`;
     const repeated = seen.has(what) || declarations.offersTo(`#${collectionName}`, link).length > 0;
     if (repeated && link.kind !== "service")
-      problems.add(placeOf(link.entry), `${what} is already offered to this child`);
-    if (link.source.base === target) problems.add(placeOf(link.entry), `${what} is offered to its own source`);
+      diagnostics.add(placeOf(link.entry), `${what} is already offered to this child`);
+    if (link.source.base === target) diagnostics.add(placeOf(link.entry), `${what} is offered to its own source`);
     seen.add(what);
   }
-  problems.throwIfAny();
+  diagnostics.throwIfAny();
   return links;
 }

@@ -1,4 +1,11 @@
-// Which keys CML has and what each may hold: the syntax of 2022 and today's together.
+// Which keys CML has and what each may hold: the syntax of 2022 and today's are both accepted.
+
+import type { Diagnostics } from "../model/diagnostics.js";
+import { derived, placeOf } from "../model/places.js";
+import { RIGHT_WORDS } from "../model/rights.js";
+import { didYouMean } from "../model/spelling.js";
+import type { CapabilityKind, Manifest } from "../model/types.js";
+import { type Fields, isFields, showValue } from "../model/values.js";
 import {
   anyList,
   anyObject,
@@ -15,12 +22,7 @@ import {
   set,
   text,
 } from "./checks.js";
-import { derived, placeOf } from "./places.js";
-import type { Problems } from "./problems.js";
-import { RIGHT_WORDS } from "./rights.js";
-import type { CapabilityKind, Manifest } from "./types.js";
-import { didYouMean, type Fields, isFields, quote } from "./values.js";
-import { absolutePath, dynamicSource, name, offerTarget, reference, relativePath, source, url } from "./words.js";
+import { absolutePath, dynamicSource, name, offerTarget, reference, relativePath, source, url } from "./strings.js";
 
 const names = oneOrMany(name);
 const rights = set(oneOf(...RIGHT_WORDS));
@@ -54,31 +56,32 @@ function entry(section: string, common: Shape, required: readonly string[], kind
   const everyKey = Object.fromEntries(
     variants.flatMap(({ shape }) => Object.keys(shape).map((key) => [key, anything])),
   );
-  return (value, key, place, problems) => {
-    if (!isFields(value)) return anyObject(value, key, place, problems);
+  return (value, key, place, diagnostics) => {
+    if (!isFields(value)) return anyObject(value, key, place, diagnostics);
     const present = variants.filter(({ kind }) => Object.hasOwn(value, kind));
     const [variant] = present;
     if (!variant || present.length > 1) {
-      checkFields(value, `an entry of "${section}"`, everyKey, [], problems);
-      const choices = (variant ? present : variants).map(({ kind }) => quote(kind)).join(", ");
-      problems.add(placeOf(value), `an entry of "${section}" needs exactly one of the keys ${choices}`);
+      checkFields(value, `an entry of "${section}"`, everyKey, [], diagnostics);
+      const choices = (variant ? present : variants).map(({ kind }) => showValue(kind)).join(", ");
+      diagnostics.add(placeOf(value), `an entry of "${section}" needs exactly one of the keys ${choices}`);
       return false;
     }
     const what = `this ${variant.kind} entry of "${section}"`;
     return (
-      checkFields(value, what, variant.shape, variant.required, problems) &&
-      checkSingleName(value, variant.kind, problems)
+      checkFields(value, what, variant.shape, variant.required, diagnostics) &&
+      checkSingleName(value, variant.kind, diagnostics)
     );
   };
 }
 
-function checkSingleName(fields: Fields, kind: string, problems: Problems): boolean {
+function checkSingleName(fields: Fields, kind: string, diagnostics: Diagnostics): boolean {
   const listed = fields[kind];
   if (!Array.isArray(listed) || listed.length === 1) return true;
   // Event streams are the exception: several are merged at one path.
   const keys = kind === "event_stream" ? ["as"] : ["as", "path", "numbered_handle"];
   const key = keys.find((candidate) => candidate in fields);
-  if (key) problems.add(placeOf(fields, key), `"${key}" cannot go with several names; give each an entry of its own`);
+  if (key)
+    diagnostics.add(placeOf(fields, key), `"${key}" cannot go with several names; give each an entry of its own`);
   return key === undefined;
 }
 
@@ -205,18 +208,18 @@ const string = text("a string");
 const PROGRAM: Shape = { runner: name, binary: string, module: string, args: list(string) };
 
 /** Checks the keys of `program` that we read. The others belong to its runner. */
-export const program: Check = (value, key, place, problems) => {
-  if (!isFields(value)) return anyObject(value, key, place, problems);
+export const program: Check = (value, key, place, diagnostics) => {
+  if (!isFields(value)) return anyObject(value, key, place, diagnostics);
   return Object.entries(PROGRAM)
-    .map(([known, check]) => !(known in value) || check(value[known], known, placeOf(value, known), problems))
+    .map(([known, check]) => !(known in value) || check(value[known], known, placeOf(value, known), diagnostics))
     .every(Boolean);
 };
 
 const configField = object("a config field", { ...CONFIG_TYPE, mutability: list(oneOf("parent")) }, ["type"]);
-const config: Check = (value, key, place, problems) => {
-  if (!isFields(value)) return anyObject(value, key, place, problems);
+const config: Check = (value, key, place, diagnostics) => {
+  if (!isFields(value)) return anyObject(value, key, place, diagnostics);
   return Object.entries(value)
-    .map(([field, type]) => configField(type, field, placeOf(value, field), problems))
+    .map(([field, type]) => configField(type, field, placeOf(value, field), diagnostics))
     .every(Boolean);
 };
 
@@ -235,7 +238,7 @@ const SECTIONS = new Map<string, Check>([
 const ROUTE_SECTIONS = new Map(Object.entries({ use, offer, expose }));
 
 /** Checks the shape of one file, and gives the part of it that is usable. */
-export function checkDocument(document: Fields, problems: Problems): Manifest {
+export function checkDocument(document: Fields, diagnostics: Diagnostics): Manifest {
   const usable: Fields = derived({}, document);
   for (const [key, value] of Object.entries(document)) {
     const place = placeOf(document, key);
@@ -244,11 +247,11 @@ export function checkDocument(document: Fields, problems: Problems): Manifest {
     if (key === "disable") continue; // It switches off lints of cmc that we do not have.
     if (!section) {
       const hint = didYouMean(key, [...SECTIONS.keys(), ...ROUTE_SECTIONS.keys()]);
-      problems.add(place, `unknown key ${quote(key)} in the manifest${hint}`);
-    } else if (!section(value, key, place, problems)) {
-      problems.markIncomplete();
+      diagnostics.add(place, `unknown key ${showValue(key)} in the manifest${hint}`);
+    } else if (!section(value, key, place, diagnostics)) {
+      diagnostics.markIncomplete();
     } else if (route && Array.isArray(value)) {
-      usable[key] = value.filter((item, index) => route(item, key, placeOf(value, index), problems));
+      usable[key] = value.filter((item, index) => route(item, key, placeOf(value, index), diagnostics));
     } else {
       usable[key] = value;
     }

@@ -20,32 +20,32 @@ export class ManifestError extends Error {
   }
 }
 
-/** Gathers the mistakes of one run. */
-export class Problems {
-  readonly #found = new Map<string, ManifestProblem>();
-  #reports = 0;
-  #incomplete = false;
+/** Collects the mistakes that are found while one manifest loads. */
+export class Diagnostics {
+  private readonly found = new Map<string, ManifestProblem>();
+  private reports = 0;
+  private incomplete = false;
 
-  /** Notes a mistake. Throws once there are too many to be worth reading. */
+  /** Records a mistake. Throws once there are too many to be worth reading. */
   add(place: Place, message: string): void {
     // An entry with several names or targets meets the same mistake several times.
-    this.#found.set(`${formatPlace(place)} ${message}`, { ...place, message });
-    if (this.#found.size < LIMITS.problems && ++this.#reports < LIMITS.problems * 20) return;
-    throw new ManifestError([...this.#found.values(), { file: place.file, message: "too many mistakes; stopping" }]);
+    this.found.set(`${formatPlace(place)} ${message}`, { ...place, message });
+    if (this.found.size < LIMITS.diagnostics && ++this.reports < LIMITS.diagnostics * 20) return;
+    throw new ManifestError([...this.found.values(), { file: place.file, message: "too many mistakes; stopping" }]);
   }
 
   /** Says that declarations were lost, so that checks of references would only raise false alarms. */
   markIncomplete(): void {
-    this.#incomplete = true;
+    this.incomplete = true;
   }
 
   throwIfIncomplete(): void {
-    if (this.#incomplete) this.throwIfAny();
+    if (this.incomplete) this.throwIfAny();
   }
 
   throwIfAny(): void {
-    if (this.#found.size === 0) return;
-    const problems = [...this.#found.values()];
+    if (this.found.size === 0) return;
+    const problems = [...this.found.values()];
     const files = problems.map(({ file }) => file);
     problems.sort((a, b) => files.indexOf(a.file) - files.indexOf(b.file) || (a.line ?? 0) - (b.line ?? 0));
     throw new ManifestError(problems);

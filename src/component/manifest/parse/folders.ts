@@ -13,7 +13,7 @@ export function isInside(folder: string, path: string): boolean {
   return steps.split(sep)[0] !== ".." && !isAbsolute(steps);
 }
 
-/** `path` without symbolic links, if it leads to what is wanted. */
+/** `path` without symbolic links, if a file or folder exists there, as `wanted` says. */
 export function existing(path: string, wanted: "file" | "folder"): string | undefined {
   try {
     return statSync(path).isDirectory() === (wanted === "folder") ? realpathSync(path) : undefined;

@@ -22,6 +22,9 @@ export type CapabilityKind = (typeof CAPABILITY_KINDS)[number];
 /** How much a component relies on a capability being there. */
 export type Availability = "required" | "optional" | "transitional" | "same_as_target";
 
+/** Orders availabilities from weakest to strongest. `same_as_target` has no place in that order. */
+export const AVAILABILITY_RANK = { transitional: 0, optional: 1, required: 2 } as const;
+
 /** Whether a route counts when components are put in order for shutdown. */
 export type Dependency = "strong" | "weak" | "weak_for_migration";
 
