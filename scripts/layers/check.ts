@@ -1,25 +1,36 @@
 import { isBuiltin } from "node:module";
 import { join } from "node:path";
 import { readText } from "../../src/files/index.js";
+import { crowdedFolders, cycles } from "./folders.js";
 import { type Graph, type Import, type Manifest, readGraph } from "./graph.js";
-import { BROWSER_ENTRIES, CODEGEN_ENTRY, isLayer, layerOf, mayImport, TOOLCHAIN } from "./rules.js";
+import { BROWSER_ENTRIES, CODEGEN_ENTRY, DIRECT_IMPORTS, isLayer, layerOf, mayImport, TOOLCHAIN } from "./rules.js";
 
 /** Lists each breach of the layer rules in the project at `root`. */
 export function checkLayers(root: string): string[] {
   const manifest: Manifest = JSON.parse(readText(join(root, "package.json")));
   const graph = readGraph(root, manifest);
-  const problems: string[] = [];
+  const errors: string[] = [];
   for (const [file, imports] of graph) {
-    if (!isLayer(layerOf(file))) problems.push(`${file} is in no layer; add its folder to scripts/layers/rules.ts`);
+    if (!isLayer(layerOf(file))) errors.push(`${file} is in no layer; add its folder to scripts/layers/rules.ts`);
     for (const each of imports) {
-      const reason = objection(file, each, graph, manifest);
-      if (reason) problems.push(`${file} imports "${each.specifier}", but ${reason}`);
+      const reason = whyForbidden(file, each, graph, manifest);
+      if (reason) errors.push(`${file} imports "${each.specifier}", but ${reason}`);
     }
   }
-  return [...problems, ...cycles(graph), ...BROWSER_ENTRIES.flatMap((entry) => browserProblems(graph, entry))];
+  return [
+    ...errors,
+    ...cycles(graph),
+    ...crowdedFolders(graph),
+    ...BROWSER_ENTRIES.flatMap((entry) => browserErrors(graph, entry)),
+  ];
 }
 
-function objection(file: string, { specifier, target }: Import, graph: Graph, manifest: Manifest): string | undefined {
+function whyForbidden(
+  file: string,
+  { specifier, target }: Import,
+  graph: Graph,
+  manifest: Manifest,
+): string | undefined {
   if (target === undefined) {
     const name = specifier.split("/", specifier.startsWith("@") ? 2 : 1).join("/");
     return isBuiltin(specifier) || manifest.dependencies?.[name] ? undefined : `${name} is not among the dependencies`;
@@ -30,25 +41,11 @@ function objection(file: string, { specifier, target }: Import, graph: Graph, ma
   // The generated code of a layer above the bindings reaches them the way that all generated code does.
   if (target === CODEGEN_ENTRY && file.includes("/gen/") && mayImport(from, "binding")) return undefined;
   if (!mayImport(from, to)) return `${to} is not below ${from}`;
-  return to === "entry" || target === `src/${to}/index.ts` ? undefined : `it must go through src/${to}/index.ts`;
+  const isPublic = to === "entry" || target === `src/${to}/index.ts` || DIRECT_IMPORTS.includes(target);
+  return isPublic ? undefined : `it must go through src/${to}/index.ts`;
 }
 
-function cycles(graph: Graph): string[] {
-  const found: string[] = [];
-  const done = new Set<string>();
-  const visit = (file: string, path: readonly string[]): void => {
-    if (path.includes(file)) {
-      found.push(`import cycle: ${[...path.slice(path.indexOf(file)), file].join(" -> ")}`);
-    } else if (!done.has(file)) {
-      for (const { target } of graph.get(file) ?? []) if (target) visit(target, [...path, file]);
-      done.add(file);
-    }
-  };
-  for (const file of graph.keys()) visit(file, []);
-  return found;
-}
-
-function browserProblems(graph: Graph, entry: string): string[] {
+function browserErrors(graph: Graph, entry: string): string[] {
   const found: string[] = [];
   // A map's iterator also yields what is added on the way, which makes this a breadth-first search.
   const routes = new Map([[entry, entry]]);

@@ -27,6 +27,9 @@ const STACKS = [
 /** The one module that generated code imports. */
 export const CODEGEN_ENTRY = "src/entry/codegen-v1.ts";
 
+/** Other layers may import these files past their folder's index, which would load far more than they need. */
+export const DIRECT_IMPORTS = ["src/files/own-module.ts"];
+
 /** These run in browsers, so nothing that they reach may import Node or the toolchain. */
 export const BROWSER_ENTRIES = ["src/index.ts", CODEGEN_ENTRY];
 

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { join, resolve } from "node:path";
+import { PROJECT_ROOT } from "../../scripts/project.js";
 
-const root = fileURLToPath(new URL("../../../shared/corpus", import.meta.url));
-if (!existsSync(root)) throw new Error(`The corpus is missing: expected it at ${root}`);
+const root = resolve(PROJECT_ROOT, process.env.ZIRCONIA_CORPUS || "../shared/corpus");
+if (!existsSync(root)) throw new Error(`The corpus is not at ${root}. Set ZIRCONIA_CORPUS; see CONTRIBUTING.md.`);
 
-/** A path inside the corpus, which lies beside the checkout. */
+/** A path inside the corpus, which is not part of the repository. */
 export const corpusPath = (...parts: string[]) => join(root, ...parts);

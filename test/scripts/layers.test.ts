@@ -61,6 +61,20 @@ test("a cycle within a folder is spelled out", () => {
   ]);
 });
 
+test("two subfolders may not import each other, even through different files", () => {
+  const oneWay = { "src/ir/x/a.ts": 'import "../y/a.js";', "src/ir/x/b.ts": "", "src/ir/y/a.ts": "" };
+  expect(check(oneWay)).toEqual([]);
+  expect(check({ ...oneWay, "src/ir/y/b.ts": 'import "../x/b.js";' })).toEqual([
+    "import cycle: src/ir/x -> src/ir/y -> src/ir/x",
+  ]);
+});
+
+test("a folder holds at most 16 modules", () => {
+  const modules = (length: number) => Object.fromEntries(Array.from({ length }, (_, n) => [`src/ir/x/${n}.ts`, ""]));
+  expect(check(modules(16))).toEqual([]);
+  expect(check(modules(17))).toEqual([expect.stringContaining("src/ir/x has 17 modules")]);
+});
+
 test("a browser entry may reach neither Node nor the toolchain", () => {
   expect(check({ "src/channel/handle.ts": 'import "util";' })).toEqual([
     expect.stringMatching(/^browsers cannot load src\/index.ts -> .* -> src\/channel\/handle.ts -> util$/),
