@@ -1,4 +1,4 @@
-import { Status, ZxError } from "../channel/index.js";
+import { Status, ZxError } from "../../channel/index.js";
 
 const MAX_NAME_BYTES = 255;
 const MAX_PATH_BYTES = 4095;

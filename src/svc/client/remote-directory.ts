@@ -1,15 +1,15 @@
-import { bindSyncClient, type ClientEnd, type Protocol, type SyncClient } from "../binding/index.js";
-import { Rights, Status, ZxError } from "../channel/index.js";
-import { Directory } from "./gen/fuchsia.io.js";
-import { quotePath } from "./path.js";
-import { type Leaf, type OpenRequest, refuse } from "./tree.js";
+import { bindSyncClient, type ClientEnd, type Protocol, type SyncClient } from "../../binding/index.js";
+import { Rights, Status, ZxError } from "../../channel/index.js";
+import { type OpenRequest, refuse } from "../common/open-request.js";
+import { quotePath } from "../common/path.js";
+import { Directory } from "../gen/fuchsia.io.js";
 
 /** The length of an Open request without its path, which is padded to 8 bytes. */
 const OPEN_BYTES = 64;
 const encoder = /* @__PURE__ */ new TextEncoder();
 
 /** A directory behind a channel. Opening is one-way, so it needs no loop and keeps no thread alive. */
-export class RemoteDirectory implements Leaf {
+export class RemoteDirectory {
   readonly kind = "directory";
   private readonly client: SyncClient<Directory>;
 

@@ -1,8 +1,9 @@
-import type { Loop } from "../async-loop/index.js";
-import { type Protocol, ServerEnd } from "../binding/index.js";
-import { DEFAULT_CHANNEL_RIGHTS, Signals, Status } from "../channel/index.js";
-import { quotePath } from "./path.js";
-import { type Leaf, refuse } from "./tree.js";
+import type { Loop } from "../../async-loop/index.js";
+import { type Protocol, ServerEnd } from "../../binding/index.js";
+import { DEFAULT_CHANNEL_RIGHTS, Signals, Status } from "../../channel/index.js";
+import { refuse } from "../common/open-request.js";
+import { quotePath } from "../common/path.js";
+import type { Leaf } from "./tree.js";
 
 /** Called with the server end of each new connection, which it then owns. */
 export type ConnectionHandler<P extends Protocol> = (serverEnd: ServerEnd<P>) => unknown;

@@ -1,4 +1,4 @@
-import { checkLoopOptions } from "../async-loop/index.js";
+import { checkLoopOptions } from "../../async-loop/index.js";
 import {
   type BindingOptions,
   BindingSet,
@@ -6,11 +6,11 @@ import {
   type Server,
   type ServerEnd,
   type Service,
-} from "../binding/index.js";
-import { Status, ZxError } from "../channel/index.js";
+} from "../../binding/index.js";
+import { Status, ZxError } from "../../channel/index.js";
+import { DEFAULT_INSTANCE, discoverableName, serviceName } from "../common/names.js";
+import { checkName } from "../common/path.js";
 import { type DirectoryOptions, LocalDirectory } from "./local-directory.js";
-import { DEFAULT_INSTANCE, discoverableName, serviceName } from "./names.js";
-import { checkName } from "./path.js";
 import { type ConnectionHandler, handlerLeaf, protocolLeaf } from "./protocol-leaf.js";
 import type { Folder, Leaf } from "./tree.js";
 

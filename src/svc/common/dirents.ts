@@ -1,5 +1,5 @@
-import { Status, ZxError } from "../channel/index.js";
-import { DirentType } from "./gen/fuchsia.io.js";
+import { Status, ZxError } from "../../channel/index.js";
+import { DirentType } from "../gen/fuchsia.io.js";
 
 /** A name in a directory. "other" is for what only a foreign directory can hold, such as files. */
 export interface DirectoryEntry {

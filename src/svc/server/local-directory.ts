@@ -1,9 +1,10 @@
-import { checkLoopOptions, Loop } from "../async-loop/index.js";
-import { Status, ZxError } from "../channel/index.js";
-import { Connector } from "./connector.js";
+import { checkLoopOptions, Loop } from "../../async-loop/index.js";
+import { Status, ZxError } from "../../channel/index.js";
+import { Connector } from "../client/connector.js";
+import { type DirectoryEnd, RemoteDirectory } from "../client/remote-directory.js";
+import type { OpenRequest } from "../common/open-request.js";
 import { DirectoryServer } from "./directory-server.js";
-import { type DirectoryEnd, RemoteDirectory } from "./remote-directory.js";
-import { type Folder, insert, type Leaf, type OpenRequest, release, remove } from "./tree.js";
+import { type Folder, insert, type Leaf, release, remove } from "./tree.js";
 
 /** How a directory is run. */
 export interface DirectoryOptions {

@@ -1,6 +1,6 @@
+import type { OpenRequest } from "../common/open-request.js";
 import { Connector } from "./connector.js";
 import { type DirectoryEnd, RemoteDirectory } from "./remote-directory.js";
-import type { OpenRequest } from "./tree.js";
 
 /** The client of a directory of protocols, such as a component's /svc. Paths are relative to it. */
 export class ServiceDirectory extends Connector {

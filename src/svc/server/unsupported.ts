@@ -1,8 +1,8 @@
-import type { Server } from "../binding/index.js";
-import { Status } from "../channel/index.js";
-import { closeHandlesIn } from "../wire/index.js";
-import type { Directory } from "./gen/fuchsia.io.js";
-import { refuse } from "./tree.js";
+import type { Server } from "../../binding/index.js";
+import { Status } from "../../channel/index.js";
+import { closeHandlesIn } from "../../wire/index.js";
+import { refuse } from "../common/open-request.js";
+import type { Directory } from "../gen/fuchsia.io.js";
 
 const s = Status.NOT_SUPPORTED;
 

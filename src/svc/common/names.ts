@@ -1,5 +1,5 @@
-import type { Protocol, Service } from "../binding/index.js";
-import { Status, ZxError } from "../channel/index.js";
+import type { Protocol, Service } from "../../binding/index.js";
+import { Status, ZxError } from "../../channel/index.js";
 
 /** The instance of a service that is meant when none is named. */
 export const DEFAULT_INSTANCE = "default";

@@ -1,14 +1,6 @@
-import { ServerEnd } from "../binding/index.js";
-import { type Channel, Status, ZxError } from "../channel/index.js";
-import { quotePath, splitPath } from "./path.js";
-
-/** A request to connect `channel` to what lies at `path`. Whoever gets it owns the channel. */
-export interface OpenRequest {
-  readonly path: string;
-  /** fuchsia.io's `Flags`. */
-  readonly flags: bigint;
-  readonly channel: Channel;
-}
+import { Status, ZxError } from "../../channel/index.js";
+import type { OpenRequest } from "../common/open-request.js";
+import { quotePath, splitPath } from "../common/path.js";
 
 /** An entry that deals with requests itself: a protocol, or a directory that is served elsewhere. */
 export interface Leaf {
@@ -21,11 +13,6 @@ export interface Leaf {
 
 /** A directory that is served here. */
 export type Folder = Map<string, Folder | Leaf>;
-
-/** Tells whoever opened `channel` why that failed. */
-export function refuse(channel: Channel, status: number): void {
-  new ServerEnd(channel).close(status);
-}
 
 /** Puts `node` at `path`, making the directories on the way. A folder may exist already. */
 export function insert(root: Folder, path: string, node: Folder | Leaf): void {

@@ -1,4 +1,4 @@
-import { checkLoopOptions, chooseLoop } from "../async-loop/index.js";
+import { checkLoopOptions, chooseLoop } from "../../async-loop/index.js";
 import {
   bindClient,
   bindSyncClient,
@@ -12,14 +12,14 @@ import {
   type Service,
   type SyncClient,
   takeChannel,
-} from "../binding/index.js";
-import { Channel, Status, ZxError } from "../channel/index.js";
-import type { DirectoryEntry } from "./dirents.js";
-import { Directory, Flags, MAX_BUF } from "./gen/fuchsia.io.js";
-import { ListingReader } from "./listing.js";
-import { DEFAULT_INSTANCE, discoverableName, serviceName } from "./names.js";
-import { checkName, joinPath } from "./path.js";
-import { type OpenRequest, refuse } from "./tree.js";
+} from "../../binding/index.js";
+import { Channel, Status, ZxError } from "../../channel/index.js";
+import type { DirectoryEntry } from "../common/dirents.js";
+import { DEFAULT_INSTANCE, discoverableName, serviceName } from "../common/names.js";
+import { type OpenRequest, refuse } from "../common/open-request.js";
+import { checkName, joinPath } from "../common/path.js";
+import { Directory, Flags, MAX_BUF } from "../gen/fuchsia.io.js";
+import { ListingReader } from "./listing-reader.js";
 
 /** Where to connect to. */
 export interface ConnectOptions {

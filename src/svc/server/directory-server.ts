@@ -1,10 +1,11 @@
-import type { Loop } from "../async-loop/index.js";
-import { Binding, type Server, ServerEnd } from "../binding/index.js";
-import { type Channel, Status, ZxError } from "../channel/index.js";
-import { Directory, Flags } from "./gen/fuchsia.io.js";
+import type { Loop } from "../../async-loop/index.js";
+import { Binding, type Server, ServerEnd } from "../../binding/index.js";
+import { type Channel, Status, ZxError } from "../../channel/index.js";
+import { type OpenRequest, refuse } from "../common/open-request.js";
+import { splitPath } from "../common/path.js";
+import { Directory, Flags } from "../gen/fuchsia.io.js";
 import { Listing } from "./listing.js";
-import { splitPath } from "./path.js";
-import { descend, type Folder, type OpenRequest, refuse } from "./tree.js";
+import { descend, type Folder } from "./tree.js";
 import { unsupported } from "./unsupported.js";
 
 // The bits of DeprecatedOpen's flags that matter here.
