@@ -18,12 +18,16 @@ export function printProtocol(scope: Scope, protocol: Protocol): Lines {
   const discoverable =
     findAttribute(protocol, "discoverable") &&
     stringLiteral(attributeArgument(protocol, "discoverable", "name") ?? dotted(protocol.name));
+  const extended = findAttribute(protocol, "extended");
+  // IR from fidlc has not been checked, and `@extended(false)` must not come to mean its opposite.
+  if (extended?.arguments.length) throw new GenerateError("@extended takes no arguments");
   return [
     jsDoc(protocol),
     `export interface ${name} {`,
     `  readonly name: "${protocol.name}";`,
     discoverable && `  readonly discoverableName: ${discoverable};`,
     `  readonly openness: "${openness}";`,
+    extended && "  readonly extended: true;",
     block(
       "readonly methods",
       methods.map((m) => [jsDoc(m), `readonly ${m.key}: ${methodType(scope, m)};`]),
@@ -34,6 +38,7 @@ export function printProtocol(scope: Scope, protocol: Protocol): Lines {
     `  name: "${protocol.name}",`,
     discoverable && `  discoverableName: ${discoverable},`,
     `  openness: "${openness}",`,
+    extended && "  extended: true,",
     block(
       "methods",
       methods.map((method) => printMethod(scope, method)),

@@ -38,6 +38,7 @@ export function startRun(input: CompileAllInput): Run {
     selection,
     defaultToHead: input?.defaultToHead === true,
     libraries: new Map(),
+    composedMethods: 0,
   };
   const fault = shapeFault(input);
   if (fault) {

@@ -10,6 +10,8 @@ export const limits = {
   elements: 500_000,
   /** Members, references, and pieces of string constants and attributes that one library repeats. */
   expansion: 1_000_000,
+  /** Methods that `compose` copies in one run. The IR repeats them, so a chain of n protocols has n²/2. */
+  composedMethods: 100_000,
   /** Errors in one run; likewise warnings. */
   diagnostics: 200,
 } as const;

@@ -35,6 +35,8 @@ export interface Run {
   readonly defaultToHead: boolean;
   /** The libraries compiled so far, in order. */
   readonly libraries: Map<string, Library>;
+  /** Counts towards the limit of the same name. */
+  composedMethods: number;
 }
 
 export interface Import {

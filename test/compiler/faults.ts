@@ -238,5 +238,10 @@ export const faults = [
   ["zr-0008", `alias A = ${"vector<".repeat(100)}«bool»${">".repeat(100)};`],
   ["zr-0009", `${V} type «T» = union { ${times(1100, (i) => `@available(added=${i + 1}) ${i + 1}: m${i} bool;`)} };`],
   ["zr-0011", `type T = struct { ${"a b;".repeat(499_998)} «last» b; };`],
+  ["zr-0012", "@extended protocol B {}; protocol P { compose «B»; };"],
+  [
+    "zr-0013",
+    `protocol B { ${times(500, (i) => `M${i}();`)} }; ${times(200, (i) => `protocol P${i} { compose B; };`)} protocol Z { compose «B»; };`,
+  ],
   [`${"fi-0052 ".repeat(200)}zr-0010`, `alias First = «X»; ${times(300, (i) => `alias A${i} = X;`)}`],
 ];

@@ -47,7 +47,7 @@ describe("long chains", () => {
   test("of composes, until their methods multiply past the limit", () => {
     const last = (name) => `protocol ${name} { Last(); };`;
     expect(find(irOf(chain((a, b) => `protocol ${a} { compose ${b}; };`, last)), "N0").methods).toHaveLength(1);
-    expect(idsOf(chain((a, b) => `protocol ${a} { compose ${b}; Of${a}(); };`, last))).toEqual(["zr-0009"]);
+    expect(idsOf(chain((a, b) => `protocol ${a} { compose ${b}; Of${a}(); };`, last))).toEqual(["zr-0013"]);
   });
 
   test("of operands", () => {

@@ -18,6 +18,15 @@ const ownProblems = {
   expandsTooFar: ["zr-0009", "versions, composition and long constants repeat more than the limit of %limit% items"],
   tooManyErrors: ["zr-0010", "stopping after %limit% errors"],
   libraryTooLarge: ["zr-0011", "this library has more than the limit of %limit% declarations and members"],
+  composedLosesExtended: [
+    "zr-0012",
+    "the methods of '%composed%' are not @extended here; put that attribute on '%protocol%' too",
+    "warning",
+  ],
+  composesTooMuch: [
+    "zr-0013",
+    "'compose' copies more than the limit of %limit% methods into protocols, all libraries together",
+  ],
 } as const;
 
 /** Every diagnostic, as its id, its message and, for a warning, its severity. */

@@ -56,6 +56,8 @@ const value = ["value"];
 
 const COMMON: Record<string, AttributeRule> = {
   doc: { arguments: value },
+  // Ours, not Fuchsia's: fidlc passes it through to the IR as a custom attribute.
+  extended: { placement: protocols },
   generated_name: {
     arguments: value,
     names: value,

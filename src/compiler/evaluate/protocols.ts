@@ -3,6 +3,7 @@ import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { known } from "../collections.js";
 import { hints } from "../diagnostics/catalogue.js";
 import { chargeExpansion } from "../expansion.js";
+import { limits } from "../limits.js";
 import { follow, isStrictMethod } from "../lookup.js";
 import {
   type Attribute,
@@ -45,6 +46,11 @@ export function forbidsResources({ declaration, library }: Revision): boolean {
   return library.dialect !== "2022" && findAttribute(declaration, "no_resource") !== undefined;
 }
 
+/** The attribute belongs to the protocol that has it and covers all of its methods, so `compose` does not pass it on. */
+function isExtended({ declaration }: Revision): boolean {
+  return findAttribute(declaration, "extended") !== undefined;
+}
+
 function composedMethods({ type, name, span }: Member, protocol: Revision): Method[] {
   const { library, declaration, openness } = protocol;
   const { reporter } = library.run;
@@ -56,10 +62,16 @@ function composedMethods({ type, name, span }: Member, protocol: Revision): Meth
   if (forbidsResources(protocol) && !forbidsResources(composed)) {
     reporter.report("composeAllowsResources", span, declaration.name, name);
   }
+  if (isExtended(composed) && !isExtended(protocol)) {
+    reporter.report("composedLosesExtended", span, name, declaration.name);
+  }
   const methods = composed.methods ?? [];
   // Only the selected revision is written out, with each method's doc comment and other attributes.
   const isSelected = protocol.version <= library.selected && library.selected < protocol.until;
   const text = isSelected ? methods.reduce((sum, { method }) => sum + method.attributeWeight, 0) : 0;
+  if (isSelected) library.run.composedMethods += methods.length;
+  if (library.run.composedMethods > limits.composedMethods)
+    reporter.abort("composesTooMuch", span, limits.composedMethods);
   chargeExpansion(library, methods.length + text, span);
   return methods.map((entry) => entry.method);
 }
