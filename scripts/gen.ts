@@ -6,7 +6,8 @@ import { existsSync, rmSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import { parseArgs } from "node:util";
 import { report } from "../src/cli/libraries/diagnostics.js";
-import { isGenerated, type ModuleOptions, updateModules } from "../src/cli/libraries/modules.js";
+import { type ModuleOptions, updateModules } from "../src/cli/libraries/modules.js";
+import { isGeneratedModule } from "../src/codegen/index.js";
 import { findFiles, readText } from "../src/files/index.js";
 import { PROJECT_ROOT } from "./project.js";
 
@@ -31,6 +32,10 @@ function sourceFolders(folder: string): string[] {
   return found;
 }
 
+function isModule(path: string): boolean {
+  return path.endsWith(".ts") && isGeneratedModule(readText(path));
+}
+
 /** Gives whether all is well. */
 function update(source: string, check: boolean): boolean {
   const optionsFile = join(source, "gen.json");
@@ -41,7 +46,7 @@ function update(source: string, check: boolean): boolean {
   if (report(diagnostics) !== 0 || !paths) return false;
   if (written > 0) console.log(`${out}: wrote ${written} of ${paths.length}`);
 
-  const orphans = findFiles(out, () => true).filter((path) => !paths.includes(path) && isGenerated(path));
+  const orphans = findFiles(out, () => true).filter((path) => !paths.includes(path) && isModule(path));
   for (const path of orphans) {
     if (!check) rmSync(path);
     console.log(`${path}: ${check ? "no library gives this module any more" : "removed"}`);

@@ -1,4 +1,5 @@
-export { type GeneratedFile, type GenerateOptions, generate } from "./generate.js";
+export { type GeneratedFile, type GenerateOptions, generate, isGeneratedModule } from "./generate.js";
 export { GenerateError } from "./generate-error.js";
+export { hasHeader } from "./header.js";
 export { withKeys } from "./names.js";
 export { primitiveName } from "./types.js";

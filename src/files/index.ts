@@ -4,4 +4,4 @@ export { findFiles } from "./find.js";
 export { IS_SOURCE, ownModuleUrl } from "./own-module.js";
 export { MAX_FILE_BYTES, readBytes, readText } from "./read.js";
 export { spellOut, terminalSafe, usesColor } from "./terminal.js";
-export { type OutputFile, writeFiles } from "./write.js";
+export { isCurrent, isForeign, type OutputFile, textMatching, writeFiles } from "./write.js";

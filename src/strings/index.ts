@@ -6,4 +6,4 @@ export {
   type StringsOptions,
   type StringsResult,
 } from "./compile-strings.js";
-export type { StringsOutput } from "./output.js";
+export { isStringsOutput, type StringsOutput } from "./output.js";

@@ -35,8 +35,8 @@ export function stringsCommand(): Command {
 }
 
 async function run(source: string, flags: Flags): Promise<void> {
-  const { compileStrings, optionsFault } = await import("../../strings/index.js");
-  const { writeFiles } = await import("../../files/index.js");
+  const { compileStrings, isStringsOutput, optionsFault } = await import("../../strings/index.js");
+  const { textMatching, writeFiles } = await import("../../files/index.js");
   const fault = optionsFault(flags);
   if (fault) throw new UsageError(fault);
 
@@ -45,7 +45,10 @@ async function run(source: string, flags: Flags): Promise<void> {
     printProblem(severity, `${line > 0 ? `${file}:${line}` : file}: ${message}`);
   }
   if (files) {
-    writeFiles(files.map(({ path, content }) => ({ path: join(flags.out, path), content })));
+    const outputs = files.map(({ path, content }) => {
+      return { path: join(flags.out, path), content, isOurs: textMatching((text) => isStringsOutput(path, text)) };
+    });
+    writeFiles(outputs, { warn: (path, message) => printProblem("warning", `${path}: ${message}`) });
     warnOfLeftovers(join(flags.out, "assets", "locales"), coverage);
   } else {
     process.exitCode = EXIT_FAILURE;

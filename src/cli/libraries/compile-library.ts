@@ -1,15 +1,18 @@
 import { devNull } from "node:os";
 import { compile, type Diagnostic, scanLibrary } from "../../compiler/index.js";
-import { type OutputFile, writeFiles } from "../../files/index.js";
-import { type Library, writeIr } from "../../ir/index.js";
+import { type OutputFile, textMatching } from "../../files/index.js";
+import { type Library, looksLikeIr, writeIr } from "../../ir/index.js";
 import { UsageError } from "../errors.js";
 import { print } from "../output.js";
 import { collect, fails, problem, report } from "./diagnostics.js";
 import { assignDialects } from "./dialects.js";
 import { identityOf, readSource } from "./inputs.js";
 import type { ReportOptions, SourceOptions } from "./options.js";
+import { writeOutputs } from "./write-outputs.js";
 
 const STANDARD_OUTPUT = ["-", "/dev/stdout"];
+/** A depfile is one line, with a space on each side of its colon. */
+const MAKE_RULE = /^(?:\\.|[^\s\\])+ : .+\n$/;
 
 export interface CompileOptions extends SourceOptions, ReportOptions {
   /** The paths of each library, dependencies first. */
@@ -30,8 +33,8 @@ export function compileLibrary(options: CompileOptions): number {
   if (ir && !fails(diagnostics, options)) {
     collect(diagnostics, () => {
       const printed = prints && writeIr(ir).trimEnd();
-      writeFiles(outputs(ir, options));
-      if (printed) print(printed);
+      writeOutputs(outputs(ir, options), options, diagnostics);
+      if (printed && !fails(diagnostics, options)) print(printed);
     });
   }
   return report(diagnostics, options, prints ? process.stderr : process.stdout);
@@ -70,8 +73,8 @@ function outputs(ir: Library, { json, depfile, files }: CompileOptions): OutputF
   const isFile = json !== undefined && json !== devNull && !STANDARD_OUTPUT.includes(json);
   const rule = isFile ? `${forMake(json)} : ${files.flat().map(forMake).join(" ")}\n` : "";
   return [
-    ...(isFile ? [{ path: json, content: writeIr(ir) }] : []),
-    ...(depfile === undefined ? [] : [{ path: depfile, content: rule }]),
+    ...(isFile ? [{ path: json, content: writeIr(ir), isOurs: textMatching(looksLikeIr) }] : []),
+    ...(depfile === undefined ? [] : [{ path: depfile, content: rule, isOurs: textMatching(MAKE_RULE) }]),
   ];
 }
 
