@@ -64,20 +64,20 @@ interface Child extends ManifestChild {
 
 /** Puts a realm together in code, from real components and mocks. */
 export class RealmBuilder {
-  readonly #children: Child[] = [];
-  readonly #steps: Step[] = [];
+  private readonly children: Child[] = [];
+  private readonly steps: Step[] = [];
 
   /** Adds the component at a URL or a manifest's path. Its manifest is used as it is. */
   addChild(name: string, url: string | URL, options: ChildOptions = {}): this {
     if (url instanceof URL) url = url.protocol === "file:" ? fileURLToPath(url) + url.hash : url.href;
     if (typeof url !== "string") throw invalid(`the child "${name}" needs a URL or path; a function goes to addMock`);
-    return this.#add(name, url, options);
+    return this.add(name, url, options);
   }
 
   /** Adds a function as a component. It runs on this thread, and uses and exposes whatever is routed to and from it. */
   addMock(name: string, main: ComponentMain, options: ChildOptions = {}): this {
     if (typeof main !== "function") throw invalid(`the mock "${name}" must be a function that takes its context`);
-    return this.#add(name, main, options);
+    return this.add(name, main, options);
   }
 
   /** Routes capabilities between children, or from a child to the test. */
@@ -88,7 +88,7 @@ export class RealmBuilder {
     if (kind === undefined || others.length > 0) throw invalid(`a route needs exactly one of ${KINDS.join(", ")}`);
     const { protocol, service, directory, dictionary, to: targets, ...rest } = route;
     const names = [protocol ?? service ?? directory ?? dictionary].flat().map(nameOf);
-    for (const name of names) for (const to of [targets].flat()) this.#steps.push({ ...rest, kind, name, to });
+    for (const name of names) for (const to of [targets].flat()) this.steps.push({ ...rest, kind, name, to });
     return this;
   }
 
@@ -97,17 +97,17 @@ export class RealmBuilder {
    * name or route is wrong, and with a `ResolveError` if a child cannot be found.
    */
   async build(options: RealmOptions = {}): Promise<Realm> {
-    const root = { packageRoot: process.cwd(), manifest: buildManifest(this.#rootManifest(), NAME) };
+    const root = { packageRoot: process.cwd(), manifest: buildManifest(this.rootManifest(), NAME) };
     const finder = resolverAround([], options);
-    const urls = this.#children.flatMap(({ source }) => (typeof source === "string" ? source : []));
+    const urls = this.children.flatMap(({ source }) => (typeof source === "string" ? source : []));
     const resolver = resolverAround(
       urls.map((url) => finder.resolveRoot(url).packageRoot),
       options,
     );
     const stepsOf = new Map<string, Step[]>();
-    for (const step of this.#steps) for (const end of [step.from, step.to]) append(stepsOf, end, step);
+    for (const step of this.steps) for (const end of [step.from, step.to]) append(stepsOf, end, step);
     const definitions = new Map<string, Definition>();
-    for (const { name, url, source } of this.#children) {
+    for (const { name, url, source } of this.children) {
       const steps = [`#${name}`, "all"].flatMap((end) => stepsOf.get(end) ?? []);
       const mock = (main: ComponentMain): Definition => ({ ...root, manifest: mockManifest(name, steps), main });
       definitions.set(url, typeof source === "string" ? finder.resolveRoot(source) : mock(source));
@@ -122,15 +122,15 @@ export class RealmBuilder {
     return realm;
   }
 
-  #add(name: string, source: Child["source"], { startup = "lazy" }: ChildOptions): this {
-    this.#children.push({ name, url: `realm-builder://${this.#children.length}`, startup, source });
+  private add(name: string, source: Child["source"], { startup = "lazy" }: ChildOptions): this {
+    this.children.push({ name, url: `realm-builder://${this.children.length}`, startup, source });
     return this;
   }
 
-  #rootManifest(): Manifest {
+  private rootManifest(): Manifest {
     const offer: ManifestOffer[] = [];
     const expose: ManifestExpose[] = [];
-    for (const { kind, name, to, dependency, ...rest } of this.#steps) {
+    for (const { kind, name, to, dependency, ...rest } of this.steps) {
       if (to === "parent") expose.push({ [kind]: name, ...rest });
       else offer.push({ [kind]: name, to, ...rest, ...(dependency && { dependency }) });
     }
@@ -139,10 +139,10 @@ export class RealmBuilder {
       ["protocol", LOG_SINK],
       ["dictionary", "diagnostics"],
     ] as const) {
-      const isRouted = this.#steps.some((step) => (step.as ?? step.name) === name);
+      const isRouted = this.steps.some((step) => (step.as ?? step.name) === name);
       if (!isRouted) offer.push({ [kind]: name, from: "parent", to: "all" });
     }
-    return { children: this.#children.map(({ source: _, ...child }) => child), offer, expose };
+    return { children: this.children.map(({ source: _, ...child }) => child), offer, expose };
   }
 }
 
@@ -171,6 +171,6 @@ function nameOf(capability: Protocol | Service | string | undefined): string {
   throw invalid("a route takes names, or protocols and services that have a discoverable name");
 }
 
-function invalid(problem: string): ZxError {
-  return new ZxError(Status.INVALID_ARGS, `${NAME}: ${problem}`);
+function invalid(reason: string): ZxError {
+  return new ZxError(Status.INVALID_ARGS, `${NAME}: ${reason}`);
 }

@@ -1,9 +1,12 @@
 import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { children, client, ECHO, packageWith, pair, program, server } from "../component/realm/support.js";
+import { compiled } from "../support/programs.js";
 import { runCli, startCli } from "./run-cli.js";
 
-const REALM = "examples/echo-realm/meta/echo_realm.cml";
+const example = (path) => fileURLToPath(compiled(`examples/${path}`));
+const REALM = example("echo-realm/meta/echo_realm.cml");
 const TUTORIAL = `[echo_server][][I] Running echo server
 [echo_server][][I] Incoming connection for fuchsia.examples.Echo
 [echo_client][][I] Got response: hello
@@ -91,7 +94,7 @@ describe("run", () => {
 
 describe("launch", () => {
   it("joins a client to a server", async () => {
-    const urls = ["examples/echo-client/meta/echo_client.cml", "examples/echo-server#meta/echo_server.cm"];
+    const urls = [example("echo-client/meta/echo_client.cml"), `${example("echo-server")}#meta/echo_server.cm`];
     expect(await startCli(["launch", ...urls, ECHO, "--inline"]).exited).toEqual({
       code: 0,
       stdout: TUTORIAL,
@@ -118,48 +121,5 @@ describe("launch", () => {
       stdout: expect.stringContaining("does not offer"),
       stderr: expect.stringContaining(`does not use Other; name those it needs of: ${ECHO}`),
     });
-  });
-});
-
-describe("routes", () => {
-  const broken = () =>
-    packageWith({
-      root: { children: children("server", "client", "absent") },
-      server: {
-        ...server(),
-        program: { runner: "elf", binary: "bin/none" },
-        use: [{ storage: "data", path: "/data" }],
-      },
-      client: client("fail"),
-    });
-
-  it("lists sound routes", async () => {
-    const { code, stdout } = await runCli("routes", REALM);
-    expect(code).toBe(0);
-    expect(stdout).toMatch(/^ok +echo_client uses protocol fuchsia.examples.Echo from echo_server$/m);
-  });
-
-  it("fails for a broken route or a missing manifest, and warns of what could not run", async () => {
-    const { code, stderr } = await runCli("routes", broken());
-    expect(code).toBe(1);
-    expect(stderr.trimEnd().split("\n")).toEqual([
-      expect.stringMatching(/^warning: server could not be started: .*bin\/none/),
-      expect.stringMatching(/^error: absent cannot be resolved/),
-      expect.stringMatching(/^warning: server cannot use storage "data"/),
-      expect.stringMatching(/^error: client cannot use protocol .*add { protocol: .*from: "#server", to: "#client" }/),
-      "Components: 4. Routes: 2. Broken: 1.",
-    ]);
-  });
-
-  it("draws a diagram, in which a file's name stays text", async () => {
-    const root = packageWith({ 'a"]b': { ...pair, expose: [] }, server: server(), client: client("fail") });
-    expect((await runCli("routes", root.replace("root.cml", 'a"]b.cml'), "--mermaid")).stdout).toBe(`flowchart LR
-  subgraph c0["a#34;#93;b"]
-    c1["server"]
-    c2["client"]
-  end
-  c1 -->|"${ECHO}"| c2
-`);
-    expect((await runCli("routes", broken(), "--mermaid")).stdout).toContain(`-.->|"${ECHO}"| c2`);
   });
 });

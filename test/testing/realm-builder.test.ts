@@ -4,8 +4,9 @@ import { ManifestError, ResolveError } from "zirconia/component";
 import { RealmBuilder, TestLoop } from "zirconia/testing";
 import { Echo, EchoService } from "../../examples/echo-library/gen/fuchsia.examples.js";
 import { makeEcho } from "../../examples/echo-server/server.js";
+import { compiled } from "../support/programs.js";
 
-const example = (path) => new URL(`../../examples/${path}.cml`, import.meta.url);
+const example = (path) => compiled(`examples/${path}.cml`);
 const loud = ({ outgoing }) =>
   outgoing.addProtocol(
     Echo,

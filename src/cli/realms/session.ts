@@ -1,4 +1,4 @@
-// What `run` and `launch` share: holding the process, Ctrl-C, and the verdict.
+// What `run` and `launch` share: holding the process, Ctrl-C, and the exit code.
 import { Loop } from "../../async-loop/index.js";
 import type { ComponentExit, Realm } from "../../component/index.js";
 import { EXIT_FAILURE } from "../errors.js";
@@ -65,7 +65,7 @@ export async function runToEnd(realm: Realm, monikers: readonly string[], interr
   const runs = [...unfinished].map(async (moniker) => {
     const exit = await realm.run(moniker);
     unfinished.delete(moniker);
-    judge(moniker, exit);
+    reportExit(moniker, exit);
   });
   const isServer = (moniker: string): boolean => realm.list(moniker).some(({ state }) => state === "serving");
   const watch = setInterval(() => {
@@ -79,7 +79,7 @@ export async function runToEnd(realm: Realm, monikers: readonly string[], interr
   if (![...unfinished].every(isServer)) process.exitCode ||= EXIT_INTERRUPTED;
 }
 
-function judge(moniker: string, { reason, error }: ComponentExit): void {
+function reportExit(moniker: string, { reason, error }: ComponentExit): void {
   if (reason !== "failed") return;
   printProblem("error", `${moniker === "." ? "the root" : moniker} failed: ${error?.message.split("\n", 1)[0]}`);
   process.exitCode = EXIT_FAILURE;

@@ -8,62 +8,62 @@ const NAMES = [...Object.keys(SHELL_COMMANDS), "help", "exit"];
 
 /** Reads commands from standard input, one at a time. */
 export class Shell {
-  readonly #isTerminal = process.stdin.isTTY === true && process.stdout.isTTY === true;
-  #reader: Interface | undefined;
-  #isPrompting = false;
+  private readonly isTerminal = process.stdin.isTTY === true && process.stdout.isTTY === true;
+  private reader: Interface | undefined;
+  private isPrompting = false;
 
   /** Has `write` print above the line that is being typed. */
   aside(write: () => void): void {
-    if (this.#isTerminal) {
+    if (this.isTerminal) {
       cursorTo(process.stdout, 0);
       clearLine(process.stdout, 0);
     }
     write();
-    if (this.#isPrompting) this.#reader?.prompt(true);
+    if (this.isPrompting) this.reader?.prompt(true);
   }
 
   /** Ends with the input, `exit`, the realm, or Ctrl-C. A script's failed command fails the run. */
   async run(realm: Realm, interrupted: Promise<void>): Promise<void> {
     const reader = createInterface({
       input: process.stdin,
-      ...(this.#isTerminal && { output: process.stdout, completer: (line: string) => complete(realm, line) }),
+      ...(this.isTerminal && { output: process.stdout, completer: (line: string) => complete(realm, line) }),
       prompt: "zirconia> ",
     });
-    this.#reader = reader;
+    this.reader = reader;
     // While a line is edited the terminal sends no signal.
     reader.on("SIGINT", () => process.emit("SIGINT"));
-    if (this.#isTerminal) print('Type "help" for the commands.');
+    if (this.isTerminal) print('Type "help" for the commands.');
     try {
-      await Promise.race([this.#obey(realm, reader), interrupted]);
+      await Promise.race([this.obey(realm, reader), interrupted]);
     } finally {
-      if (this.#isPrompting) print("");
-      this.#isPrompting = false;
-      this.#reader = undefined;
+      if (this.isPrompting) print("");
+      this.isPrompting = false;
+      this.reader = undefined;
       reader.close();
     }
   }
 
-  async #obey(realm: Realm, reader: Interface): Promise<void> {
-    this.#prompt();
+  private async obey(realm: Realm, reader: Interface): Promise<void> {
+    this.prompt();
     for await (const line of reader) {
-      this.#isPrompting = false;
+      this.isPrompting = false;
       const [name = "", ...args] = line.trim().split(/\s+/);
-      if (name === "exit" || name === "quit" || this.#reader === undefined) return;
+      if (name === "exit" || name === "quit" || this.reader === undefined) return;
       try {
         const lines = name === "" || name.startsWith("#") ? [] : await execute(realm, name, args);
         for (const text of lines) this.aside(() => print(text));
       } catch (error) {
         this.aside(() => printProblem("error", (error as Error).message));
-        if (!this.#isTerminal) process.exitCode = EXIT_FAILURE;
+        if (!this.isTerminal) process.exitCode = EXIT_FAILURE;
       }
       if (name === "destroy" && realm.list()[0]?.state === "destroyed") return;
-      this.#prompt();
+      this.prompt();
     }
   }
 
-  #prompt(): void {
-    this.#isPrompting = this.#isTerminal && this.#reader !== undefined;
-    if (this.#isPrompting) this.#reader?.prompt(true);
+  private prompt(): void {
+    this.isPrompting = this.isTerminal && this.reader !== undefined;
+    if (this.isPrompting) this.reader?.prompt(true);
   }
 }
 

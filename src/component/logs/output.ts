@@ -20,40 +20,40 @@ const MAX_PENDING = 16_384;
 
 /** The console and the standard streams of one component. */
 export class Output {
-  readonly #log: Logger;
-  readonly #unfinished = new Map<LogSeverity, { decoder: StringDecoder; text: string }>();
-  #console: Console | undefined;
-  #severity: LogSeverity = "info";
+  private readonly log: Logger;
+  private readonly unfinished = new Map<LogSeverity, { decoder: StringDecoder; text: string }>();
+  private console: Console | undefined;
+  private severity: LogSeverity = "info";
 
   constructor(log: Logger) {
-    this.#log = log;
+    this.log = log;
   }
 
   callConsole(method: string, severity: LogSeverity, args: unknown[]): void {
-    this.#console ??= this.#makeConsole();
-    this.#severity = severity;
-    Reflect.apply(Reflect.get(this.#console, method), this.#console, args);
+    this.console ??= this.makeConsole();
+    this.severity = severity;
+    Reflect.apply(Reflect.get(this.console, method), this.console, args);
   }
 
   /** Logs the lines that `chunk` completes. */
   write(severity: LogSeverity, chunk: Uint8Array): void {
-    const pending = this.#unfinished.get(severity) ?? { decoder: new StringDecoder(), text: "" };
-    this.#unfinished.set(severity, pending);
+    const pending = this.unfinished.get(severity) ?? { decoder: new StringDecoder(), text: "" };
+    this.unfinished.set(severity, pending);
     const lines = (pending.text + pending.decoder.write(chunk)).split(/\r?\n/);
     pending.text = (lines.at(-1) ?? "").length > MAX_PENDING ? "" : (lines.pop() ?? "");
-    for (const line of lines) this.#log[severity](line);
+    for (const line of lines) this.log[severity](line);
   }
 
   flush(): void {
-    for (const [severity, { text }] of this.#unfinished) if (text !== "") this.#log[severity](text);
-    this.#unfinished.clear();
+    for (const [severity, { text }] of this.unfinished) if (text !== "") this.log[severity](text);
+    this.unfinished.clear();
   }
 
-  #makeConsole(): Console {
+  private makeConsole(): Console {
     const stdout = new Writable({
       decodeStrings: false,
       write: (text: string, _, done): void => {
-        this.#log[this.#severity](text.slice(0, -1));
+        this.log[this.severity](text.slice(0, -1));
         done();
       },
     });

@@ -1,4 +1,4 @@
-import { spellOut, terminalSafe } from "../../files/index.js";
+import { printable, printableLines, unicodeEscape } from "../../text/index.js";
 
 /** How much a log message matters. */
 export type LogSeverity = "debug" | "info" | "warn" | "error";
@@ -21,14 +21,14 @@ export interface LogRecord extends LogEntry {
   readonly text: string;
 }
 
-// Control characters other than tab, and those that reorder or break a line.
+/** Brackets are escaped too, so that a field cannot pass for two. */
 function field(text: string): string {
-  return `[${terminalSafe(text).replace(/[[\]\n]/g, spellOut)}]`;
+  return `[${printable(text).replace(/[[\]]/g, unicodeEscape)}]`;
 }
 
 /** Every line gets the prefix, so that no message can pass for another component's. */
 export function makeRecord(moniker: string, label: string, { severity, tags, message }: LogEntry): LogRecord {
   const prefix = `${field(label)}${field(tags.join(","))}[${severity.charAt(0).toUpperCase()}] `;
-  const lines = message.split(/\r?\n/).map((line) => prefix + terminalSafe(line));
+  const lines = message.split(/\r?\n/).map((line) => prefix + printableLines(line));
   return { moniker, severity, tags, message, text: lines.join("\n") };
 }

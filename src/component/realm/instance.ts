@@ -1,7 +1,8 @@
 // The tree of component instances. It resolves manifests on demand, and knows nothing of running them.
 import { basename, dirname } from "node:path";
 import { Status, ZxError } from "../../channel/index.js";
-import { closest, declarationsOf, formatPlace, type Link, type Manifest, placeOf, quote } from "../manifest/index.js";
+import { quote } from "../../text/index.js";
+import { closest, declarationsOf, formatPlace, type Link, type Manifest, placeOf } from "../manifest/index.js";
 import { Resolver, type ResolverOptions } from "../resolve/index.js";
 import type { RouteNode } from "../routing/index.js";
 import type { ComponentMain } from "../runner/index.js";
@@ -56,23 +57,23 @@ export class Instance implements RouteNode<Instance> {
   readonly moniker: string;
   readonly parent: Instance | undefined;
   dynamicOffers: readonly Link[] | undefined;
-  readonly #tree: { readonly blueprint: Blueprint; size: number };
-  readonly #children = new Map<string, Instance>();
-  #definition: Definition | undefined;
+  private readonly tree: { readonly blueprint: Blueprint; size: number };
+  private readonly childrenByName = new Map<string, Instance>();
+  private definition: Definition | undefined;
 
   /** A child of `origin`, or the root of a new tree. */
   constructor(origin: Instance | Blueprint, name = "", url: string = origin.url) {
     this.name = name;
     this.url = url;
     this.parent = origin instanceof Instance ? origin : undefined;
-    this.#tree = origin instanceof Instance ? origin.#tree : { blueprint: origin, size: 0 };
+    this.tree = origin instanceof Instance ? origin.tree : { blueprint: origin, size: 0 };
     this.moniker = this.parent?.parent ? `${this.parent.moniker}/${name}` : name || ".";
-    this.#tree.size++;
+    this.tree.size++;
   }
 
   /** What logs call it. */
   get label(): string {
-    return this.parent ? this.moniker : this.#tree.blueprint.name;
+    return this.parent ? this.moniker : this.tree.blueprint.name;
   }
 
   /** The collection of a dynamic child. */
@@ -82,19 +83,19 @@ export class Instance implements RouteNode<Instance> {
 
   /** Its children, of which it has none until it is resolved. */
   get children(): Instance[] {
-    return [...this.#children.values()];
+    return [...this.childrenByName.values()];
   }
 
   /** Throws a `ResolveError` or a `ManifestError`. */
   resolve(): Definition {
-    if (this.#definition) return this.#definition;
-    const { blueprint } = this.#tree;
+    if (this.definition) return this.definition;
+    const { blueprint } = this.tree;
     const definition = this.parent ? blueprint.resolve(this.url, this.parent.resolve()) : blueprint.root;
     const { children = [] } = definition.manifest;
-    if (children.length > 0) this.#checkNotInsideItself(definition);
-    this.#checkRoomFor(children.length);
-    this.#definition = definition;
-    for (const { name, url } of children) this.#children.set(name, new Instance(this, name, url));
+    if (children.length > 0) this.checkNotInsideItself(definition);
+    this.checkRoomFor(children.length);
+    this.definition = definition;
+    for (const { name, url } of children) this.childrenByName.set(name, new Instance(this, name, url));
     return definition;
   }
 
@@ -104,7 +105,7 @@ export class Instance implements RouteNode<Instance> {
 
   child(name: string): Instance | undefined {
     this.resolve();
-    return this.#children.get(name);
+    return this.childrenByName.get(name);
   }
 
   childrenIn(collection: string): Instance[] {
@@ -117,23 +118,23 @@ export class Instance implements RouteNode<Instance> {
   }
 
   addChild(name: string, url: string, offers: readonly Link[]): Instance {
-    this.#checkRoomFor(1);
+    this.checkRoomFor(1);
     const child = new Instance(this, name, url);
     child.dynamicOffers = offers;
-    this.#children.set(name, child);
+    this.childrenByName.set(name, child);
     return child;
   }
 
-  /** Takes a dynamic child out of the tree. The offers from it go too, lest a namesake inherit them. */
+  /** Takes a dynamic child out of the tree. Offers from it go too, or a later child of that name would get them. */
   removeChild(child: Instance): void {
-    if (!this.#children.delete(child.name)) return;
+    if (!this.childrenByName.delete(child.name)) return;
     const removed = [child];
     for (const each of removed) for (const inner of each.children) removed.push(inner);
-    this.#tree.size -= removed.length;
+    this.tree.size -= removed.length;
     const collections = [...declarationsOf(this.manifest()).collections.values()];
     if (!collections.some((each) => each.allowed_offers === "static_and_dynamic")) return;
     const source = `#${child.name}`;
-    for (const sibling of this.#children.values()) {
+    for (const sibling of this.childrenByName.values()) {
       if (sibling.dynamicOffers?.length) {
         sibling.dynamicOffers = sibling.dynamicOffers.filter((offer) => offer.source.base !== source);
       }
@@ -164,28 +165,28 @@ export class Instance implements RouteNode<Instance> {
   *walk(): Generator<[instance: Instance, error: Error | undefined]> {
     const stack: Instance[] = [this];
     for (let next = stack.pop(); next; next = stack.pop()) {
-      let failure: Error | undefined;
+      let error: Error | undefined;
       try {
         next.resolve();
-      } catch (error) {
-        failure = error as Error;
+      } catch (thrown) {
+        error = thrown as Error;
       }
-      yield [next, failure];
+      yield [next, error];
       for (const child of next.children.reverse()) stack.push(child);
     }
   }
 
-  #checkNotInsideItself(definition: Definition): void {
+  private checkNotInsideItself(definition: Definition): void {
     for (let inner: Instance = this; inner.parent && inner.collection === undefined; inner = inner.parent) {
-      if (inner.parent.#definition !== definition || !this.parent) continue;
+      if (inner.parent.definition !== definition || !this.parent) continue;
       const entry = declarationsOf(this.parent.manifest()).children.get(this.name) ?? {};
-      const problem = `${quote(this.url)} is among its own descendants, so the realm would have no end`;
-      throw new ZxError(Status.INVALID_ARGS, `${formatPlace(placeOf(entry))}: ${problem}`);
+      const reason = `${quote(this.url)} is among its own descendants, so the realm would have no end`;
+      throw new ZxError(Status.INVALID_ARGS, `${formatPlace(placeOf(entry))}: ${reason}`);
     }
   }
 
-  #checkRoomFor(count: number): void {
-    if (count === 0 || this.#tree.size + count <= MAX_INSTANCES) return;
+  private checkRoomFor(count: number): void {
+    if (count === 0 || this.tree.size + count <= MAX_INSTANCES) return;
     throw new ZxError(Status.NO_RESOURCES, `a realm holds at most ${MAX_INSTANCES} components`);
   }
 }

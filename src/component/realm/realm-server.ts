@@ -1,7 +1,7 @@
 // Serves fuchsia.component.Realm, with which a component manages its children.
 import type { Loop } from "../../async-loop/index.js";
-import { Binding, type Server } from "../../binding/index.js";
-import { Status, ZxError } from "../../channel/index.js";
+import { Binding, type Server, ServerEnd } from "../../binding/index.js";
+import { type Channel, Status, ZxError } from "../../channel/index.js";
 import type { OpenRequest } from "../../svc/index.js";
 import { type DynamicChild, type DynamicOffer, declarationsOf } from "../manifest/index.js";
 import {
@@ -10,22 +10,23 @@ import {
   DependencyType,
   MAX_CHILD_COUNT,
   type Offer,
-  type Realm,
+  Realm,
   RealmError,
   type Ref,
   StartupMode,
 } from "./gen/fuchsia.component.js";
 import type { Instance } from "./instance.js";
+import type { Launcher } from "./launcher.js";
 import type { Lifecycle } from "./lifecycle.js";
+import type { RealmLog } from "./log.js";
 
-/** The rest of the realm. */
-export interface RealmServerHost {
+/** The parts of the realm that the protocol acts on. */
+export interface RealmParts {
   readonly loop: Loop;
+  readonly log: RealmLog;
+  readonly launcher: Launcher;
   readonly lifecycle: Lifecycle;
   openExposed(instance: Instance, request: OpenRequest): void;
-  /** Loads ahead what an inline start would need. Undefined if there is nothing to wait for. */
-  prepare(instance: Instance): Promise<void> | undefined;
-  note(instance: Instance, severity: "warn", message: string): void;
 }
 
 type Reply = { ok: true } | { ok: false; error: RealmError };
@@ -41,9 +42,14 @@ const ERRORS = new Map<number, RealmError>([
   [Status.NOT_SUPPORTED, RealmError.UNSUPPORTED],
 ]);
 
-export function makeRealmServer(parent: Instance, host: RealmServerHost): Server<Realm> {
+/** Takes over `channel`, and serves on it the children of `parent`. */
+export function serveRealm(parent: Instance, channel: Channel, parts: RealmParts): void {
+  new Binding(Realm, makeServer(parent, parts), { loop: parts.loop, concurrency: 1 }).bind(new ServerEnd(channel));
+}
+
+function makeServer(parent: Instance, { loop, log, launcher, lifecycle, openExposed }: RealmParts): Server<Realm> {
   const fail = (error: RealmError, cause?: unknown): Reply => {
-    if (cause instanceof Error) host.note(parent, "warn", `a call of fuchsia.component.Realm failed: ${cause.message}`);
+    if (cause instanceof Error) log.note(parent, "warn", `a call of fuchsia.component.Realm failed: ${cause.message}`);
     return { ok: false, error };
   };
   const hasCollection = (name: string): boolean => declarationsOf(parent.manifest()).collections.has(name);
@@ -53,10 +59,10 @@ export function makeRealmServer(parent: Instance, host: RealmServerHost): Server
   const startNew = (child: Instance): Reply => {
     try {
       // Nothing can be queued for a child so new, except its parent's end.
-      Promise.resolve(host.lifecycle.start(child)).catch(() => {});
+      Promise.resolve(lifecycle.start(child)).catch(() => {});
       return OK;
     } catch {
-      host.lifecycle.destroy(child);
+      lifecycle.destroy(child);
       return fail(RealmError.INSTANCE_CANNOT_START);
     }
   };
@@ -68,9 +74,9 @@ export function makeRealmServer(parent: Instance, host: RealmServerHost): Server
         const { name = "", url = "" } = decl;
         const startup = decl.startup === StartupMode.EAGER ? "eager" : "lazy";
         const request: DynamicChild = { name, url, startup, offers: args.dynamicOffers?.map(toOffer) ?? [] };
-        const { child, isEager } = host.lifecycle.createChild(parent, collection.name, request);
+        const { child, isEager } = lifecycle.createChild(parent, collection.name, request);
         const finish = (): Reply => (isEager ? startNew(child) : OK);
-        return host.prepare(child)?.then(finish) ?? finish();
+        return launcher.preload(child)?.then(finish) ?? finish();
       } catch (error) {
         return fail((error instanceof ZxError && ERRORS.get(error.status)) || RealmError.INVALID_ARGUMENTS, error);
       }
@@ -80,13 +86,13 @@ export function makeRealmServer(parent: Instance, host: RealmServerHost): Server
       if (child.collection === null) return fail(RealmError.INVALID_ARGUMENTS);
       if (!hasCollection(child.collection)) return fail(RealmError.COLLECTION_NOT_FOUND);
       const instance = find(child);
-      return instance ? host.lifecycle.destroy(instance).then(() => OK) : fail(RealmError.INSTANCE_NOT_FOUND);
+      return instance ? lifecycle.destroy(instance).then(() => OK) : fail(RealmError.INSTANCE_NOT_FOUND);
     },
 
     openExposedDir: ({ child, exposedDir }) => {
       const instance = find(child);
       try {
-        if (instance) host.openExposed(instance, { path: ".", flags: 0n, channel: exposedDir });
+        if (instance) openExposed(instance, { path: ".", flags: 0n, channel: exposedDir });
         else exposedDir.close();
         return instance ? OK : fail(RealmError.INSTANCE_NOT_FOUND);
       } catch (error) {
@@ -103,7 +109,7 @@ export function makeRealmServer(parent: Instance, host: RealmServerHost): Server
       const rest = parent
         .childrenIn(name)
         .map((child) => ({ name: child.name.slice(name.length + 1), collection: name }));
-      new Binding(ChildIterator, { next: () => ({ children: takeBatch(rest) }) }, { loop: host.loop }).bind(iter);
+      new Binding(ChildIterator, { next: () => ({ children: takeBatch(rest) }) }, { loop }).bind(iter);
       return OK;
     },
   };

@@ -7,9 +7,9 @@ import type { LogRecord } from "../logs/index.js";
 import type { DynamicChild } from "../manifest/index.js";
 import type { ResolverOptions } from "../resolve/index.js";
 import type { ComponentExit } from "../runner/index.js";
-import { openDirectory } from "./directories.js";
 import { type Blueprint, blueprintAt, type Instance } from "./instance.js";
 import { Manager } from "./manager.js";
+import { openDirectory } from "./open-directory.js";
 
 const DEFAULT_STOP_TIMEOUT_MS = 5000;
 
@@ -47,16 +47,16 @@ export interface ComponentInfo {
 
 /** A tree of components. A moniker names one of them: `child/grandchild`, `collection:name`, or "." for the root. */
 export class Realm extends EventEmitter<RealmEvents> implements AsyncDisposable {
-  readonly #manager: Manager;
-  #exposed: ServiceDirectory | undefined;
-  #closing: Promise<void> | undefined;
+  private readonly manager: Manager;
+  private exposedDirectory: ServiceDirectory | undefined;
+  private closing: Promise<void> | undefined;
 
   private constructor(blueprint: Blueprint, options: RealmOptions) {
     super();
     const { inline = false, stopTimeout = DEFAULT_STOP_TIMEOUT_MS, onLog = printRecord } = options;
     checkTimeout(stopTimeout);
     if (typeof onLog !== "function") throw new ZxError(Status.INVALID_ARGS, "onLog must be a function");
-    this.#manager = new Manager(blueprint, {
+    this.manager = new Manager(blueprint, {
       inline,
       stopTimeout,
       onLog,
@@ -77,19 +77,19 @@ export class Realm extends EventEmitter<RealmEvents> implements AsyncDisposable 
   /** @internal */
   static async fromBlueprint(blueprint: Blueprint, options: RealmOptions): Promise<Realm> {
     const realm = new Realm(blueprint, options);
-    await realm.#manager.prepare(realm.#manager.root);
+    await realm.manager.launcher.preload(realm.manager.root);
     return realm;
   }
 
   /** What the root exposes. Connecting starts the server. It closes with the realm. */
   get exposed(): ServiceDirectory {
-    this.#exposed ??= this.openExposed(".");
-    return this.#exposed;
+    this.exposedDirectory ??= this.openExposed(".");
+    return this.exposedDirectory;
   }
 
   /** Starts a component, by default the root, and its eager children. Rejects if it has no manifest or program file. */
   async start(moniker = "."): Promise<void> {
-    await this.#manager.start(this.#find(moniker));
+    await this.manager.lifecycle.start(this.find(moniker));
   }
 
   /**
@@ -97,29 +97,29 @@ export class Realm extends EventEmitter<RealmEvents> implements AsyncDisposable 
    * children. Rejects only if the moniker leads nowhere.
    */
   async run(moniker = "."): Promise<ComponentExit> {
-    return this.#run(this.#find(moniker));
+    return this.runToEnd(this.find(moniker));
   }
 
   /** Stops a component and all below it, clients before their servers. The next connection starts it again. */
   async stop(moniker = "."): Promise<void> {
-    await this.#manager.lifecycle.stop(this.#find(moniker));
+    await this.manager.lifecycle.stop(this.find(moniker));
   }
 
   /** Stops a component and all below it for good. Without a moniker, this ends the realm and frees all it holds. */
   async destroy(moniker = "."): Promise<void> {
-    const instance = this.#find(moniker);
-    if (instance.parent) return this.#manager.lifecycle.destroy(instance);
-    this.#closing ??= this.#manager.close().then(() => this.#exposed?.close());
-    return this.#closing;
+    const instance = this.find(moniker);
+    if (instance.parent) return this.manager.lifecycle.destroy(instance);
+    this.closing ??= this.manager.close().then(() => this.exposedDirectory?.close());
+    return this.closing;
   }
 
   /** Adds a child to a collection of the component `parent`, and gives its moniker. */
   async createChild(parent: string, collection: string, child: DynamicChild): Promise<string> {
-    const { lifecycle } = this.#manager;
-    const made = lifecycle.createChild(this.#find(parent), collection, child);
+    const { lifecycle } = this.manager;
+    const made = lifecycle.createChild(this.find(parent), collection, child);
     try {
-      await this.#manager.prepare(made.child);
-      if (made.isEager) await this.#manager.start(made.child);
+      await this.manager.launcher.preload(made.child);
+      if (made.isEager) await this.manager.lifecycle.start(made.child);
     } catch (error) {
       await lifecycle.destroy(made.child);
       throw error;
@@ -129,9 +129,9 @@ export class Realm extends EventEmitter<RealmEvents> implements AsyncDisposable 
 
   /** A component and all below it, parents first. */
   list(moniker = "."): ComponentInfo[] {
-    this.#manager.catchUp();
-    return Array.from(this.#find(moniker).walk(), ([instance, error]) => {
-      const { run, isDestroyed, lastExit } = this.#manager.lifecycle.stateOf(instance);
+    this.manager.launcher.pollThreads();
+    return Array.from(this.find(moniker).walk(), ([instance, error]) => {
+      const { run, isDestroyed, lastExit } = this.manager.lifecycle.stateOf(instance);
       let state: ComponentInfo["state"] = error ? "unresolved" : "stopped";
       if (isDestroyed) state = "destroyed";
       else if (run?.isStopping) state = "stopping";
@@ -142,46 +142,46 @@ export class Realm extends EventEmitter<RealmEvents> implements AsyncDisposable 
 
   /** What a component exposes to its parent. The caller closes it. */
   openExposed(moniker: string): ServiceDirectory {
-    const instance = this.#find(moniker);
-    return connectTo((request) => this.#manager.openExposed(instance, request));
+    const instance = this.find(moniker);
+    return connectTo((request) => this.manager.directoriesOf(instance).openExposed(request));
   }
 
   /** A component's namespace, with what it uses under `svc`. The caller closes it. */
   openNamespace(moniker: string): ServiceDirectory {
-    const directories = this.#manager.directoriesOf(this.#find(moniker));
+    const directories = this.manager.directoriesOf(this.find(moniker));
     return connectTo((request) => directories.openNamespace(request));
   }
 
   /** A component's outgoing directory, for as long as this run lasts. It starts the component. The caller closes it. */
   openOutgoing(moniker: string): ServiceDirectory {
-    const instance = this.#find(moniker);
-    return connectTo((request) => this.#manager.openOutgoing(instance, request, () => {}));
+    const instance = this.find(moniker);
+    return connectTo((request) => this.manager.startFor(instance, request, (run) => run.open(request)));
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.destroy();
   }
 
-  #find(moniker: string): Instance {
-    return this.#manager.root.find(moniker);
+  private find(moniker: string): Instance {
+    return this.manager.root.find(moniker);
   }
 
-  async #run(instance: Instance): Promise<ComponentExit> {
+  private async runToEnd(instance: Instance): Promise<ComponentExit> {
     try {
-      const started = this.#manager.start(instance);
+      const started = this.manager.lifecycle.start(instance);
       // Without a pause, in which an eager child could finish and so be run a second time.
       const run = started instanceof Promise ? await started : started;
-      return await (run.hasProgram ? run.exited : this.#awaitEagerChildren(instance));
+      return await (run.hasProgram ? run.exited : this.awaitEagerChildren(instance));
     } catch (error) {
       return { reason: "failed", error: error as Error };
     }
   }
 
-  async #awaitEagerChildren(top: Instance): Promise<ComponentExit> {
+  private async awaitEagerChildren(top: Instance): Promise<ComponentExit> {
     const endings: (ComponentExit | Promise<ComponentExit> | undefined)[] = [];
     const instances = top.eagerChildren();
     for (const instance of instances) {
-      const { run, lastExit } = this.#manager.lifecycle.stateOf(instance);
+      const { run, lastExit } = this.manager.lifecycle.stateOf(instance);
       if (run?.hasProgram === false) for (const child of instance.eagerChildren()) instances.push(child);
       else endings.push(run?.exited ?? lastExit);
     }

@@ -1,16 +1,16 @@
 import { createEndpoints, type ServerEnd } from "../../binding/index.js";
 import { type Channel, Signals, Status } from "../../channel/index.js";
 import { Directory, type OpenRequest, RemoteDirectory, refuse } from "../../svc/index.js";
-import type { LogEntry } from "../logs/index.js";
-import type { ComponentExit, Program, ProgramObserver } from "../runner/index.js";
+import type { LogEntry, LogSeverity } from "../logs/index.js";
+import { type ComponentExit, MANAGER_TAG, type Program, type ProgramObserver } from "../runner/index.js";
 
 /** Starts a program, which takes over its outgoing directory. */
 export type Starter = (outgoing: ServerEnd<Directory>, observer: ProgramObserver) => Program;
 
-/** What a run passes on. */
+/** Hears what a run logs, and how it ends. */
 export interface RunObserver {
   log(entry: LogEntry): void;
-  ended(exit: ComponentExit, detail: string | undefined): void;
+  ended(exit: ComponentExit): void;
 }
 
 /** One run of a component, from the realm's side. A component without a program runs until it is stopped. */
@@ -18,72 +18,82 @@ export class Run {
   readonly exited: Promise<ComponentExit>;
   isStopping = false;
   isServing = false;
-  readonly #observer: RunObserver;
-  readonly #program: Program | undefined;
-  readonly #outgoing: RemoteDirectory | undefined;
-  #binders: Channel[] = [];
-  #settle: ((exit: ComponentExit) => void) | undefined;
+  private readonly observer: RunObserver;
+  private readonly program: Program | undefined;
+  private readonly outgoing: RemoteDirectory | undefined;
+  private binders: Channel[] = [];
+  private settle: ((exit: ComponentExit) => void) | undefined;
 
   constructor(start: Starter | undefined, observer: RunObserver) {
-    this.#observer = observer;
+    this.observer = observer;
     this.exited = new Promise((resolve) => {
-      this.#settle = resolve;
+      this.settle = resolve;
     });
     if (start === undefined) return;
     const { clientEnd, serverEnd } = createEndpoints(Directory);
-    this.#outgoing = new RemoteDirectory(clientEnd);
+    this.outgoing = new RemoteDirectory(clientEnd);
     try {
-      this.#program = start(serverEnd, {
+      this.program = start(serverEnd, {
         log: (entry) => observer.log(entry),
         serving: () => {
           this.isServing = true;
         },
-        ended: (exit, detail) => this.#end(exit, detail),
+        ended: (exit, detail) => this.end(exit, detail),
       });
     } catch (error) {
       serverEnd.close();
-      this.#outgoing.release();
+      this.outgoing.release();
       throw error;
     }
   }
 
   get hasProgram(): boolean {
-    return this.#program !== undefined;
+    return this.program !== undefined;
   }
 
-  /** Resolves once it has ended and its handles have closed. */
+  /** Resolves once the run has ended and its handles have closed. */
   get gone(): Promise<void> {
-    return this.#program?.gone ?? this.exited.then(() => {});
+    return this.program?.gone ?? this.exited.then(() => {});
   }
 
-  /** Sends a request to its outgoing directory. */
+  /** Sends a request to the program's outgoing directory. */
   open(request: OpenRequest): void {
-    if (this.#outgoing) this.#outgoing.open(request);
-    else refuse(request.channel, Status.NOT_FOUND);
+    if (this.outgoing) {
+      this.outgoing.open(request);
+      return;
+    }
+    this.note("warn", `was asked for "${request.path}", but has no program`);
+    refuse(request.channel, Status.NOT_FOUND);
   }
 
   /** Holds `channel` until the run ends. */
   hold(channel: Channel): void {
-    for (const each of this.#binders) if (each.signals & Signals.PEER_CLOSED) each.close();
-    this.#binders = [...this.#binders.filter((each) => each.isValid), channel];
-    if (this.#settle === undefined) channel.close();
+    for (const each of this.binders) if (each.signals & Signals.PEER_CLOSED) each.close();
+    this.binders = [...this.binders.filter((each) => each.isValid), channel];
+    if (this.settle === undefined) channel.close();
   }
 
   stop(): void {
     this.isStopping = true;
-    if (this.#program) this.#program.stop();
-    else this.#end({ reason: "stopped" }, undefined);
+    if (this.program) this.program.stop();
+    else this.end({ reason: "stopped" }, undefined);
   }
 
   kill(): void {
-    this.#program?.kill();
+    this.program?.kill();
   }
 
-  #end(exit: ComponentExit, detail: string | undefined): void {
-    this.#settle?.(exit);
-    this.#settle = undefined;
-    this.#observer.ended(exit, detail);
-    this.#outgoing?.release();
-    for (const channel of this.#binders.splice(0)) channel.close();
+  private note(severity: LogSeverity, message: string): void {
+    this.observer.log({ severity, tags: [MANAGER_TAG], message });
+  }
+
+  private end(exit: ComponentExit, detail: string | undefined): void {
+    this.settle?.(exit);
+    this.settle = undefined;
+    if (detail !== undefined) this.note("error", detail);
+    if (exit.reason === "killed") this.note("warn", "did not stop in time, and was killed");
+    this.observer.ended(exit);
+    this.outgoing?.release();
+    for (const channel of this.binders.splice(0)) channel.close();
   }
 }

@@ -1,5 +1,6 @@
 import { join } from "node:path";
-import { existing, isInside, quote } from "../manifest/index.js";
+import { quote } from "../../text/index.js";
+import { existing, isInside } from "../manifest/index.js";
 import { ResolveError } from "./resolve-error.js";
 
 /**

@@ -1,5 +1,6 @@
 import { isAbsolute } from "node:path";
-import { declarationsOf, formatPlace, placeOf, quote } from "../manifest/index.js";
+import { quote } from "../../text/index.js";
+import { declarationsOf, formatPlace, placeOf } from "../manifest/index.js";
 import { findInPackage } from "./package.js";
 import { ResolveError, type ResolveFailure } from "./resolve-error.js";
 import type { ResolvedComponent } from "./resolver.js";
@@ -49,5 +50,9 @@ export function resolveProgram({
       throw error instanceof ResolveError ? failure(error.reason, key, error.message) : error;
     }
   }
-  throw failure("not-found", key, `the package ${packageRoot} has no ${candidates.map(quote).join(" or ")}`);
+  throw failure(
+    "not-found",
+    key,
+    `the package ${packageRoot} has no ${candidates.map((name) => quote(name)).join(" or ")}`,
+  );
 }

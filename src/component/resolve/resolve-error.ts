@@ -1,4 +1,4 @@
-import { printable } from "../manifest/index.js";
+import { printable } from "../../text/index.js";
 
 /** Why a URL or a program leads nowhere. */
 export type ResolveFailure = "invalid-url" | "not-found" | "outside-package" | "unsupported";

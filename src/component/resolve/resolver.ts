@@ -1,5 +1,6 @@
 import { join, relative, resolve } from "node:path";
-import { existing, type IncludeOptions, loadManifest, type Manifest, packageRootOf, quote } from "../manifest/index.js";
+import { quote } from "../../text/index.js";
+import { existing, type IncludeOptions, loadManifest, type Manifest, packageRootOf } from "../manifest/index.js";
 import { manifestAdvice } from "./manifest-advice.js";
 import { findInPackage } from "./package.js";
 import { ResolveError } from "./resolve-error.js";
@@ -21,11 +22,11 @@ export interface ResolvedComponent {
 
 /** Finds components by URL. It loads each manifest once, however many instances there are. */
 export class Resolver {
-  readonly #options: ResolverOptions;
-  readonly #loaded = new Map<string, ResolvedComponent>();
+  private readonly options: ResolverOptions;
+  private readonly loaded = new Map<string, ResolvedComponent>();
 
   constructor(options: ResolverOptions = {}) {
-    this.#options = options;
+    this.options = options;
   }
 
   /**
@@ -40,23 +41,23 @@ export class Resolver {
         throw new ResolveError("not-found", message);
       }
       const root = packageRootOf(urlOrPath);
-      return this.#load(existing(root, "folder") ?? root, relative(root, resolve(urlOrPath)));
+      return this.load(existing(root, "folder") ?? root, relative(root, resolve(urlOrPath)));
     }
     const url = parseUrl(urlOrPath);
-    if (url.type === "absolute") return this.#load(this.#findPackage(url.packageName), url.resource);
+    if (url.type === "absolute") return this.load(this.findPackage(url.packageName), url.resource);
     const root = existing(resolve(url.prefix), "folder");
     if (root === undefined && !isPackageName(url.prefix)) {
       throw new ResolveError("not-found", `there is no package folder at ${quote(url.prefix)}`);
     }
-    return this.#load(root ?? this.#findPackage(url.prefix), url.resource);
+    return this.load(root ?? this.findPackage(url.prefix), url.resource);
   }
 
   /** Resolves the URL of a child whose parent is in the package `packageRoot`. Throws as `resolveRoot` does. */
   resolveChild(childUrl: string, packageRoot: string): ResolvedComponent {
     const url = parseUrl(childUrl);
-    if (url.type === "absolute") return this.#load(this.#findPackage(url.packageName), url.resource);
+    if (url.type === "absolute") return this.load(this.findPackage(url.packageName), url.resource);
     const root = existing(packageRoot, "folder") ?? packageRoot;
-    if (url.prefix === "") return this.#load(root, url.resource);
+    if (url.prefix === "") return this.load(root, url.resource);
     if (!isPackageName(url.prefix)) {
       throw new ResolveError(
         "invalid-url",
@@ -64,11 +65,11 @@ export class Resolver {
       );
     }
     const nested = findInPackage(root, `subpackages/${url.prefix}`, "folder");
-    return this.#load(nested ?? this.#findPackage(url.prefix, [join(root, "subpackages")]), url.resource);
+    return this.load(nested ?? this.findPackage(url.prefix, [join(root, "subpackages")]), url.resource);
   }
 
-  #findPackage(name: string, alreadySearched: readonly string[] = []): string {
-    const { packagePaths = [] } = this.#options;
+  private findPackage(name: string, alreadySearched: readonly string[] = []): string {
+    const { packagePaths = [] } = this.options;
     for (const folder of packagePaths) {
       const root = existing(join(folder, name), "folder");
       if (root !== undefined && existing(join(root, "meta"), "folder")) return root;
@@ -78,10 +79,10 @@ export class Resolver {
     throw new ResolveError("not-found", `cannot find the package "${name}" (searched ${searched}); ${cure}`);
   }
 
-  #load(packageRoot: string, resource: string): ResolvedComponent {
+  private load(packageRoot: string, resource: string): ResolvedComponent {
     const source = sourceOf(resource);
     const key = `${packageRoot}\0${source}`;
-    const known = this.#loaded.get(key);
+    const known = this.loaded.get(key);
     if (known) return known;
     if (findInPackage(packageRoot, source, "file") === undefined) {
       throw new ResolveError(
@@ -90,8 +91,8 @@ export class Resolver {
       );
     }
     const manifestPath = join(packageRoot, source);
-    const component = { packageRoot, manifestPath, manifest: loadManifest(manifestPath, this.#options) };
-    this.#loaded.set(key, component);
+    const component = { packageRoot, manifestPath, manifest: loadManifest(manifestPath, this.options) };
+    this.loaded.set(key, component);
     return component;
   }
 }

@@ -1,4 +1,5 @@
-import { isRelativePath, quote } from "../manifest/index.js";
+import { quote } from "../../text/index.js";
+import { isRelativePath } from "../manifest/index.js";
 import { ResolveError } from "./resolve-error.js";
 
 /** A component URL taken apart. `resource` is the manifest's path in the package, as in `meta/x.cm`. */

@@ -9,33 +9,33 @@ const MIN_SWEEP = 64;
 export class Incoming {
   readonly namespace: Namespace;
   readonly svc: ServiceDirectory;
-  readonly #root: RemoteDirectory;
-  #clients: SyncClient<Protocol>[] = [];
-  #sweepAt = MIN_SWEEP;
+  private readonly root: RemoteDirectory;
+  private clients: SyncClient<Protocol>[] = [];
+  private sweepAt = MIN_SWEEP;
 
   constructor(end: ClientEnd<Directory>, mounts: ProgramInfo["mounts"], loop: Loop) {
-    this.#root = new RemoteDirectory(end);
+    this.root = new RemoteDirectory(end);
     this.namespace = new Namespace({ loop });
     for (const { name, kind } of mounts) {
       this.namespace.add(name, {
         kind,
-        open: (request) => this.#root.open({ ...request, path: joinPath(name, request.path) }),
+        open: (request) => this.root.open({ ...request, path: joinPath(name, request.path) }),
       });
     }
     this.svc = new ServiceDirectory(this.namespace.open("/svc"));
-    for (const directory of [this.namespace, this.svc]) directory.onSyncClient = (client) => this.#keep(client);
+    for (const directory of [this.namespace, this.svc]) directory.onSyncClient = (client) => this.keep(client);
   }
 
   close(): void {
-    for (const client of this.#clients.splice(0)) client.$.close();
+    for (const client of this.clients.splice(0)) client.$.close();
     this.svc.close();
     this.namespace.close();
-    this.#root.release();
+    this.root.release();
   }
 
-  #keep(client: SyncClient<Protocol>): void {
-    if (this.#clients.push(client) < this.#sweepAt) return;
-    this.#clients = this.#clients.filter((each) => each.$.isOpen);
-    this.#sweepAt = Math.max(MIN_SWEEP, 2 * this.#clients.length);
+  private keep(client: SyncClient<Protocol>): void {
+    if (this.clients.push(client) < this.sweepAt) return;
+    this.clients = this.clients.filter((each) => each.$.isOpen);
+    this.sweepAt = Math.max(MIN_SWEEP, 2 * this.clients.length);
   }
 }

@@ -1,5 +1,3 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { importModule } from "../../thread/index.js";
 import type { ComponentMain } from "./types.js";
@@ -14,9 +12,4 @@ export async function loadMain(path: string): Promise<ComponentMain> {
   const main = (module.default as { default?: unknown } | undefined)?.default ?? module.default;
   if (typeof main === "function") return main as ComponentMain;
   throw new Error(`${path} must have a function as its default export, to be called with the component's context`);
-}
-
-/** Imports `Lookup`'s module for a package with translations. Others are spared loading its libraries. */
-export async function loadTranslations(dataDir: string): Promise<typeof import("../../intl/index.js") | undefined> {
-  return existsSync(join(dataDir, "assets")) ? import("../../intl/index.js") : undefined;
 }

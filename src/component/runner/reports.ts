@@ -24,10 +24,10 @@ const RETRY_MS = 1;
 
 /** An observer that passes everything on through `socket`. It sleeps while that is full, and runs nothing meanwhile. */
 export function reportTo(socket: Socket, id: number): ProgramObserver {
-  const napCell = new Int32Array(new SharedArrayBuffer(4));
+  const sleepCell = new Int32Array(new SharedArrayBuffer(4));
   const send = (report: Report): void => {
     const bytes = Buffer.from(JSON.stringify([id, report]));
-    while (!tryWrite(socket, bytes)) Atomics.wait(napCell, 0, 0, RETRY_MS);
+    while (!tryWrite(socket, bytes)) Atomics.wait(sleepCell, 0, 0, RETRY_MS);
   };
   return {
     log: (entry) => send({ kind: "log", entry }),

@@ -1,9 +1,9 @@
 // What a component's thread runs.
-import { Loop, swapDefaultLoop } from "../../async-loop/index.js";
+import { Loop } from "../../async-loop/index.js";
 import { type EventPair, Signals, type Socket } from "../../channel/index.js";
-import { captureOutput } from "../logs/index.js";
 import { Execution } from "./execution.js";
-import { loadMain, loadTranslations } from "./load.js";
+import { installThreadHooks, installTranslationHook } from "./hooks.js";
+import { loadMain } from "./load.js";
 import { reportTo, type ThreadArgs } from "./reports.js";
 import type { ProgramEnds } from "./types.js";
 
@@ -11,11 +11,11 @@ type Handles = [
   namespace: ProgramEnds["namespace"],
   outgoing: ProgramEnds["outgoing"],
   reports: Socket,
-  leash: EventPair,
+  stopReceiver: EventPair,
 ];
 
 export default async function runComponent(
-  [namespace, outgoing, reports, leash]: Handles,
+  [namespace, outgoing, reports, stopReceiver]: Handles,
   { id, modulePath, info }: ThreadArgs,
 ): Promise<void> {
   const observer = reportTo(reports, id);
@@ -35,10 +35,7 @@ export default async function runComponent(
       },
     },
   );
-  swapDefaultLoop(execution.loop);
-  captureOutput(() => execution.output);
-  process.on("uncaughtException", (error) => execution.crash(error));
-  process.on("unhandledRejection", (error) => execution.crash(error));
+  installThreadHooks(execution);
   process.on("exit", (code) => {
     isExiting = true;
     execution.exit(code);
@@ -48,10 +45,10 @@ export default async function runComponent(
   });
 
   try {
-    (await loadTranslations(info.dataDir))?.setDefaultDataDir(info.dataDir);
+    await installTranslationHook(info.dataDir, "thread");
     const main = await loadMain(modulePath);
     // On a loop of its own, so that it is heard while the component's loop is in a blocking call.
-    new Loop({ autoRun: true }).wait(leash, Signals.PEER_CLOSED, () => execution.stop());
+    new Loop({ autoRun: true }).wait(stopReceiver, Signals.PEER_CLOSED, () => execution.stop());
     execution.call(main);
   } catch (error) {
     execution.crash(error);

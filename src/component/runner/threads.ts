@@ -1,7 +1,7 @@
 // Runs each component on a thread of its own.
-import { extname } from "node:path";
 import type { Loop } from "../../async-loop/index.js";
 import { EventPair, Signals, Socket, startTimer } from "../../channel/index.js";
+import { ownModuleUrl } from "../../files/own-module.js";
 import { spawn, type Thread, type ThreadExit } from "../../thread/index.js";
 import { readReports, type ThreadArgs } from "./reports.js";
 import type { Program, ProgramEnds, ProgramInfo, ProgramObserver } from "./types.js";
@@ -11,36 +11,37 @@ const EXIT_LISTENERS_MS = 2000;
 
 /** The threads of one realm. */
 export class ThreadRunner {
-  readonly #loop: Loop;
-  readonly #running = new Map<number, ProgramObserver>();
-  #socket: [reader: Socket, writer: Socket] | undefined;
-  #nextId = 0;
-  #isPolling = false;
+  private readonly loop: Loop;
+  private readonly running = new Map<number, ProgramObserver>();
+  private socket: [reader: Socket, writer: Socket] | undefined;
+  private nextId = 0;
+  private isPolling = false;
 
   constructor(loop: Loop) {
-    this.#loop = loop;
+    this.loop = loop;
   }
 
   /** Takes over `ends`, even if it throws. */
   start(modulePath: string, info: ProgramInfo, ends: ProgramEnds, observer: ProgramObserver): Program {
-    const id = this.#nextId++;
-    const [leash, collar] = EventPair.create();
+    const id = this.nextId++;
+    // Closing our end asks the thread to stop.
+    const [stopSender, stopReceiver] = EventPair.create();
     let thread: Thread;
     try {
-      thread = spawn(new URL(`./thread-main${extname(import.meta.filename)}`, String(import.meta.url)), {
-        handles: [ends.namespace, ends.outgoing, this.#writer().duplicate(), collar],
+      thread = spawn(ownModuleUrl("./thread-main", import.meta.url), {
+        handles: [ends.namespace, ends.outgoing, this.writer().duplicate(), stopReceiver],
         args: { id, modulePath, info } satisfies ThreadArgs,
         name: info.moniker,
       });
     } catch (error) {
-      leash.close();
+      stopSender.close();
       throw error;
     }
     let cancelKill: (() => void) | undefined;
-    this.#running.set(id, {
+    this.running.set(id, {
       ...observer,
       ended: (exit, detail) => {
-        this.#running.delete(id);
+        this.running.delete(id);
         observer.ended(exit, detail);
         cancelKill = startTimer(() => thread.kill(), EXIT_LISTENERS_MS);
       },
@@ -48,46 +49,47 @@ export class ThreadRunner {
     const gone = thread.exited.then((exit) => {
       this.poll();
       cancelKill?.();
-      leash.close();
-      if (this.#running.delete(id)) reportSilentEnd(observer, exit);
+      stopSender.close();
+      if (this.running.delete(id)) reportThreadExit(observer, exit);
     });
-    return { gone, stop: () => leash.close(), kill: () => void thread.kill() };
+    return { gone, stop: () => stopSender.close(), kill: () => void thread.kill() };
   }
 
   /** Delivers what the threads have reported so far. */
   poll(): void {
-    if (this.#socket === undefined || this.#isPolling) return;
-    this.#isPolling = true;
+    if (this.socket === undefined || this.isPolling) return;
+    this.isPolling = true;
     try {
-      readReports(this.#socket[0], (id) => this.#running.get(id));
+      readReports(this.socket[0], (id) => this.running.get(id));
     } finally {
-      this.#isPolling = false;
+      this.isPolling = false;
     }
   }
 
   close(): void {
-    for (const end of this.#socket ?? []) end.close();
-    this.#socket = undefined;
+    for (const end of this.socket ?? []) end.close();
+    this.socket = undefined;
   }
 
-  #writer(): Socket {
-    if (this.#socket === undefined) {
-      this.#socket = Socket.create({ datagram: true });
-      this.#listen(this.#socket[0]);
+  private writer(): Socket {
+    if (this.socket === undefined) {
+      this.socket = Socket.create({ datagram: true });
+      this.listen(this.socket[0]);
     }
-    return this.#socket[1];
+    return this.socket[1];
   }
 
-  #listen(reader: Socket): void {
-    this.#loop.wait(reader, Signals.READABLE, (cancelled) => {
+  private listen(reader: Socket): void {
+    this.loop.wait(reader, Signals.READABLE, (cancelled) => {
       if (cancelled || !reader.isValid) return;
       this.poll();
-      this.#listen(reader);
+      this.listen(reader);
     });
   }
 }
 
-function reportSilentEnd(observer: ProgramObserver, { reason, error = new Error(reason) }: ThreadExit): void {
+/** For a thread that ended without a report of its own. */
+function reportThreadExit(observer: ProgramObserver, { reason, error = new Error(reason) }: ThreadExit): void {
   if (reason === "killed") observer.ended({ reason });
   else observer.ended({ reason: "failed", error }, `crashed: ${error.stack}`);
 }

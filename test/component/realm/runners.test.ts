@@ -46,7 +46,7 @@ describe.each([
     expect(realm.list().map(({ state }) => state)).toEqual(["stopped", "stopped", "running"]);
     expect(events.filter((event) => event === "failed server")).toHaveLength(3);
     const [thrown, rejected, exited] = logs.filter((line) => line.includes("[E]"));
-    expect(thrown).toMatch(/^\[server]\[component_manager]\[E] crashed: Error: boom\n.*\[E] +at .*fuse.*actors\.ts/);
+    expect(thrown).toMatch(/^\[server]\[component_manager]\[E] crashed: Error: boom\n.*\[E] +at .*fuse.*actors\.[jt]s/);
     expect(rejected).toContain("crashed: Error: boom");
     expect(exited).toBe("[server][component_manager][E] exited with code 3");
   });

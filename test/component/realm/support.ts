@@ -1,5 +1,6 @@
 import { onTestFinished, vi } from "vitest";
 import { Realm } from "zirconia/component";
+import { compiled } from "../../support/programs.js";
 import { folderWith } from "../manifest/files.js";
 
 export const ECHO = "fuchsia.examples.Echo";
@@ -20,7 +21,7 @@ export const pair = {
 /** Writes a package with these manifests, and gives the path of the one called `root`. */
 export function packageWith(manifests, files = {}) {
   const folder = folderWith({
-    "bin/actor.mjs": `export { default } from ${JSON.stringify(new URL("./actors.ts", import.meta.url).pathname)};`,
+    "bin/actor.mjs": `export { default } from ${JSON.stringify(compiled(new URL("./actors.ts", import.meta.url)))};`,
     ...Object.fromEntries(Object.entries(manifests).map(([name, manifest]) => [`meta/${name}.cml`, manifest])),
     ...files,
   });

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { realmOf } from "./support.js";
 
-const INTL = JSON.stringify(new URL("../../../src/entry/intl.ts", import.meta.url).href);
+const INTL = JSON.stringify(new URL("../../../dist/entry/intl.js", import.meta.url).href);
 const protocol = "zirconia.intl.Lookup";
 const french = (text) => ({ locale_id: "fr", messages: { 1: text } });
 

@@ -1,0 +1,15 @@
+import { type ClientEnd, createEndpoints } from "../../binding/index.js";
+import { Directory, type OpenRequest } from "../../svc/index.js";
+
+/** A client end for the directory that `open` serves. */
+export function openDirectory(open: (request: OpenRequest) => void): ClientEnd<Directory> {
+  const { clientEnd, serverEnd } = createEndpoints(Directory);
+  try {
+    open({ path: ".", flags: 0n, channel: serverEnd.channel });
+  } catch (error) {
+    clientEnd.close();
+    serverEnd.close();
+    throw error;
+  }
+  return clientEnd;
+}
