@@ -1,0 +1,148 @@
+import { EventEmitter } from "eventemitter3";
+import { MAX_MESSAGE_BYTES, Status, ZxError } from "../../channel/index.js";
+import type { ServerEnd } from "../common/endpoints.js";
+import { FidlError, failureFrom, type Teardown } from "../common/errors.js";
+import { checkEpitaph, encodeFor } from "../common/message.js";
+import { type MethodEntry, methodTable } from "../common/method-table.js";
+import type { Protocol } from "../common/protocol.js";
+import type { EventSender, Server, UnknownMethod } from "../common/types.js";
+import { Binding, type BindingOptions, checkServer } from "./binding.js";
+import { makeEventSender } from "./event-sender.js";
+
+/** What a binding set tells its listeners: the events of its bindings, and one of its own. */
+export interface BindingSetEvents<P extends Protocol> {
+  /** One of the connections has ended. */
+  close: (teardown: Teardown, binding: Binding<P>) => void;
+  /** A handler failed, or its reply could not be sent. */
+  error: (error: FidlError, binding: Binding<P>) => void;
+  /** A flexible call came that the protocol does not have. It is already answered. */
+  unknownMethod: (call: UnknownMethod, binding: Binding<P>) => void;
+  /** The last binding has closed. */
+  empty: () => void;
+}
+
+/** A binding that reports to its set directly, which spares each connection three listeners. */
+class Member<P extends Protocol> extends Binding<P> {
+  private readonly set: BindingSet<P>;
+
+  constructor(set: BindingSet<P>, protocol: P, server: Server<P>, options: BindingOptions) {
+    super(protocol, server, options);
+    this.set = set;
+  }
+
+  override bind(serverEnd: ServerEnd<P>): this {
+    super.bind(serverEnd);
+    this.set.bindings.add(this);
+    return this;
+  }
+
+  override connectionEnded(teardown: Teardown): void {
+    this.set.bindings.delete(this);
+    const wasLast = this.set.size === 0;
+    try {
+      super.connectionEnded(teardown);
+    } finally {
+      this.set.emit("close", teardown, this);
+      if (wasLast && this.set.size === 0) this.set.emit("empty");
+    }
+  }
+
+  override serverFailed(error: FidlError): void {
+    if (this.set.emit("error", error, this)) this.emit("error", error);
+    else super.serverFailed(error);
+  }
+
+  override unknownMethodCalled(call: UnknownMethod): void {
+    super.unknownMethodCalled(call);
+    this.set.emit("unknownMethod", call, this);
+  }
+}
+
+/** Serves any number of channels with one server. A binding leaves the set when its connection ends. */
+export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvents<P>> implements Disposable {
+  /** @internal */
+  readonly bindings: Set<Binding<P>> = new Set();
+  /** Sends each event to every client. One whose queue is full is closed. An event with handles is refused. */
+  readonly broadcast: EventSender<P>;
+  private readonly protocol: P;
+  private readonly server: Server<P>;
+  private readonly options: BindingOptions;
+  /** The bindings whose queues a broadcast found full, until they are closed. */
+  private readonly overrun = new Map<Binding<P>, () => void>();
+  private isClosing = false;
+
+  /** Makes an empty set, whose connections call `server` unless `add` is given another. */
+  constructor(protocol: P, server: NoInfer<Server<P>>, options: BindingOptions = {}) {
+    super();
+    const sender = makeEventSender(methodTable(protocol), (event, payload) => this.sendToAll(event, payload));
+    checkServer(protocol, server, options);
+    this.broadcast = sender as EventSender<P>;
+    this.protocol = protocol;
+    this.server = server;
+    this.options = options;
+  }
+
+  /** The number of open connections. */
+  get size(): number {
+    return this.bindings.size;
+  }
+
+  /** Serves one more channel, with the set's server or one of its own. */
+  add(serverEnd: ServerEnd<P>, server: Server<P> = this.server): Binding<P> {
+    return new Member(this, this.protocol, server, this.options).bind(serverEnd);
+  }
+
+  /** Closes every connection, first telling the clients why if a status is given. More can be added afterwards. */
+  close(epitaph?: number): void {
+    if (epitaph !== undefined) checkEpitaph(epitaph);
+    // A listener that closes the set again would nest once for each connection.
+    if (this.isClosing) return;
+    this.isClosing = true;
+    try {
+      for (const binding of [...this.bindings]) binding.close(epitaph);
+    } finally {
+      this.isClosing = false;
+    }
+  }
+
+  [Symbol.iterator](): Iterator<Binding<P>> {
+    return this.bindings.values();
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  private sendToAll(event: MethodEntry, payload: unknown): void {
+    checkBroadcast(event, payload);
+    const isNested = this.overrun.size > 0;
+    for (const binding of [...this.bindings]) {
+      const { connection } = binding;
+      const failure = this.overrun.has(binding) ? undefined : connection?.sendEvent(event, payload);
+      if (failure === undefined) continue;
+      this.overrun.set(binding, () => connection?.end(failure, new FidlError(event.fullName, failure)));
+    }
+    // Listeners run last and never nested: what they broadcast must reach every client after this event.
+    if (isNested) return;
+    for (const [binding, end] of this.overrun) {
+      end();
+      this.overrun.delete(binding);
+    }
+  }
+}
+
+/** Refuses a bad event before any client gets it, so that the fault is the sender's and no connection's. */
+function checkBroadcast(event: MethodEntry, payload: unknown): void {
+  try {
+    const packet = encodeFor(event, 0, event.payload, payload);
+    const { length, dispositions } = packet;
+    packet.discard();
+    if (dispositions !== null && dispositions.length > 0) {
+      throw new ZxError(Status.NOT_SUPPORTED, "a handle can go to one client only: send to each binding of the set");
+    }
+    if (length > MAX_MESSAGE_BYTES)
+      throw new ZxError(Status.OUT_OF_RANGE, `its ${length} bytes exceed a channel's limit`);
+  } catch (error) {
+    throw new FidlError(event.fullName, failureFrom("ENCODE_FAILURE", "broadcast the event", error));
+  }
+}
