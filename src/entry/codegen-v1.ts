@@ -6,6 +6,8 @@
 export {
   ClientEnd,
   type EventMethod,
+  type Extended,
+  extended,
   type OneWayMethod,
   type Result,
   ServerEnd,

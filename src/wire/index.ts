@@ -1,17 +1,59 @@
-export { type BitsCodec, flexibleBits, strictBits } from "./bits.js";
-export { closeHandlesIn } from "./close-handles.js";
-export type { Codec } from "./codec.js";
-export { CODEC_CLASSES, type CodecClasses } from "./codec-classes.js";
-export { Decoder, type Read } from "./decoder.js";
-export type { Encoder } from "./encoder.js";
-export { type EnumCodec, type FlexibleEnumCodec, flexibleEnum, strictEnum } from "./enum.js";
-export { DecodeError, EncodeError } from "./errors.js";
-export { Fault, mismatch } from "./fault.js";
-export { AT_REST_V2, DYNAMIC_FLEXIBLE, MAGIC, MAX_COUNT, MESSAGE_HEADER_SIZE, plural } from "./format.js";
-export { type Inherited, own } from "./inherited.js";
-export { type Integer, type IntegerType, sizeOfInteger } from "./integer.js";
-export { decodeBody, encodeMessage } from "./message.js";
-export { checkPersistenceHeader, decode, type Encoded, encode, persist, unpersist } from "./standalone.js";
-export { emptySuccess, struct } from "./struct.js";
-export { table } from "./table.js";
-export { type UnknownVariant, union } from "./union.js";
+export { type BitsCodec, flexibleBits, strictBits } from "./codecs/bits.js";
+export { type EnumCodec, type FlexibleEnumCodec, flexibleEnum, strictEnum } from "./codecs/enum.js";
+export { type Inherited, own } from "./codecs/inherited.js";
+export { sizeOfInteger } from "./codecs/integer.js";
+export { emptySuccess, struct } from "./codecs/struct.js";
+export { table } from "./codecs/table.js";
+export { type UnknownVariant, union } from "./codecs/union.js";
+export type { Codec } from "./coding/codec.js";
+export { Decoder } from "./coding/decoder.js";
+export { isTooLarge } from "./coding/encode-errors.js";
+export type { Encoder } from "./coding/encoder.js";
+export { shapeOf } from "./coding/probe.js";
+export { DecodeError, EncodeError } from "./errors/errors.js";
+export { FieldError, mismatch } from "./errors/field-error.js";
+export { MAX_BODY_BYTES, MAX_COUNT, plural } from "./format/constants.js";
+export {
+  AT_REST_V2,
+  checkHeader,
+  DYNAMIC_FLEXIBLE,
+  EPITAPH_ORDINAL,
+  HEADER_OFFSETS,
+  type HeaderFailure,
+  hasByteOverflow,
+  isEpitaph,
+  isFlexible,
+  MAGIC,
+  MESSAGE_HEADER_SIZE,
+  type MessageView,
+  ordinalHighOf,
+  ordinalLowOf,
+  ordinalOf,
+  setByteOverflow,
+  splitOrdinal,
+  txidOf,
+  writeHeader,
+} from "./format/header.js";
+export type {
+  EnumShape,
+  Integer,
+  IntegerType,
+  LayoutShape,
+  MemberShape,
+  NamedShape,
+  Primitive,
+  Shape,
+} from "./format/shape.js";
+export { closeHandleList, closeHandlesOf } from "./message/close-handles.js";
+export { closeHandlesIn } from "./message/close-reachable.js";
+export { decodeLargeBody, encodeAnySize, LargeMessage } from "./message/large-message.js";
+export { decodeBody, encodeMessage } from "./message/message.js";
+export {
+  checkPersistenceHeader,
+  decode,
+  type Encoded,
+  encode,
+  PERSISTENCE_HEADER_SIZE,
+  persist,
+  unpersist,
+} from "./message/standalone.js";

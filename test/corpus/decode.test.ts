@@ -4,8 +4,7 @@ import { expect, test } from "vitest";
 import { DecodeError, decode, EncodeError, Handle } from "zirconia";
 import { camelCase } from "../../src/codegen/names.js";
 import { decodeValue, dumpLines, encodeValue, Schema } from "../../src/trace/index.js";
-import { CodecShapes } from "../../src/trace/message/shape-from-codec.js";
-import { CODEC_CLASSES, closeHandlesIn } from "../../src/wire/index.js";
+import { closeHandlesIn, shapeOf } from "../../src/wire/index.js";
 import { makeHandle } from "../wire/arbitrary.js";
 import { bytes, hex } from "../wire/helpers.js";
 import { cases, ir, module } from "./wire-cases.js";
@@ -92,8 +91,7 @@ test.each(cases)("$kind $name", (item) => {
 });
 
 test("each generated codec has the shape that the IR gives", () => {
-  const shapes = new CodecShapes(CODEC_CLASSES);
   const codecs = Object.values(module).filter((value) => typeof value.read === "function");
   expect(codecs.length).toBeGreaterThan(200);
-  for (const codec of codecs) expect(shapes.of(codec)).toEqual(schema.type(codec.name));
+  for (const codec of codecs) expect(shapeOf(codec)).toEqual(schema.type(codec.name));
 });

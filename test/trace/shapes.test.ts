@@ -2,8 +2,7 @@ import { expect, test } from "vitest";
 import { decode, encode } from "zirconia";
 import { loadLibraries } from "../../src/cli/libraries/load.js";
 import { Schema } from "../../src/trace/index.js";
-import { CodecShapes } from "../../src/trace/message/shape-from-codec.js";
-import { CODEC_CLASSES } from "../../src/wire/index.js";
+import { shapeOf } from "../../src/wire/index.js";
 import * as wire from "../wire/gen/test.wire.js";
 import * as trace from "./gen/test.trace.js";
 import { here } from "./support.js";
@@ -13,16 +12,14 @@ test.each([
   ["fidl", trace],
 ])("the generated codecs of %s have the shapes that their IR gives", (folder, module) => {
   const schema = new Schema(loadLibraries([here(folder)], {}).libraries);
-  const shapes = new CodecShapes(CODEC_CLASSES);
   const codecs = Object.values(module).filter((value) => typeof value.read === "function");
   expect(codecs.length).toBeGreaterThan(10);
-  for (const codec of codecs) expect(shapes.of(codec)).toEqual(schema.type(codec.name));
+  for (const codec of codecs) expect(shapeOf(codec)).toEqual(schema.type(codec.name));
 });
 
 test("codecs work as before once their shapes have been taken, or could not be", () => {
-  const shapes = new CodecShapes(CODEC_CLASSES);
-  shapes.of(wire.Basket);
-  expect(() => shapes.of({ name: "foreign/Type" })).toThrow("another copy of zirconia");
+  shapeOf(wire.Basket);
+  expect(() => shapeOf({ name: "foreign/Type" })).toThrow("another copy of zirconia");
   const basket = { items: [{ inStock: true, name: "tea" }] };
   expect(decode(wire.Basket, encode(wire.Basket, basket).bytes)).toEqual(basket);
 });

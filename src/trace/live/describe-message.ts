@@ -1,6 +1,6 @@
 import type { MethodTable } from "../../binding/index.js";
 import type { Packet } from "../../channel/index.js";
-import { MESSAGE_HEADER_SIZE, plural } from "../../wire/index.js";
+import { MESSAGE_HEADER_SIZE, plural, shapeOf } from "../../wire/index.js";
 import type { EventKind, TraceEvent } from "../message/event.js";
 import { preview, toHex } from "../message/field.js";
 import {
@@ -11,7 +11,6 @@ import {
   inspectMessage,
   type MessageType,
 } from "../message/inspect.js";
-import type { CodecShapes } from "../message/shape-from-codec.js";
 
 /** How a client or server would read a message. */
 export interface Reading {
@@ -29,7 +28,7 @@ export function hasEpitaphOrdinal({ length, view }: Packet): boolean {
 }
 
 /** Says what a packet holds, without touching it or its handles. */
-export function describeMessage(packet: Packet, reading: Reading | undefined, shapes: CodecShapes): Description {
+export function describeMessage(packet: Packet, reading: Reading | undefined): Description {
   const bytes = packet.bytes.subarray(0, packet.length);
   const handles = (packet.handles ?? []).map(({ objectType, rights, koid }) => ({
     objectType,
@@ -48,7 +47,7 @@ export function describeMessage(packet: Packet, reading: Reading | undefined, sh
 
   const txid = header?.txid;
   const kind: EventKind = isEpitaph ? "epitaph" : reading?.sender === "client" ? "request" : txid ? "reply" : "event";
-  const type = isEpitaph ? EPITAPH : header && reading && typeOf(packet, reading.table, kind, shapes);
+  const type = isEpitaph ? EPITAPH : header && reading && typeOf(packet, reading.table, kind);
   const inspection = inspectMessage(bytes, type, { handles, maxFields: MAX_FIELDS, redact: true });
   const { body, flaw } = inspection;
   const method = isEpitaph ? undefined : type?.name;
@@ -69,10 +68,10 @@ export function describeMessage(packet: Packet, reading: Reading | undefined, sh
   return { ...common, kind, text: status, failed: status !== "OK" };
 }
 
-function typeOf(packet: Packet, table: MethodTable, kind: EventKind, shapes: CodecShapes): MessageType | undefined {
+function typeOf(packet: Packet, table: MethodTable, kind: EventKind): MessageType | undefined {
   const method = table.find(packet.view);
   if (method === null || method.isEvent !== (kind === "event") || (kind === "reply" && !method.isTwoWay))
     return undefined;
   const codec = kind === "reply" ? method.response : method.payload;
-  return { name: method.fullName.slice(table.protocol.name.length + 1), payload: codec && shapes.of(codec) };
+  return { name: method.fullName.slice(table.protocol.name.length + 1), payload: codec && shapeOf(codec) };
 }

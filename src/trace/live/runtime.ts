@@ -1,7 +1,6 @@
 import { currentComponent, setTap } from "../../binding/index.js";
-import { CODEC_CLASSES } from "../../wire/index.js";
 
-export const OWN_RUNTIME = { setTap, currentComponent, classes: CODEC_CLASSES } as const;
+export const OWN_RUNTIME = { setTap, currentComponent } as const;
 
 /**
  * The runtime to trace. A loader such as tsx answers `require` with a second copy of each module, so whoever loads the

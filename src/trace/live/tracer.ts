@@ -2,7 +2,6 @@ import type { MethodTable, Tap, Teardown, ThreadTrace } from "../../binding/inde
 import { type Channel, type Packet, Signals, type WriteTap } from "../../channel/index.js";
 import { writeNow } from "../../thread/index.js";
 import { oneLine, type TraceEvent } from "../message/event.js";
-import { CodecShapes } from "../message/shape-from-codec.js";
 import { Board, type Owner } from "./board.js";
 import { describeMessage, hasEpitaphOrdinal, type Reading } from "./describe-message.js";
 import { Output, type OutputSettings, STDERR } from "./output.js";
@@ -44,7 +43,6 @@ export class Tracer implements Tap {
   private readonly settings: ThreadSettings;
   private readonly board: Board;
   private readonly output: Output;
-  private readonly shapes: CodecShapes;
   private readonly ends = new WeakMap<Channel, End>();
   private readonly runtime: Runtime;
   private hasFailed = false;
@@ -54,7 +52,6 @@ export class Tracer implements Tap {
     this.settings = settings;
     this.board = new Board(settings.memory);
     this.output = new Output(settings, this.board);
-    this.shapes = new CodecShapes(runtime.classes);
     this.runtime = runtime;
     this.stop = stop;
   }
@@ -170,7 +167,7 @@ export class Tracer implements Tap {
 
   private tell(passage: Passage, koids: Koids, packet: Packet, reading: Reading | undefined, calledAt?: number): void {
     if (!this.output.wants(passage)) return;
-    const description = describeMessage(packet, reading, this.shapes);
+    const description = describeMessage(packet, reading);
     const latency = calledAt === undefined ? undefined : Math.max(0, passage.time - calledAt);
     this.output.emit({ ...passage, ...description, latency, channel: idOf(koids) });
   }

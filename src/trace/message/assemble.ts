@@ -1,5 +1,6 @@
 // Makes the same kinds of codec that generated code does, so that every rule of the wire format has one home.
 
+import type { LayoutShape, MemberShape, NamedShape } from "../../wire/index.js";
 import {
   type Codec,
   type Decoder,
@@ -13,12 +14,12 @@ import {
   table,
   union,
 } from "../../wire/index.js";
-import { type LayoutShape, type Member, type NamedShape, paddingOf, sizeOf } from "./shape.js";
+import { paddingOf, sizeOf } from "./shape.js";
 
 /** What to do at each member of a layout. A codec can only go the way that is given. */
 export interface MemberCoding {
-  read?(d: Decoder, at: number, member: Member): unknown;
-  write?(e: Encoder, at: number, member: Member, value: unknown): void;
+  read?(d: Decoder, at: number, member: MemberShape): unknown;
+  write?(e: Encoder, at: number, member: MemberShape, value: unknown): void;
 }
 
 type Values = Record<string, unknown>;
@@ -87,7 +88,7 @@ function assembleTable({ name, resource, members }: LayoutShape, { read, write }
       }
     },
     read(d, at, ordinal, values) {
-      const member = byOrdinal.get(ordinal) as Member;
+      const member = byOrdinal.get(ordinal) as MemberShape;
       values[member.key] = read?.(d, at, member);
     },
   });

@@ -1,19 +1,20 @@
 // The three forms that FIDL bytes take: a bare body, a persisted value and a transactional message.
 
 import { Status } from "../../channel/index.js";
+import type { LayoutShape, Shape } from "../../wire/index.js";
 import {
   AT_REST_V2,
   checkPersistenceHeader,
   DecodeError,
   DYNAMIC_FLEXIBLE,
-  Fault,
+  FieldError,
   MAGIC,
   MESSAGE_HEADER_SIZE,
   plural,
 } from "../../wire/index.js";
 import { type Field, leafField, type Span } from "./field.js";
 import { type InspectOptions, Inspector } from "./inspector.js";
-import { holdsSensitive, type LayoutShape, type Shape } from "./shape.js";
+import { holdsSensitive } from "./shape.js";
 
 export interface Flaw {
   /** The first bad byte. It is the length, if bytes or handles are missing or handles are left over. */
@@ -143,7 +144,7 @@ function inspect(bytes: Uint8Array, start: number, shape: Shape | undefined, opt
   try {
     value = inspector.whole("body", shape);
   } catch (error) {
-    if (!(error instanceof Fault)) throw error;
+    if (!(error instanceof FieldError)) throw error;
     flaw = { offset: error.offset, path: error.path, detail: error.detail };
   }
   const hidden = flaw === undefined ? inspector.hidden : hideAll(bytes, shape, options);

@@ -1,10 +1,11 @@
 // The one place that finds the bytes of each field, for the page and for the annotated dump alike.
 
+import type { LayoutShape, MemberShape, Shape } from "../../wire/index.js";
 import { Decoder, type Integer, plural, type UnknownVariant } from "../../wire/index.js";
 import { assembler } from "./assemble.js";
 import { type Field, leafField, type Span, toHex } from "./field.js";
 import { floatToJson } from "./floats.js";
-import { type LayoutShape, type Member, paddingOf, type Shape, sizeOf, typeName } from "./shape.js";
+import { paddingOf, sizeOf, typeName } from "./shape.js";
 import { type HandleInfo, handleLabel, StandIn } from "./stand-ins.js";
 
 export interface InspectOptions {
@@ -54,7 +55,7 @@ export class Inspector extends Decoder {
     this.budget = options.maxFields;
   }
 
-  /** Reads all that is left as one value, or as nothing. Throws the `Fault` that the type's own codec would. */
+  /** Reads all that is left as one value, or as nothing. Throws the `FieldError` that the type's own codec would. */
   whole(name: string, shape: Shape | undefined): unknown {
     const value =
       shape && this.field(name, shape, false, () => this.value(this.claim(this.next, sizeOf(shape)), shape));
@@ -63,7 +64,7 @@ export class Inspector extends Decoder {
     return value;
   }
 
-  member(at: number, { key, position, shape, sensitive }: Member): unknown {
+  member(at: number, { key, position, shape, sensitive }: MemberShape): unknown {
     const { envelopes } = this;
     return this.field(key, shape, sensitive, () => {
       if (envelopes !== undefined) {

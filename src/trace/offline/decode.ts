@@ -1,3 +1,4 @@
+import type { NamedShape } from "../../wire/index.js";
 import {
   EPITAPH,
   EPITAPH_ORDINAL,
@@ -8,7 +9,6 @@ import {
   inspectPersisted,
 } from "../message/inspect.js";
 import type { InspectOptions } from "../message/inspector.js";
-import type { NamedShape } from "../message/shape.js";
 import { CodingError } from "./coding-error.js";
 import type { NamedMethod, Schema } from "./schema.js";
 

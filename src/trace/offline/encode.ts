@@ -1,7 +1,7 @@
 import { MAX_MESSAGE_BYTES, MAX_MESSAGE_HANDLES } from "../../channel/index.js";
-import { closeHandlesIn, encode, encodeMessage, persist } from "../../wire/index.js";
+import type { NamedShape } from "../../wire/index.js";
+import { closeHandleList, encode, encodeMessage, persist } from "../../wire/index.js";
 import { EPITAPH, EPITAPH_ORDINAL } from "../message/inspect.js";
-import type { NamedShape } from "../message/shape.js";
 import { CodingError } from "./coding-error.js";
 import { isPersistable, kindsOf, type MessageKind, notPersistable, payloadOf } from "./decode.js";
 import { jsonCodec } from "./json-codec.js";
@@ -29,7 +29,7 @@ export function encodeValue(shape: NamedShape, json: unknown, form: "persisted" 
     return { bytes: persist(jsonCodec(shape), json), handles: 0 };
   }
   const { bytes, handles } = encode(jsonCodec(shape), json);
-  closeHandlesIn(handles);
+  closeHandleList(handles);
   return { bytes, handles: handles.length };
 }
 

@@ -1,18 +1,12 @@
 // Encodes the JSON that `decode` prints. What needs no conversion goes to the encoder as it is, to be checked there.
 
 import { createOpaqueHandle, ObjectType } from "../../channel/index.js";
-import { type Codec, type Encoder, Fault, mismatch } from "../../wire/index.js";
+import type { EnumShape, LayoutShape, NamedShape, Primitive, Shape } from "../../wire/index.js";
+import { type Codec, type Encoder, FieldError, mismatch } from "../../wire/index.js";
 import { assembler } from "../message/assemble.js";
 import { shorten } from "../message/field.js";
 import { writeFloatText } from "../message/floats.js";
-import {
-  type EnumShape,
-  type LayoutShape,
-  type NamedShape,
-  type Primitive,
-  type Shape,
-  sizeOf,
-} from "../message/shape.js";
+import { sizeOf } from "../message/shape.js";
 
 const codecOf = assembler({ write: (e, at, member, value) => write(e, at, member.shape, value) });
 
@@ -89,5 +83,5 @@ function checkKeys(at: number, { kind, name, members }: LayoutShape, json: unkno
   const stray = Object.keys(json).find((key) => !keys.includes(key));
   if (stray === undefined) return json;
   const known = kind === "union" ? 'a union is { "kind": …, "value": … }' : `it has ${keys.join(", ") || "none"}`;
-  throw new Fault(at, `${name} has no member ${JSON.stringify(shorten(stray, 60))}; ${known}`);
+  throw new FieldError(at, `${name} has no member ${JSON.stringify(shorten(stray, 60))}; ${known}`);
 }

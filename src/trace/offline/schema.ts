@@ -1,8 +1,9 @@
 import { DEFAULT_CHANNEL_RIGHTS, ObjectType } from "../../channel/index.js";
 import { primitiveName, withKeys } from "../../codegen/index.js";
 import type { Bits, Element, Enum, Library, Method, Struct, Table, Type } from "../../ir/index.js";
+import type { LayoutShape, NamedShape, Shape } from "../../wire/index.js";
 import { type Integer, type IntegerType, MAX_COUNT } from "../../wire/index.js";
-import { type LayoutShape, type NamedShape, type Shape, sizeOf } from "../message/shape.js";
+import { sizeOf } from "../message/shape.js";
 import { CodingError } from "./coding-error.js";
 
 /** A method under the protocol that has it. */

@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
-import { writeFiles } from "../../files/index.js";
+import { textMatching, writeFiles } from "../../files/index.js";
+import { unicodeEscape } from "../../text/index.js";
 import { oneLine } from "../message/event.js";
 import { pageData } from "./page-data.js";
 import { MAX_EVENTS, MAX_SPOOL_BYTES } from "./spool.js";
@@ -30,10 +31,17 @@ export function writePage(spool: number, path: string): string {
     policy: `<meta http-equiv="Content-Security-Policy" content="${policy.join("; ")}">`,
     style: `<style>${style}</style>`,
     // Without a "<", no text can end the element or open a comment in it.
-    data: `<script type="application/json" id="trace-data">${JSON.stringify(data).replaceAll("<", "\\u003c")}</script>`,
+    data: `<script type="application/json" id="trace-data">${JSON.stringify(data).replaceAll("<", unicodeEscape)}</script>`,
     script: `<script type="module">${script}</script>`,
   };
-  writeFiles([{ path, content: read("page.html").replace(/<!-- (\w+) -->/g, (_, name: string) => parts[name] ?? "") }]);
+  const content = read("page.html").replace(/<!-- (\w+) -->/g, (_, name: string) => parts[name] ?? "");
+  writeFiles([
+    {
+      path,
+      content,
+      isOurs: textMatching(/<script type="application\/json" id="trace-data">\{"format":"zirconia-trace"/),
+    },
+  ]);
   const limit = ` Later ones are left out: a page holds ${MAX_EVENTS} events or ${MAX_SPOOL_BYTES >> 20} MiB of them.`;
   const count = data.rows.length;
   return `Wrote a trace of ${count} ${count === 1 ? "event" : "events"} to ${path}.${data.truncated ? limit : ""}`;

@@ -9,11 +9,12 @@ import {
   Packet,
   Rights,
   Status,
-} from "../channel/index.js";
-import { badEndpoint, badHandle, badInteger, measure, overBound } from "./encode-faults.js";
-import { Fault, mismatch, within } from "./fault.js";
-import * as format from "./format.js";
-import { utf8Length, writeAscii, writeShortUtf8, writeUtf8 } from "./utf8.js";
+} from "../../channel/index.js";
+import { utf8Length } from "../../text/index.js";
+import { FieldError, mismatch, withPath } from "../errors/field-error.js";
+import * as format from "../format/constants.js";
+import { badEndpoint, badHandle, badInteger, measure, overBound, overLimit } from "./encode-errors.js";
+import { writeAscii, writeShortUtf8, writeUtf8 } from "./utf8.js";
 
 // V8 folds a module's own constants into hot code, but not imported ones.
 const { align, ENVELOPE_SIZE, INLINED, MAX_COUNT, MAX_DEPTH, MAX_INLINED, PRESENT, plural, TOO_DEEP, UNKNOWN_METHOD } =
@@ -29,6 +30,12 @@ export type EndpointClass<T = { readonly channel: Channel }> = new (channel: Cha
 export interface Memory {
   readonly bytes: Uint8Array;
   readonly view: DataView;
+}
+
+/** A long run of the caller's bytes that belongs at `offset` of the encoding, but has not been copied there. */
+export interface BorrowedBytes {
+  readonly offset: number;
+  readonly bytes: Uint8Array;
 }
 
 /** No envelope could count more. */
@@ -57,8 +64,12 @@ export class Encoder {
   declare next: number;
   /** @internal */ declare depth: number;
   /** @internal */ declare dispositions: HandleDisposition[] | null;
+  /** @internal Set it to an array to have long byte vectors listed here, in order, instead of copied. */
+  declare borrowed: BorrowedBytes[] | null;
   declare private capacity: number;
   declare private readonly limit: number;
+  /** The total size of `borrowed`. */
+  declare private borrowedSize: number;
   declare private seen: Set<Handle> | null;
 
   /** @internal The value goes at `start` in `memory`, and may not reach past `limit`. Both are multiples of 8. */
@@ -69,8 +80,10 @@ export class Encoder {
     this.next = start;
     this.depth = 0;
     this.dispositions = null;
+    this.borrowed = null;
     this.capacity = memory.bytes.length;
     this.limit = limit;
+    this.borrowedSize = 0;
     this.seen = null;
   }
 
@@ -170,14 +183,19 @@ export class Encoder {
     if (length > bound) throw overBound(at, plural(length, "byte"), bound);
     this.header(at, length);
     if (length === 0) return;
-    const start = this.leaf(at, length);
-    this.data.set(value, start);
+    if (length > MAX_MESSAGE_BYTES && this.borrowed !== null) {
+      this.borrow(at, value, this.borrowed);
+    } else {
+      const start = this.leaf(at, length);
+      this.data.set(value, start);
+    }
   }
 
   /** An `array<uint8, count>`. */
   byteArray(at: number, value: unknown, count: number): void {
     if (!isBytes(value)) throw mismatch(at, "a Uint8Array", value);
-    if (value.length !== count) throw new Fault(at, `expected exactly ${plural(count, "byte")}, got ${value.length}`);
+    if (value.length !== count)
+      throw new FieldError(at, `expected exactly ${plural(count, "byte")}, got ${value.length}`);
     this.data.set(value, at);
   }
 
@@ -194,7 +212,7 @@ export class Encoder {
   array(at: number, value: unknown, stride: number, write: Write, count: number): void {
     if (!Array.isArray(value)) throw mismatch(at, "an array", value);
     if (value.length !== count)
-      throw new Fault(at, `expected exactly ${plural(count, "element")}, got ${value.length}`);
+      throw new FieldError(at, `expected exactly ${plural(count, "element")}, got ${value.length}`);
     this.elements(at, at, value, count, stride, write);
   }
 
@@ -205,7 +223,7 @@ export class Encoder {
     try {
       write(this, this.descend(at, size), value);
     } catch (error) {
-      throw within(error, at);
+      throw withPath(error, at);
     }
     this.depth--;
   }
@@ -213,15 +231,15 @@ export class Encoder {
   /** The declared type and rights go into the disposition; it is for the channel to hold the handle to them. */
   handle(at: number, value: unknown, objectType: number, rights: number = Rights.SAME_RIGHTS): void {
     if (!(value instanceof Handle)) throw badHandle(at, value);
-    if (!value.isValid) throw new Fault(at, "the handle was already closed or moved", at, Status.BAD_HANDLE);
+    if (!value.isValid) throw new FieldError(at, "the handle was already closed or moved", at, Status.BAD_HANDLE);
     const disposition = { handle: value, objectType, rights };
     if (this.dispositions === null) {
       this.dispositions = [disposition];
     } else {
       if (this.dispositions.length === MAX_HANDLES)
-        throw new Fault(at, `more than ${MAX_HANDLES} handles`, at, Status.OUT_OF_RANGE);
+        throw new FieldError(at, `more than ${MAX_HANDLES} handles`, at, Status.OUT_OF_RANGE);
       this.seen ??= new Set(this.dispositions.map(({ handle }) => handle));
-      if (this.seen.has(value)) throw new Fault(at, "the same handle is used twice", at, Status.BAD_HANDLE);
+      if (this.seen.has(value)) throw new FieldError(at, "the same handle is used twice", at, Status.BAD_HANDLE);
       this.seen.add(value);
       this.dispositions.push(disposition);
     }
@@ -264,7 +282,8 @@ export class Encoder {
     const opened = view.getInt32(at + 4, true);
     view.setInt32(at + 4, (opened & INLINED) | ((this.dispositions?.length ?? 0) - (opened & MAX_HANDLES)), true);
     if ((opened & INLINED) !== 0) return;
-    view.setInt32(at, this.next - view.getInt32(at, true), true);
+    const start = view.getInt32(at, true);
+    view.setInt32(at, this.next - start + (this.borrowedSize === 0 ? 0 : this.borrowedSince(start)), true);
     this.depth--;
   }
 
@@ -294,21 +313,46 @@ export class Encoder {
 
   /** @internal Allocates an out-of-line object and steps into it. The caller lowers `depth` when it is done. */
   descend(slot: number, size: number): number {
-    if (++this.depth > MAX_DEPTH) throw new Fault(slot, TOO_DEEP);
+    if (++this.depth > MAX_DEPTH) throw new FieldError(slot, TOO_DEEP);
     return this.allocate(slot, size);
   }
 
   /** Allocates an out-of-line object that holds no others. */
   private leaf(slot: number, size: number): number {
-    if (this.depth >= MAX_DEPTH) throw new Fault(slot, TOO_DEEP);
+    if (this.depth >= MAX_DEPTH) throw new FieldError(slot, TOO_DEEP);
     return this.allocate(slot, size);
   }
 
-  private grow(slot: number, needed: number): void {
-    if (needed > this.limit) {
-      const detail = `the encoding needs ${needed} bytes or more, and the encoder stops at ${this.limit}`;
-      throw new Fault(slot, detail, slot, Status.OUT_OF_RANGE);
+  /** Lists all but the last 1 to 8 bytes of a vector, which are copied so that their padding is written as usual. */
+  private borrow(slot: number, bytes: Uint8Array, borrowed: BorrowedBytes[]): void {
+    this.checkSize(slot, this.next + bytes.length);
+    const size = align(bytes.length) - 8;
+    const offset = this.leaf(slot, bytes.length - size);
+    this.data.set(bytes.subarray(size), offset);
+    borrowed.push({ offset, bytes: bytes.subarray(0, size) });
+    this.borrowedSize += size;
+  }
+
+  /** The size of the borrowed bytes that lie inside the object at `start`, which is still being written. */
+  private borrowedSince(start: number): number {
+    const borrowed = this.borrowed as BorrowedBytes[];
+    let size = 0;
+    for (let index = borrowed.length - 1; index >= 0; index--) {
+      const { offset, bytes } = borrowed[index] as BorrowedBytes;
+      if (offset < start) break;
+      size += bytes.length;
     }
+    return size;
+  }
+
+  /** @internal Refuses an encoding that reaches to `end`, if that is past the limit once borrowed bytes are counted. */
+  checkSize(slot: number, end: number): void {
+    const needed = end + this.borrowedSize;
+    if (needed > this.limit) throw overLimit(slot, needed, this.limit);
+  }
+
+  private grow(slot: number, needed: number): void {
+    this.checkSize(slot, needed);
     // Large packets come in the very size asked for, so doubling keeps the copying linear.
     const wanted = Math.min(Math.max(align(needed), this.capacity * 2), this.limit);
     const packet = Packet.take(wanted);
@@ -326,7 +370,7 @@ export class Encoder {
     try {
       for (let at = start; index < count; index++, at += stride) write(this, at, items[index]);
     } catch (error) {
-      throw within(error, slot, index);
+      throw withPath(error, slot, index);
     }
   }
 
@@ -335,7 +379,7 @@ export class Encoder {
     const start = this.leaf(at, value.length);
     const isShort = value.length <= LONGEST_INLINE_ENCODE && value.length * 3 <= this.capacity - start;
     const size = isShort ? writeShortUtf8(value, this.data, start) : this.writeText(at, value, start, bound);
-    if (size < 0) throw new Fault(at, "the string holds a lone surrogate, which UTF-8 cannot express");
+    if (size < 0) throw new FieldError(at, "the string holds a lone surrogate, which UTF-8 cannot express");
     if (size > bound) throw overBound(at, plural(size, "byte"), bound);
     this.header(at, size);
     this.padding(start + size, -size & 7);

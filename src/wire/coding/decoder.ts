@@ -7,11 +7,12 @@ import {
   Rights,
   rightsName,
   Status,
-} from "../channel/index.js";
+} from "../../channel/index.js";
+import { FieldError, NO_SLOT, withPath } from "../errors/field-error.js";
+import * as format from "../format/constants.js";
 import { copyBytes } from "./bytes.js";
 import type { EndpointClass } from "./encoder.js";
-import { Fault, NO_SLOT, within } from "./fault.js";
-import * as format from "./format.js";
+import type { Probe } from "./probe.js";
 import { findBadUtf8, readUtf8 } from "./utf8.js";
 
 // V8 folds a module's own constants into hot code, but not imported ones.
@@ -34,6 +35,8 @@ export class Decoder {
   /** @internal A handle whose rights are reduced is replaced here, so that a later failure can close it. */
   declare readonly handles: Handle[];
   /** @internal */ declare nextHandle: number;
+  /** @internal Always null. Codecs test it, because they may be handed a `Probe` in place of a decoder. */
+  declare readonly probe: Probe | null;
   declare private readonly data: Uint8Array;
   declare private readonly end: number;
 
@@ -44,13 +47,14 @@ export class Decoder {
     this.depth = 0;
     this.handles = handles;
     this.nextHandle = 0;
+    this.probe = null;
     this.data = data;
     this.end = end;
   }
 
   bool(at: number): boolean {
     const byte = this.view.getUint8(at);
-    if (byte > 1) throw new Fault(at, `a bool must be 0 or 1, not ${byte}`);
+    if (byte > 1) throw new FieldError(at, `a bool must be 0 or 1, not ${byte}`);
     return byte === 1;
   }
 
@@ -96,7 +100,7 @@ export class Decoder {
 
   frameworkError(at: number): number {
     const value = this.int32(at);
-    if (value !== UNKNOWN_METHOD) throw new Fault(at, `${value} is not a known framework error`);
+    if (value !== UNKNOWN_METHOD) throw new FieldError(at, `${value} is not a known framework error`);
     return value;
   }
 
@@ -154,32 +158,32 @@ export class Decoder {
       this.depth--;
       return value;
     } catch (error) {
-      throw within(error, at);
+      throw withPath(error, at);
     }
   }
 
   /** Takes the next handle. `T` is the class of `objectType`; the handle is left with exactly `rights`. */
   handle<T extends Handle = Handle>(at: number, objectType: number, rights: number = Rights.SAME_RIGHTS): T {
     const marker = this.uint32(at);
-    if (marker === 0) throw new Fault(at, ABSENT);
-    if ((marker | 0) !== PRESENT) throw new Fault(at, `${hex(marker)} is not a handle marker`);
+    if (marker === 0) throw new FieldError(at, ABSENT);
+    if ((marker | 0) !== PRESENT) throw new FieldError(at, `${hex(marker)} is not a handle marker`);
     let handle = this.handles[this.nextHandle];
     if (handle === undefined) {
-      throw new Fault(
+      throw new FieldError(
         at,
         `a handle is marked present, but the message has only ${plural(this.handles.length, "handle")}`,
       );
     }
-    if (!handle.isValid) throw new Fault(at, "the handle was already closed or moved", at, Status.BAD_HANDLE);
+    if (!handle.isValid) throw new FieldError(at, "the handle was already closed or moved", at, Status.BAD_HANDLE);
     if (objectType !== ObjectType.NONE && handle.objectType !== objectType) {
-      throw new Fault(
+      throw new FieldError(
         at,
         `expected a handle of type ${objectTypeName(objectType)}, got ${objectTypeName(handle.objectType)}`,
       );
     }
     if (rights !== Rights.SAME_RIGHTS && handle.rights !== rights) {
       const missing = (rights & ~handle.rights) >>> 0;
-      if (missing !== 0) throw new Fault(at, `the handle lacks the rights ${rightsName(missing)}`);
+      if (missing !== 0) throw new FieldError(at, `the handle lacks the rights ${rightsName(missing)}`);
       handle = handle.replace(rights);
       this.handles[this.nextHandle] = handle;
     }
@@ -218,21 +222,21 @@ export class Decoder {
 
   /** @internal Claims an out-of-line object and steps into it. The caller lowers `depth` when it is done. */
   descend(slot: number, size: number): number {
-    if (++this.depth > MAX_DEPTH) throw new Fault(slot, TOO_DEEP);
+    if (++this.depth > MAX_DEPTH) throw new FieldError(slot, TOO_DEEP);
     return this.claim(slot, size);
   }
 
   /** @internal Claims an out-of-line object that is not looked into. */
   leaf(slot: number, size: number): number {
-    if (this.depth >= MAX_DEPTH) throw new Fault(slot, TOO_DEEP);
+    if (this.depth >= MAX_DEPTH) throw new FieldError(slot, TOO_DEEP);
     return this.claim(slot, size);
   }
 
   /** @internal Checks that the value used up the whole message. */
   finish(): void {
-    if (this.next !== this.end) throw new Fault(this.next, `${plural(this.end - this.next, "byte")} left over`);
+    if (this.next !== this.end) throw new FieldError(this.next, `${plural(this.end - this.next, "byte")} left over`);
     const spare = this.handles.length - this.nextHandle;
-    if (spare !== 0) throw new Fault(this.end, `${plural(spare, "handle")} left over`);
+    if (spare !== 0) throw new FieldError(this.end, `${plural(spare, "handle")} left over`);
   }
 
   private elements<T>(slot: number, start: number, count: number, stride: number, read: Read<T>): T[] {
@@ -241,36 +245,38 @@ export class Decoder {
     try {
       for (let at = start; index < count; index++, at += stride) items[index] = read(this, at);
     } catch (error) {
-      throw within(error, slot, index);
+      throw withPath(error, slot, index);
     }
     return items;
   }
 
-  private badPadding(slot: number, start: number): Fault {
+  private badPadding(slot: number, start: number): FieldError {
     const offset = start + this.data.subarray(start).findIndex((byte) => byte !== 0);
-    return new Fault(slot, `padding must be zero, not ${hex(this.uint8(offset))}`, offset);
+    return new FieldError(slot, `padding must be zero, not ${hex(this.uint8(offset))}`, offset);
   }
 
-  private badUtf8(slot: number, start: number, length: number): Fault {
-    return new Fault(slot, "the string is not valid UTF-8", findBadUtf8(this.data, start, start + length));
+  private badUtf8(slot: number, start: number, length: number): FieldError {
+    return new FieldError(slot, "the string is not valid UTF-8", findBadUtf8(this.data, start, start + length));
   }
 
-  private badMarker(slot: number, at: number): Fault {
-    return new Fault(slot, `${hex(this.uint64(at))} is not a presence marker`, at);
+  private badMarker(slot: number, at: number): FieldError {
+    return new FieldError(slot, `${hex(this.uint64(at))} is not a presence marker`, at);
   }
 
-  private badHeader(at: number, bound: number, unit: string): Fault {
+  private badHeader(at: number, bound: number, unit: string): FieldError {
     const count = this.uint64(at);
     const marker = this.int64(at + 8);
     if (marker === 0n)
-      return count === 0n ? new Fault(at, ABSENT, at + 8) : new Fault(at, `absent, yet its count is ${count}`);
+      return count === 0n
+        ? new FieldError(at, ABSENT, at + 8)
+        : new FieldError(at, `absent, yet its count is ${count}`);
     if (marker !== -1n) return this.badMarker(at, at + 8);
-    return new Fault(at, `too long: ${count} ${unit}${count === 1n ? "" : "s"}, and the bound is ${bound}`);
+    return new FieldError(at, `too long: ${count} ${unit}${count === 1n ? "" : "s"}, and the bound is ${bound}`);
   }
 
-  private tooShort(slot: number, size: number): Fault {
+  private tooShort(slot: number, size: number): FieldError {
     const needed = Math.ceil(size / 8) * 8;
-    return new Fault(
+    return new FieldError(
       slot,
       `the message is too short: ${needed} bytes are needed and ${this.end - this.next} left`,
       this.end,

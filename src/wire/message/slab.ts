@@ -1,7 +1,7 @@
 // Memory for the results of `encode`. An ArrayBuffer costs more than ten small encodings, so small results are cut from
 // a shared one, as Node's Buffers are. No part is ever handed out twice.
 
-import type { Memory } from "./encoder.js";
+import type { Memory } from "../coding/encoder.js";
 
 const SLAB_SIZE = 16 << 10;
 /** A slab with less room than this is not worth starting a value in. */

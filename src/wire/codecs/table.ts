@@ -1,9 +1,11 @@
-import type { Codec } from "./codec.js";
-import type { Decoder } from "./decoder.js";
-import type { Encoder } from "./encoder.js";
-import { closeEnvelope, openEnvelope, skipEnvelope } from "./envelope.js";
-import { Fault, mismatch, within } from "./fault.js";
-import * as format from "./format.js";
+import type { Codec } from "../coding/codec.js";
+import type { Decoder } from "../coding/decoder.js";
+import type { Encoder } from "../coding/encoder.js";
+import { closeEnvelope, openEnvelope, skipEnvelope } from "../coding/envelope.js";
+import { layoutShape, Probe } from "../coding/probe.js";
+import { FieldError, mismatch, withPath } from "../errors/field-error.js";
+import * as format from "../format/constants.js";
+import type { NamedShape, Shape } from "../format/shape.js";
 
 // V8 folds a module's own constants into hot code, but not imported ones.
 const { ENVELOPE_SIZE, INLINED, MAX_COUNT, MAX_INLINED } = format;
@@ -29,12 +31,12 @@ function plainObjectConstructor(): new () => object {
   return Table as unknown as new () => object;
 }
 
-export class TableCodec<T> implements Codec<T> {
+class TableCodec<T> implements Codec<T> {
   readonly kind = "table";
   readonly size = 16;
   readonly name: string;
   readonly resource: boolean;
-  readonly layout: TableLayout<T>;
+  private readonly layout: TableLayout<T>;
   private readonly members: TableLayout<T>["members"];
   private readonly writeMembers: TableLayout<T>["write"];
   private readonly readMember: TableLayout<T>["read"];
@@ -66,12 +68,13 @@ export class TableCodec<T> implements Codec<T> {
     try {
       this.writeMembers(e, at, value as T);
     } catch (error) {
-      throw this.blame(error, e, at, next);
+      throw this.locate(error, e, at, next);
     }
     e.depth = depth;
   }
 
   read(d: Decoder, at: number): T {
+    if (d.probe !== null) return d.probe.named(this) as T;
     const table = new this.Plain() as T;
     const count = d.header(at, MAX_COUNT, "envelope");
     if (count === 0) return table;
@@ -110,20 +113,28 @@ export class TableCodec<T> implements Codec<T> {
         }
       }
     } catch (error) {
-      throw within(error, at, this.keyOf(ordinal));
+      throw withPath(error, at, this.keyOf(ordinal));
     }
     d.depth--;
     return table;
   }
 
-  /** The member that failed to encode is the one whose envelope is still open, or is itself the fault's slot. */
-  private blame(error: unknown, e: Encoder, at: number, envelopes: number): unknown {
-    if (!(error instanceof Fault) || error.slot === at) return error;
+  describe(): NamedShape {
+    return layoutShape(this, this.layout, () => {
+      const shapes: Record<string, Shape> = {};
+      for (const [ordinal] of this.members) this.readMember(new Probe().asDecoder, 0, ordinal, shapes as T);
+      return this.members.map(([ordinal, key]) => [ordinal, key, shapes[key] as Shape]);
+    });
+  }
+
+  /** The member that failed to encode is the one whose envelope is still open, or is itself the error's slot. */
+  private locate(error: unknown, e: Encoder, at: number, envelopes: number): unknown {
+    if (!(error instanceof FieldError) || error.slot === at) return error;
     const member = this.members.find(([ordinal]) => {
       const envelope = envelopes + (ordinal - 1) * ENVELOPE_SIZE;
       return envelope === error.slot || e.isOpen(envelope);
     });
-    return within(error, at, member?.[1]);
+    return withPath(error, at, member?.[1]);
   }
 
   private keyOf(ordinal: number): string | undefined {

@@ -1,14 +1,15 @@
 // The integer beneath an enum or bits, whose type is known only at run time.
 
-import type { Decoder } from "./decoder.js";
-import type { Encoder } from "./encoder.js";
-
-export type Integer = number | bigint;
-
-export type IntegerType = "int8" | "int16" | "int32" | "int64" | "uint8" | "uint16" | "uint32" | "uint64";
+import type { Decoder } from "../coding/decoder.js";
+import type { Encoder } from "../coding/encoder.js";
+import type { Integer, IntegerType } from "../format/shape.js";
 
 /** The `as const` object of an enum or of bits. */
 export type Members = Readonly<Record<string, Integer>>;
+
+export function namesOf(members: Members): Map<Integer, string> {
+  return new Map(Object.entries(members).map(([name, value]) => [value, name]));
+}
 
 export function sizeOfInteger(type: IntegerType): number {
   return Number(type.replace(/\D+/, "")) / 8;

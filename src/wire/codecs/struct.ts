@@ -1,7 +1,9 @@
-import type { Codec } from "./codec.js";
-import type { Decoder, Read } from "./decoder.js";
-import type { Encoder } from "./encoder.js";
-import { Fault, mismatch, within } from "./fault.js";
+import type { Codec } from "../coding/codec.js";
+import type { Decoder, Read } from "../coding/decoder.js";
+import type { Encoder } from "../coding/encoder.js";
+import { layoutShape, shapeReadBy } from "../coding/probe.js";
+import { FieldError, mismatch, withPath } from "../errors/field-error.js";
+import type { NamedShape, Shape } from "../format/shape.js";
 
 /** What generated code says about a struct. */
 export interface StructLayout<T> {
@@ -19,12 +21,12 @@ export interface StructLayout<T> {
   readonly read: Read<T>;
 }
 
-export class StructCodec<T> implements Codec<T> {
+class StructCodec<T> implements Codec<T> {
   readonly kind = "struct";
   readonly name: string;
   readonly size: number;
   readonly resource: boolean;
-  readonly layout: StructLayout<T>;
+  private readonly layout: StructLayout<T>;
   /** Whether undefined may stand for the struct, as it does for the `()` of a method's reply. */
   private readonly isVoid: boolean;
 
@@ -43,22 +45,31 @@ export class StructCodec<T> implements Codec<T> {
     try {
       this.layout.write(e, at, value as T);
     } catch (error) {
-      throw this.blame(error, at);
+      throw this.locate(error, at);
     }
   }
 
   read(d: Decoder, at: number): T {
+    if (d.probe !== null) return d.probe.named(this) as T;
     try {
       return this.layout.read(d, at);
     } catch (error) {
-      throw this.blame(error, at);
+      throw this.locate(error, at);
     }
   }
 
-  private blame(error: unknown, at: number): unknown {
-    if (!(error instanceof Fault)) return error;
+  describe(): NamedShape {
+    return layoutShape(this, this.layout, () => {
+      const shapes = shapeReadBy<Record<string, Shape>>(this.layout.read);
+      return Object.entries(this.layout.offsets).map(([key, offset]) => [offset, key, shapes[key] as Shape]);
+    });
+  }
+
+  /** Adds the member that failed to the error's path. */
+  private locate(error: unknown, at: number): unknown {
+    if (!(error instanceof FieldError)) return error;
     const member = Object.entries(this.layout.offsets).find(([, offset]) => at + offset === error.slot);
-    return within(error, at, member?.[0]);
+    return withPath(error, at, member?.[0]);
   }
 }
 

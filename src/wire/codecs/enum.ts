@@ -1,8 +1,9 @@
-import type { Codec } from "./codec.js";
-import type { Decoder } from "./decoder.js";
-import type { Encoder } from "./encoder.js";
-import { Fault } from "./fault.js";
-import { type Integer, type IntegerType, type Members, readInteger, sizeOfInteger, writeInteger } from "./integer.js";
+import type { Codec } from "../coding/codec.js";
+import type { Decoder } from "../coding/decoder.js";
+import type { Encoder } from "../coding/encoder.js";
+import { FieldError } from "../errors/field-error.js";
+import type { Integer, IntegerType, NamedShape } from "../format/shape.js";
+import { type Members, namesOf, readInteger, sizeOfInteger, writeInteger } from "./integer.js";
 
 /** The codec of an enum. */
 export interface EnumCodec<T> extends Codec<T> {
@@ -18,22 +19,22 @@ export interface FlexibleEnumCodec<T> extends EnumCodec<T> {
   isUnknown(value: T): boolean;
 }
 
-export class Enum<T extends Integer, U extends T | undefined> implements EnumCodec<T> {
+class Enum<T extends Integer, U extends T | undefined> implements EnumCodec<T> {
   readonly kind = "enum";
   readonly resource = false;
   readonly name: string;
   readonly size: number;
   /** Undefined for a strict enum. */
   readonly unknownValue: U;
-  readonly type: IntegerType;
-  readonly names: Map<unknown, string>;
+  private readonly type: IntegerType;
+  private readonly names: Map<Integer, string>;
 
   constructor(name: string, type: IntegerType, members: Members, unknownValue: U) {
     this.name = name;
     this.size = sizeOfInteger(type);
     this.unknownValue = unknownValue;
     this.type = type;
-    this.names = new Map(Object.entries(members).map(([key, value]) => [value, key]));
+    this.names = namesOf(members);
   }
 
   nameOf(value: T): string | undefined {
@@ -46,18 +47,24 @@ export class Enum<T extends Integer, U extends T | undefined> implements EnumCod
 
   write(e: Encoder, at: number, value: unknown): void {
     writeInteger(e, at, this.type, value);
-    this.check(at, value);
+    this.check(at, value as Integer);
   }
 
   read(d: Decoder, at: number): T {
+    if (d.probe !== null) return d.probe.named(this) as T;
     const value = readInteger(d, at, this.type);
     this.check(at, value);
     return value as T;
   }
 
-  private check(at: number, value: unknown): void {
+  describe(): NamedShape {
+    const { kind, name, type, names } = this;
+    return { kind, name, type, names, flexible: this.unknownValue !== undefined };
+  }
+
+  private check(at: number, value: Integer): void {
     if (this.unknownValue === undefined && !this.names.has(value)) {
-      throw new Fault(at, `${value} is not a member of the strict enum ${this.name}`);
+      throw new FieldError(at, `${value} is not a member of the strict enum ${this.name}`);
     }
   }
 }

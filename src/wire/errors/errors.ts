@@ -1,4 +1,4 @@
-import { ZxError } from "../channel/index.js";
+import { ZxError } from "../../channel/index.js";
 
 const at = (path: string): string => (path === "" ? "" : `${path}: `);
 

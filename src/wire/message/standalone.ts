@@ -1,13 +1,14 @@
 // FIDL values outside a channel: bare bodies, and the persistent form of RFC-0120.
 
-import { describeNonHandle, Handle, type HandleDisposition, isBytes, Packet, Status } from "../channel/index.js";
-import { NO_HANDLES, readBody, writeBody } from "./body.js";
-import { closeHandlesIn } from "./close-handles.js";
-import type { Codec } from "./codec.js";
-import { Encoder } from "./encoder.js";
-import { DecodeError, EncodeError } from "./errors.js";
-import { describe } from "./fault.js";
-import { AT_REST_V2, hex, MAGIC, plural } from "./format.js";
+import { describeNonHandle, Handle, type HandleDisposition, isBytes, Packet, Status } from "../../channel/index.js";
+import type { Codec } from "../coding/codec.js";
+import { Encoder } from "../coding/encoder.js";
+import { describeValue } from "../errors/describe-value.js";
+import { DecodeError, EncodeError } from "../errors/errors.js";
+import { hex, MAX_BODY_BYTES, plural } from "../format/constants.js";
+import { AT_REST_V2, MAGIC } from "../format/header.js";
+import { NO_HANDLES, readBody, readInPlace, writeBody } from "./body.js";
+import { closeHandleList, closeHandlesOf } from "./close-handles.js";
 import { cut, putBack, takeSlab } from "./slab.js";
 
 /** An encoded value, without a header. */
@@ -18,18 +19,17 @@ export interface Encoded {
   handles: HandleDisposition[];
 }
 
-const MAX_SIZE = 1 << 30;
 /** The largest pooled packet, so that encoding seldom has to grow one. */
 const SCRATCH_SIZE = 64 << 10;
 /** Up to this size, copying the input into a packet costs less than making a DataView of it. */
 const LARGEST_COPIED = 2 << 10;
-const PERSISTENCE_HEADER_SIZE = 8;
+export const PERSISTENCE_HEADER_SIZE = 8;
 
 /** Encodes a value. Throws `EncodeError`, having closed the value's handles, if it does not fit the type. */
 export function encode<T>(type: Codec<T>, value: NoInfer<T>): Encoded {
-  if (!isCodec(type)) throw notACodec("encode", type, value);
+  if (!isCodec(type)) throw notACodec("encode", type);
   const slab = takeSlab();
-  const e = new Encoder(slab, null, slab.used, MAX_SIZE);
+  const e = new Encoder(slab, null, slab.used, MAX_BODY_BYTES);
   writeBody(e, type, value);
   const bytes = e.packet === null ? cut(slab, e.next) : copyOut(e, slab.used);
   putBack(slab);
@@ -45,13 +45,13 @@ export function decode<T>(type: Codec<T>, bytes: Uint8Array, handles?: readonly 
 
 /** Encodes a struct, table or union that is no resource, behind the 8-byte header that FIDL has for data at rest. */
 export function persist<T>(type: Codec<T>, value: NoInfer<T>): Uint8Array {
-  if (!isCodec(type)) throw notACodec("persist", type, value);
+  if (!isCodec(type)) throw notACodec("persist", type);
   if (!isPersistable(type)) {
-    closeHandlesIn(value);
+    closeHandlesOf(type, value);
     throw new EncodeError(Status.INVALID_ARGS, type.name, "", NOT_PERSISTABLE);
   }
   const packet = Packet.take(SCRATCH_SIZE);
-  const e = new Encoder(packet, packet, PERSISTENCE_HEADER_SIZE, MAX_SIZE);
+  const e = new Encoder(packet, packet, PERSISTENCE_HEADER_SIZE, MAX_BODY_BYTES);
   writeBody(e, type, value);
   e.view.setInt32(0, (MAGIC << 8) | (AT_REST_V2 << 16), true);
   e.view.setInt32(4, 0, true);
@@ -60,8 +60,8 @@ export function persist<T>(type: Codec<T>, value: NoInfer<T>): Uint8Array {
 
 /** Decodes what `persist`, or its like in any Fuchsia binding, wrote. Throws `DecodeError` if the input is invalid. */
 export function unpersist<T>(type: Codec<T>, bytes: Uint8Array): T {
-  if (!isCodec(type)) throw notACodec("unpersist", type, undefined);
-  if (!isBytes(bytes)) throw notBytes("unpersist", bytes, undefined);
+  if (!isCodec(type)) throw notACodec("unpersist", type);
+  if (!isBytes(bytes)) throw notBytes("unpersist", bytes);
   if (!isPersistable(type)) throw new DecodeError(Status.INVALID_ARGS, type.name, "", NOT_PERSISTABLE, 0);
   checkPersistenceHeader(type.name, bytes);
   return readBytes(type, bytes, PERSISTENCE_HEADER_SIZE, NO_HANDLES);
@@ -98,7 +98,11 @@ export function checkPersistenceHeader(type: string, bytes: Uint8Array): void {
 
 function readBytes<T>(type: Codec<T>, bytes: Uint8Array, start: number, handles: Handle[]): T {
   const length = bytes.length;
-  if (length > LARGEST_COPIED) return readInPlace(type, bytes, start, handles);
+  if (length > LARGEST_COPIED) {
+    // Another thread could change shared memory while it is being read.
+    const isShared = length <= MAX_BODY_BYTES && bytes.buffer[Symbol.toStringTag] === "SharedArrayBuffer";
+    return readInPlace(type, isShared ? new Uint8Array(bytes) : bytes, start, handles) as T;
+  }
   const packet = Packet.take(LARGEST_COPIED);
   // A detached array has no length, and cannot be copied from.
   if (length > 0) packet.bytes.set(bytes);
@@ -109,20 +113,8 @@ function readBytes<T>(type: Codec<T>, bytes: Uint8Array, start: number, handles:
   }
 }
 
-function readInPlace<T>(type: Codec<T>, bytes: Uint8Array, start: number, handles: Handle[]): T {
-  const { buffer, byteOffset, length } = bytes;
-  if (length > MAX_SIZE) {
-    closeHandlesIn(handles);
-    throw new DecodeError(Status.OUT_OF_RANGE, type.name, "", `the input exceeds ${MAX_SIZE} bytes`, MAX_SIZE);
-  }
-  // A plain Uint8Array, because the `slice` of a Node Buffer does not copy. Shared memory could change under us.
-  const plain = new Uint8Array(buffer, byteOffset, length);
-  const data = buffer instanceof ArrayBuffer ? plain : plain.slice();
-  return readBody(type, data, new DataView(data.buffer, data.byteOffset, length), start, length, handles) as T;
-}
-
 function unwrapHandles(items: readonly (Handle | HandleDisposition)[]): Handle[] {
-  if (!Array.isArray(items)) throw misuse(`decode: expected an array of handles, got ${describe(items)}`, items);
+  if (!Array.isArray(items)) throw misuse(`decode: expected an array of handles, got ${describeValue(items)}`, items);
   if (items.length === 0) return NO_HANDLES;
   const handles = new Set<Handle>();
   for (const [index, item] of items.entries()) {
@@ -138,16 +130,16 @@ function isCodec(type: Partial<Codec<unknown>> | null | undefined): boolean {
   return typeof type?.read === "function";
 }
 
-function notACodec(caller: string, type: unknown, owned: unknown): TypeError {
+function notACodec(caller: string, type: unknown, handles?: unknown): TypeError {
   const hint = "the codec of an enum or bits named X is X$codec";
-  return misuse(`${caller}: expected a generated FIDL type, got ${describe(type)} (${hint})`, owned);
+  return misuse(`${caller}: expected a generated FIDL type, got ${describeValue(type)} (${hint})`, handles);
 }
 
-function notBytes(caller: string, bytes: unknown, owned: unknown): TypeError {
-  return misuse(`${caller}: expected a Uint8Array, got ${describe(bytes)}`, owned);
+function notBytes(caller: string, bytes: unknown, handles?: unknown): TypeError {
+  return misuse(`${caller}: expected a Uint8Array, got ${describeValue(bytes)}`, handles);
 }
 
-function misuse(message: string, owned: unknown): TypeError {
-  closeHandlesIn(owned);
+function misuse(message: string, handles?: unknown): TypeError {
+  closeHandleList(handles);
   return new TypeError(message);
 }

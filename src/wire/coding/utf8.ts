@@ -1,5 +1,7 @@
 // UTF-8 conversion. A native call has a fixed cost that short ASCII text, the common case, does better to avoid.
 
+import { utf8Length } from "../../text/index.js";
+
 const LONGEST_INLINE_DECODE = 16;
 const NON_ASCII = 0x8080_8080 | 0;
 
@@ -65,17 +67,6 @@ export function writeUtf8(text: string, bytes: Uint8Array, start: number): numbe
   return encoder.encodeInto(text, bytes.subarray(start)).written;
 }
 
-/** The size of well-formed text in UTF-8. */
-export function utf8Length(text: string): number {
-  let length = text.length;
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    // Each half of a surrogate pair stands for two of its four bytes.
-    if (code > 0x7f) length += code < 0x800 || (code & 0xf800) === 0xd800 ? 1 : 2;
-  }
-  return length;
-}
-
 /** Decodes a string that is followed by zeros up to a multiple of 8 bytes. Gives undefined if it is not UTF-8. */
 export function readUtf8(bytes: Uint8Array, view: DataView, start: number, length: number): string | undefined {
   if (length > LONGEST_INLINE_DECODE) return readNatively(bytes, start, start + length);
@@ -130,7 +121,7 @@ function readNatively(bytes: Uint8Array, start: number, end: number): string | u
   const text = utf8Slice?.call(bytes, start, end);
   if (text !== undefined && !text.includes("\ufffd")) return text;
   try {
-    return decoder.decode(bytes.subarray(start, end));
+    return decoder.decode(bytes.slice(start, end));
   } catch {
     return undefined;
   }
@@ -138,7 +129,7 @@ function readNatively(bytes: Uint8Array, start: number, end: number): string | u
 
 /** The offset of the first sequence between `start` and `end` that is not UTF-8, or `end`. */
 export function findBadUtf8(bytes: Uint8Array, start: number, end: number): number {
-  const lenient = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes.subarray(start, end));
+  const lenient = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes.slice(start, end));
   let offset = start;
   for (const character of lenient) {
     const spelledOut =

@@ -1,9 +1,9 @@
-import { Handle } from "../channel/index.js";
+import { Handle } from "../../channel/index.js";
 
 /** Getters can make up a graph without end, so the walk gives up after this many objects. */
 const MAX_OBJECTS = 1 << 20;
 
-/** Closes every handle and endpoint that can be reached through a value's own enumerable properties. Never throws. */
+/** @deprecated Use `closeHandlesOf`. Closes every handle and endpoint that can be reached through a value's own enumerable properties. Never throws. */
 export function closeHandlesIn(value: unknown): void {
   if (typeof value !== "object" || value === null) return;
   // A Set visits what is added while it is being iterated, so it is both the queue and the guard against cycles.

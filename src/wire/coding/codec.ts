@@ -1,3 +1,4 @@
+import type { NamedShape } from "../format/shape.js";
 import type { Decoder } from "./decoder.js";
 import type { Encoder } from "./encoder.js";
 
@@ -15,4 +16,6 @@ export interface Codec<T> {
   write(e: Encoder, at: number, value: unknown): void;
   /** For generated code: validates and decodes the value at an offset. */
   read(d: Decoder, at: number): T;
+  /** @internal Builds the type's shape. Call `shapeOf`, which keeps the result. */
+  describe?(): NamedShape;
 }

@@ -1,16 +1,13 @@
 // Transactional messages: a 16-byte header, then the body if the method has a payload.
 
-import { Packet } from "../channel/index.js";
+import { Packet } from "../../channel/index.js";
+import type { Codec } from "../coding/codec.js";
+import { Encoder } from "../coding/encoder.js";
+import { MESSAGE_HEADER_SIZE, writeHeader } from "../format/header.js";
 import { NO_HANDLES, readBody, writeBody } from "./body.js";
-import type { Codec } from "./codec.js";
-import { Encoder } from "./encoder.js";
-import { AT_REST_V2, DYNAMIC_FLEXIBLE, MAGIC, MESSAGE_HEADER_SIZE } from "./format.js";
 
-/** It is the channel that refuses more than 64 KiB. The encoder only declines to build what is absurdly beyond that. */
+/** The channel refuses more than 64 KiB, and names the exact size. The encoder only stops far beyond that. */
 const MAX_ENCODED = 4 << 20;
-
-const STRICT_FLAGS = AT_REST_V2 | (MAGIC << 24);
-const FLEXIBLE_FLAGS = STRICT_FLAGS | (DYNAMIC_FLEXIBLE << 16);
 
 /** Encodes a message into a packet that the caller then owns. After an `EncodeError` the value's handles are closed. */
 export function encodeMessage<T>(
@@ -31,11 +28,7 @@ export function encodeMessage<T>(
     packet.length = e.next;
     packet.dispositions = e.dispositions;
   }
-  const view = packet.view;
-  view.setInt32(0, txid, true);
-  view.setInt32(4, flexible ? FLEXIBLE_FLAGS : STRICT_FLAGS, true);
-  view.setInt32(8, ordinalLow, true);
-  view.setInt32(12, ordinalHigh, true);
+  writeHeader(packet, txid, ordinalLow, ordinalHigh, flexible);
   return packet;
 }
 

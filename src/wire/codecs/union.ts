@@ -1,8 +1,11 @@
-import type { Codec } from "./codec.js";
-import type { Decoder, Read } from "./decoder.js";
-import type { Encoder, Write } from "./encoder.js";
-import { closeEnvelope, isEmptyEnvelope, openEnvelope, skipEnvelope } from "./envelope.js";
-import { describe, Fault, mismatch, within } from "./fault.js";
+import type { Codec } from "../coding/codec.js";
+import type { Decoder, Read } from "../coding/decoder.js";
+import type { Encoder, Write } from "../coding/encoder.js";
+import { closeEnvelope, isEmptyEnvelope, openEnvelope, skipEnvelope } from "../coding/envelope.js";
+import { layoutShape, shapeReadBy } from "../coding/probe.js";
+import { describeValue } from "../errors/describe-value.js";
+import { FieldError, mismatch, withPath } from "../errors/field-error.js";
+import type { NamedShape } from "../format/shape.js";
 
 /** A member of a flexible union that this side's FIDL does not have. Its value is discarded; it cannot be encoded. */
 export interface UnknownVariant {
@@ -31,12 +34,12 @@ const LONGEST_SCAN = 8;
 const ORDINAL = 0;
 const KIND = 1;
 
-export class UnionCodec<T> implements Codec<T> {
+class UnionCodec<T> implements Codec<T> {
   readonly kind = "union";
   readonly size = 16;
   readonly name: string;
   readonly resource: boolean;
-  readonly layout: UnionLayout;
+  private readonly layout: UnionLayout;
   private readonly flexible: boolean;
   private readonly members: readonly Member[];
   /** Members by ordinal and by kind, if there are many. */
@@ -68,11 +71,12 @@ export class UnionCodec<T> implements Codec<T> {
       write(e, e.open(at + 8, member[2]), variant.value);
       e.close(at + 8);
     } catch (error) {
-      throw within(error, at, member[KIND]);
+      throw withPath(error, at, member[KIND]);
     }
   }
 
   read(d: Decoder, at: number): T {
+    if (d.probe !== null) return d.probe.named(this) as T;
     const member = d.int32(at + 4) === 0 ? this.byOrdinal(d.uint32(at)) : undefined;
     if (member === undefined || isEmptyEnvelope(d, at + 8)) return this.readUnknown(d, at) as T;
     try {
@@ -83,8 +87,14 @@ export class UnionCodec<T> implements Codec<T> {
       closeEnvelope(d, at + 8, start, handles);
       return { kind: member[KIND], value } as T;
     } catch (error) {
-      throw within(error, at, member[KIND]);
+      throw withPath(error, at, member[KIND]);
     }
+  }
+
+  describe(): NamedShape {
+    return layoutShape(this, this.layout, () =>
+      this.members.map(([ordinal, kind, , , read]) => [ordinal, kind, shapeReadBy(read)]),
+    );
   }
 
   private byKind(kind: string): Member | undefined {
@@ -103,22 +113,26 @@ export class UnionCodec<T> implements Codec<T> {
     const ordinal = d.uint64(at);
     const empty = isEmptyEnvelope(d, at + 8);
     if (ordinal === 0n) {
-      throw new Fault(at, empty ? "absent, but it is not optional" : "ordinal 0 means absent, yet there is a value");
+      throw new FieldError(
+        at,
+        empty ? "absent, but it is not optional" : "ordinal 0 means absent, yet there is a value",
+      );
     }
-    if (empty) throw new Fault(at, `ordinal ${ordinal} has no value`, at + 8);
-    if (!this.flexible) throw new Fault(at, `the strict union ${this.name} has no ordinal ${ordinal}`);
+    if (empty) throw new FieldError(at, `ordinal ${ordinal} has no value`, at + 8);
+    if (!this.flexible) throw new FieldError(at, `the strict union ${this.name} has no ordinal ${ordinal}`);
     try {
       skipEnvelope(d, at + 8);
     } catch (error) {
-      throw within(error, at);
+      throw withPath(error, at);
     }
     return { kind: "$unknown", ordinal: ordinal > Number.MAX_SAFE_INTEGER ? ordinal : Number(ordinal) };
   }
 
-  private badKind(at: number, kind: unknown): Fault {
-    if (kind === "$unknown") return new Fault(at, "an unknown variant cannot be encoded, as its value was discarded");
+  private badKind(at: number, kind: unknown): FieldError {
+    if (kind === "$unknown")
+      return new FieldError(at, "an unknown variant cannot be encoded, as its value was discarded");
     const kinds = this.members.map((member) => `"${member[KIND]}"`).join(", ") || "none";
-    return new Fault(at, `its kind is ${describe(kind)}, and the kinds of ${this.name} are: ${kinds}`);
+    return new FieldError(at, `its kind is ${describeValue(kind)}, and the kinds of ${this.name} are: ${kinds}`);
   }
 }
 

@@ -1,8 +1,8 @@
 // Decoding the envelope around each member of a table or union: a byte count or a small value, a handle count, flags.
 
+import { FieldError } from "../errors/field-error.js";
+import { hex, MAX_INLINED, plural } from "../format/constants.js";
 import type { Decoder } from "./decoder.js";
-import { Fault } from "./fault.js";
-import { hex, MAX_INLINED, plural } from "./format.js";
 
 export function isEmptyEnvelope(d: Decoder, at: number): boolean {
   return (d.view.getInt32(at, true) | d.view.getInt32(at + 4, true)) === 0;
@@ -34,25 +34,26 @@ export function skipEnvelope(d: Decoder, at: number): void {
   if (flags === 0) {
     const size = d.uint32(at);
     if (size === 0 || size % 8 !== 0) {
-      throw new Fault(at, `an envelope's byte count must be a positive multiple of 8, not ${size}`);
+      throw new FieldError(at, `an envelope's byte count must be a positive multiple of 8, not ${size}`);
     }
     d.leaf(at, size);
   }
   const handles = d.uint16(at + 4);
   const left = d.handles.length - d.nextHandle;
-  if (handles > left) throw new Fault(at, `the envelope claims ${plural(handles, "handle")}, of ${left} left`, at + 4);
+  if (handles > left)
+    throw new FieldError(at, `the envelope claims ${plural(handles, "handle")}, of ${left} left`, at + 4);
   for (let index = 0; index < handles; index++) d.handles[d.nextHandle++]?.close();
 }
 
-function badFlags(at: number, flags: number, size: number): Fault {
-  if (flags > 1) return new Fault(at, `${hex(flags)} is not a valid set of envelope flags`, at + 6);
-  return new Fault(
+function badFlags(at: number, flags: number, size: number): FieldError {
+  if (flags > 1) return new FieldError(at, `${hex(flags)} is not a valid set of envelope flags`, at + 6);
+  return new FieldError(
     at,
     `a value of ${plural(size, "byte")} must ${flags ? "not " : ""}be inlined in its envelope`,
     at + 6,
   );
 }
 
-function badCount(offset: number, claimed: number, actual: number, unit: string): Fault {
-  return new Fault(offset, `the envelope claims ${plural(claimed, unit)}, but its value has ${actual}`);
+function badCount(offset: number, claimed: number, actual: number, unit: string): FieldError {
+  return new FieldError(offset, `the envelope claims ${plural(claimed, unit)}, but its value has ${actual}`);
 }

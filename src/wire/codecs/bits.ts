@@ -1,9 +1,10 @@
-import type { Codec } from "./codec.js";
-import type { Decoder } from "./decoder.js";
-import type { Encoder } from "./encoder.js";
-import { Fault } from "./fault.js";
-import { hex } from "./format.js";
-import { type Integer, type IntegerType, type Members, readInteger, sizeOfInteger, writeInteger } from "./integer.js";
+import type { Codec } from "../coding/codec.js";
+import type { Decoder } from "../coding/decoder.js";
+import type { Encoder } from "../coding/encoder.js";
+import { FieldError } from "../errors/field-error.js";
+import { hex } from "../format/constants.js";
+import type { Integer, IntegerType, NamedShape } from "../format/shape.js";
+import { type Members, namesOf, readInteger, sizeOfInteger, writeInteger } from "./integer.js";
 
 /** The codec of bits. */
 export interface BitsCodec<T> extends Codec<T> {
@@ -17,16 +18,15 @@ export interface BitsCodec<T> extends Codec<T> {
   hasUnknownBits(value: T): boolean;
 }
 
-export class Bits<T extends Integer> implements BitsCodec<T> {
+class Bits<T extends Integer> implements BitsCodec<T> {
   readonly kind = "bits";
   readonly resource = false;
   readonly name: string;
   readonly size: number;
   readonly mask: T;
-  readonly type: IntegerType;
-  readonly strict: boolean;
-  /** For traces, which name the bits. */
-  readonly members: Members;
+  private readonly type: IntegerType;
+  private readonly strict: boolean;
+  private readonly members: Members;
 
   constructor(name: string, type: IntegerType, mask: T, strict: boolean, members: Members) {
     this.name = name;
@@ -59,14 +59,20 @@ export class Bits<T extends Integer> implements BitsCodec<T> {
   }
 
   read(d: Decoder, at: number): T {
+    if (d.probe !== null) return d.probe.named(this) as T;
     const value = readInteger(d, at, this.type) as T;
     this.check(at, value);
     return value;
   }
 
+  describe(): NamedShape {
+    const { kind, name, type, mask, members, strict } = this;
+    return { kind, name, type, mask, names: namesOf(members), flexible: !strict };
+  }
+
   private check(at: number, value: T): void {
     if (this.strict && this.hasUnknownBits(value)) {
-      throw new Fault(at, `${hex(this.unknownBits(value))} is not among the strict bits ${this.name}`);
+      throw new FieldError(at, `${hex(this.unknownBits(value))} is not among the strict bits ${this.name}`);
     }
   }
 }

@@ -1,11 +1,7 @@
 // Constants of wire format v2.
 
-export const MESSAGE_HEADER_SIZE = 16;
-export const MAGIC = 1;
-/** The bit of the first at-rest flag byte that marks wire format v2. */
-export const AT_REST_V2 = 0x02;
-/** The bit of the dynamic flag byte that marks a flexible method. */
-export const DYNAMIC_FLEXIBLE = 0x80;
+/** The most bytes that one encoded value may have, which is also the most that a VMO holds. */
+export const MAX_BODY_BYTES: number = 2 ** 30;
 
 /** How many out-of-line objects may lie inside one another. */
 export const MAX_DEPTH = 32;
