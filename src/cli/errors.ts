@@ -1,4 +1,4 @@
-import { printProblem } from "./output.js";
+import { printDiagnostic } from "./output.js";
 
 export const EXIT_FAILURE = 1;
 export const EXIT_USAGE = 2;
@@ -9,8 +9,8 @@ export class UsageError extends Error {
 }
 
 /** Prints what a command threw, and sets the exit code. */
-export function reportFailure(error: unknown): void {
-  printProblem("error", describe(error));
+export function reportError(error: unknown): void {
+  printDiagnostic("error", describe(error));
   process.exitCode = error instanceof UsageError ? EXIT_USAGE : EXIT_FAILURE;
 }
 
@@ -20,3 +20,5 @@ function describe(error: unknown): string {
   const isDefect = error instanceof TypeError || error instanceof ReferenceError || error instanceof RangeError;
   return (isDefect && error.stack) || error.message;
 }
+
+export { reportError as reportFailure };

@@ -1,28 +1,29 @@
-import { terminalSafe, usesColor } from "../files/index.js";
+import { usesColor } from "../files/index.js";
+import { printableLines } from "../text/index.js";
 
-export { terminalSafe, usesColor };
+export { printableLines as terminalSafe, printDiagnostic as printProblem, usesColor };
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 
 /** Gives `text` made safe, and in `style` if `stream` takes colour. Write the result to `stream` directly. */
 export function paint(stream: NodeJS.WriteStream, style: keyof typeof STYLES, text: string): string {
-  return usesColor(stream) ? `\x1b[${STYLES[style]}m${terminalSafe(text)}\x1b[0m` : terminalSafe(text);
+  return usesColor(stream) ? `\x1b[${STYLES[style]}m${printableLines(text)}\x1b[0m` : printableLines(text);
 }
 
 /** Prints a line on standard output. */
 export function print(text: string): void {
-  process.stdout.write(`${terminalSafe(text)}\n`);
+  process.stdout.write(`${printableLines(text)}\n`);
 }
 
 /** Prints a line on standard error. */
 export function printNote(text: string): void {
-  process.stderr.write(`${terminalSafe(text)}\n`);
+  process.stderr.write(`${printableLines(text)}\n`);
 }
 
 /** Prints `error: message` or `warning: message` on standard error. */
-export function printProblem(severity: "error" | "warning", message: string): void {
+export function printDiagnostic(severity: "error" | "warning", message: string): void {
   const label = paint(process.stderr, severity === "error" ? "red" : "yellow", `${severity}:`);
-  process.stderr.write(`${label} ${terminalSafe(message)}\n`);
+  process.stderr.write(`${label} ${printableLines(message)}\n`);
 }
 
 /** Ends quietly when the reader of our output has gone, as in `zirconia ... | head`. */

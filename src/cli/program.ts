@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { printableLines } from "../text/index.js";
 import { COMMANDS } from "./commands/index.js";
-import { EXIT_USAGE, reportFailure } from "./errors.js";
-import { terminalSafe } from "./output.js";
+import { EXIT_USAGE, reportError } from "./errors.js";
 
 const NOTES = `
 Start with "zirconia init DIR". "zirconia COMMAND --help" has flags and examples.
@@ -13,7 +13,7 @@ export async function runProgram(args: readonly string[]): Promise<void> {
   try {
     await createProgram().parseAsync(args, { from: "user" });
   } catch (error) {
-    if (!(error instanceof CommanderError)) reportFailure(error);
+    if (!(error instanceof CommanderError)) reportError(error);
     // Commander has printed its message. It also throws after --help and --version, with code 0.
     else if (error.exitCode !== 0) process.exitCode = EXIT_USAGE;
   }
@@ -35,7 +35,7 @@ function configure(command: Command, invocation: string): void {
   command
     .exitOverride()
     .showHelpAfterError(`Run "${invocation} --help" for usage.`)
-    .configureOutput({ outputError: (text, write) => write(terminalSafe(text)) });
+    .configureOutput({ outputError: (text, write) => write(printableLines(text)) });
   for (const child of command.commands) configure(child, `${invocation} ${child.name()}`);
 }
 

@@ -1,5 +1,5 @@
+export { primitiveName } from "./declarations/types.js";
 export { type GeneratedFile, type GenerateOptions, generate, isGeneratedModule } from "./generate.js";
-export { GenerateError } from "./generate-error.js";
 export { hasHeader } from "./header.js";
-export { withKeys } from "./names.js";
-export { primitiveName } from "./types.js";
+export { GenerateError } from "./syntax/generate-error.js";
+export { withKeys } from "./syntax/names.js";

@@ -3,12 +3,12 @@ import type { Diagnostic } from "./diagnostics/diagnostic.js";
 import { Abort } from "./diagnostics/reporter.js";
 import { emitLibrary } from "./emit/library.js";
 import { type CompileAllInput, type LibrarySource, startRun } from "./input.js";
-import type { Library, Run } from "./model.js";
+import type { Library, Run } from "./model/library.js";
+import { builtinZx } from "./model/zx.js";
 import { importsOf } from "./passes/imports.js";
 import { compileLibrary } from "./pipeline.js";
 import type { Dialect, FileNode } from "./syntax/nodes.js";
 import { parseFile } from "./syntax/parse-file.js";
-import { builtinZx } from "./zx.js";
 
 /** What {@link compile} takes. */
 export interface CompileInput extends CompileAllInput {
@@ -53,33 +53,33 @@ export function compileAll(input: CompileAllInput): CompileAllResult {
 }
 
 function compileInput(input: CompileAllInput, run: Run): Library[] | undefined {
-  if (run.reporter.failures > 0) return undefined;
+  if (run.reporter.errorCount > 0) return undefined;
   try {
     const parsed = input.libraries.map((source) => parseLibrary(source, run));
     compileInOrder(needsBuiltinZx(parsed) ? [parseLibrary({ files: [builtinZx()] }, run), ...parsed] : parsed, run);
   } catch (error) {
     if (!(error instanceof Abort)) throw error;
   }
-  return run.reporter.failures > 0 ? undefined : [...run.libraries.values()];
+  return run.reporter.errorCount > 0 ? undefined : [...run.libraries.values()];
 }
 
 interface ParsedLibrary {
-  /** Those in which at least the library's name could be read. */
+  /** The files in which at least the library's name could be read. */
   readonly files: FileNode[];
   readonly dialect: Dialect;
-  readonly sound: boolean;
+  readonly valid: boolean;
 }
 
 function parseLibrary({ files: sources, dialect = "current" }: LibrarySource, run: Run): ParsedLibrary {
   const { reporter, experiments } = run;
-  const { failures } = reporter;
+  const { errorCount } = reporter;
   const options = { dialect, reporter, overlays: experiments.has("zx_c_types"), statements: 0 };
   const files = sources.flatMap((file) => parseFile(file, options) ?? []);
   const expected = files[0]?.library.name ?? "";
   for (const { library } of files) {
     if (library.name !== expected) reporter.report("libraryNamesDiffer", library.span, library.name, expected);
   }
-  return { files, dialect, sound: reporter.failures === failures };
+  return { files, dialect, valid: reporter.errorCount === errorCount };
 }
 
 function importedNames({ files }: ParsedLibrary): string[] {
@@ -91,7 +91,7 @@ function needsBuiltinZx(parsed: ParsedLibrary[]): boolean {
   return !supplied && parsed.some((library) => importedNames(library).includes("zx"));
 }
 
-/** A library that imports a broken one is passed over, as it could only echo that one's faults. */
+/** A library that imports a broken one is passed over, as it would only repeat that library's errors. */
 function compileInOrder(parsed: ParsedLibrary[], run: Run): void {
   const broken = new Set<string>();
   let anyNameless = false;
@@ -109,13 +109,13 @@ function compileInOrder(parsed: ParsedLibrary[], run: Run): void {
     const blocked = importedNames(entry).some(
       (other) => broken.has(other) || (anyNameless && !run.libraries.has(other)),
     );
-    const library = entry.sound && !blocked ? compileLibrary([first, ...rest], entry.dialect, run) : undefined;
+    const library = entry.valid && !blocked ? compileLibrary([first, ...rest], entry.dialect, run) : undefined;
     if (library) run.libraries.set(name, library);
     else broken.add(name);
   }
 }
 
-/** Build files pass zx to every library, so it is never out of place. */
+/** Warns of each library that the target does not import. Build files pass zx to every library, so zx is exempt. */
 function warnOfUnused(target: Library): void {
   const used = new Set([target]);
   for (const library of used) for (const imported of importsOf(library)) used.add(imported.library);

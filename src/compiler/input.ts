@@ -1,11 +1,11 @@
 // What callers pass to the compiler, checked at run time because JavaScript callers have no types.
 
+import { isLibraryPart } from "./common/names.js";
+import type { SourceFile } from "./common/source.js";
+import { HEAD, parseVersion, UNVERSIONED, type Version } from "./common/versions.js";
 import { Reporter } from "./diagnostics/reporter.js";
-import { EXPERIMENTS, type Experiment, type Run } from "./model.js";
-import { isLibraryPart } from "./names.js";
-import type { SourceFile } from "./source.js";
+import { EXPERIMENTS, type Experiment, type Run } from "./model/library.js";
 import type { Dialect } from "./syntax/nodes.js";
-import { HEAD, parseVersion, UNVERSIONED, type Version } from "./versions.js";
 
 /** The files of one library. */
 export interface LibrarySource {
@@ -27,7 +27,7 @@ export interface CompileAllInput {
   readonly defaultToHead?: boolean | undefined;
 }
 
-/** Begins a run. Any faults of the input are in its reporter. */
+/** Begins a run. Any errors of the input are in its reporter. */
 export function startRun(input: CompileAllInput): Run {
   const reporter = new Reporter();
   const experiments = new Set<Experiment>();
@@ -40,9 +40,9 @@ export function startRun(input: CompileAllInput): Run {
     libraries: new Map(),
     composedMethods: 0,
   };
-  const fault = shapeFault(input);
-  if (fault) {
-    reporter.report("invalidInput", undefined, fault);
+  const reason = checkShape(input);
+  if (reason) {
+    reporter.report("invalidInput", undefined, reason);
     return run;
   }
   const unknown = input.experimental?.find((name) => !EXPERIMENTS.includes(name as Experiment));
@@ -64,7 +64,7 @@ function isListOf(value: unknown, ...types: string[]): boolean {
   return Array.isArray(value) && Array.from(value).every((item) => types.includes(typeof item));
 }
 
-function shapeFault(input: CompileAllInput | undefined): string | undefined {
+function checkShape(input: CompileAllInput | undefined): string | undefined {
   const { libraries, available = {}, experimental = [] } = input ?? { libraries: undefined };
   if (!Array.isArray(libraries) || libraries.length === 0) return "'libraries' must list at least one library";
   for (const [index, library] of (libraries as (Partial<LibrarySource> | undefined)[]).entries()) {

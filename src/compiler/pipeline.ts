@@ -1,4 +1,5 @@
-import type { Library, Run } from "./model.js";
+import { HEAD, UNVERSIONED } from "./common/versions.js";
+import type { Library, Run } from "./model/library.js";
 import { inheritAvailability } from "./passes/availability.js";
 import { bindNames } from "./passes/bind.js";
 import { checkCollisions } from "./passes/collisions.js";
@@ -13,7 +14,6 @@ import { checkResources } from "./passes/resources.js";
 import { splitIntoRevisions } from "./passes/revisions.js";
 import { warnOfAttributeTypos } from "./passes/typos.js";
 import { type Dialect, type FileNode, newElement } from "./syntax/nodes.js";
-import { HEAD, UNVERSIONED } from "./versions.js";
 
 /** The passes of one stage all run. The next stage relies on them, so it runs only if they found no error. */
 const STAGES: ((library: Library) => void)[][] = [
@@ -27,10 +27,10 @@ const STAGES: ((library: Library) => void)[][] = [
 /** Takes one library's parsed files through the passes. Gives nothing if it has errors. */
 export function compileLibrary(files: [FileNode, ...FileNode[]], dialect: Dialect, run: Run): Library | undefined {
   const library = newLibrary(files, dialect, run);
-  const { failures } = run.reporter;
+  const { errorCount } = run.reporter;
   for (const stage of STAGES) {
     for (const pass of stage) pass(library);
-    if (run.reporter.failures > failures) return undefined;
+    if (run.reporter.errorCount > errorCount) return undefined;
   }
   return library;
 }

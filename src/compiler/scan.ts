@@ -1,5 +1,5 @@
+import { type Place, placeOf, type SourceFile, type Span } from "./common/source.js";
 import { Abort, Reporter } from "./diagnostics/reporter.js";
-import { type Place, placeOf, type SourceFile, type Span } from "./source.js";
 import { parseFile } from "./syntax/parse-file.js";
 
 /** A library's name, and where a file writes it. */

@@ -1,3 +1,5 @@
+import { printable } from "../text/index.js";
+
 /** A file could not be read or written. The message starts with the place: `path` or `path:line:column`. */
 export class FileError extends Error {
   override readonly name = "FileError";
@@ -12,7 +14,7 @@ export class FileError extends Error {
   constructor(path: string, reason: string, details: { line?: number; column?: number; cause?: unknown } = {}) {
     const { line, column, cause } = details;
     const place = [path, line, column].filter((part) => part !== undefined).join(":");
-    super(`${place}: ${reason}`, cause === undefined ? {} : { cause });
+    super(printable(`${place}: ${reason}`), cause === undefined ? {} : { cause });
     this.path = path;
     this.reason = reason;
     this.line = line;

@@ -1,5 +1,5 @@
 import { canonicalLocale } from "./locales.js";
-import { badData, quote } from "./result.js";
+import { badData, excerpt } from "./result.js";
 
 /** The parsed JSON of a file that `zirconia strings` or Fuchsia's `strings_to_json` wrote. Keys are decimal ids. */
 export interface CatalogueJson {
@@ -37,7 +37,7 @@ export interface LocaleData extends Catalogue {
   readonly fillers: ReadonlyMap<bigint, Message>;
 }
 
-/** Unchecked JSON, with the name by which to blame it. */
+/** Unchecked JSON, with the name that errors call it. */
 export interface CatalogueDocument {
   readonly name: string;
   readonly json: unknown;
@@ -80,7 +80,8 @@ function* section<T>(
   if (!isRecord(entries)) throw badData(`${name}: "${key}" must be an object`);
   for (const [digits, value] of Object.entries(entries)) {
     const id = /^\d{1,20}$/.test(digits) ? BigInt(digits) : undefined;
-    if (id === undefined || id >= 2n ** 64n) throw badData(`${name}: ${quote(digits)} in "${key}" is not a 64-bit id`);
+    if (id === undefined || id >= 2n ** 64n)
+      throw badData(`${name}: ${excerpt(digits)} in "${key}" is not a 64-bit id`);
     if (!isValid(value)) throw badData(`${name}: ${digits} in "${key}" must be ${expected}`);
     yield [id, value];
   }

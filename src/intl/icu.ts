@@ -1,6 +1,6 @@
 import { IntlMessageFormat } from "intl-messageformat";
 import type { FormatValue } from "./printf.js";
-import { badArgument, badData, quote } from "./result.js";
+import { badArgument, badData, excerpt } from "./result.js";
 
 type Element = ReturnType<IntlMessageFormat["getAst"]>[number];
 
@@ -13,41 +13,41 @@ const PLURAL = 6;
 
 /** A parsed ICU MessageFormat pattern. */
 export class IcuMessage {
-  readonly #locale: string;
-  readonly #format: IntlMessageFormat;
-  readonly #placeholders: readonly (readonly [name: string, type: number])[];
+  private readonly locale: string;
+  private readonly pattern: IntlMessageFormat;
+  private readonly placeholders: readonly (readonly [name: string, type: number])[];
 
   constructor(text: string, locale: string) {
-    this.#locale = locale;
+    this.locale = locale;
     try {
       // Tags are formatjs's own addition to ICU. Here "<b>" is text.
-      this.#format = new IntlMessageFormat(text, locale, undefined, { ignoreTag: true });
-      this.#placeholders = [...placeholders(this.#format.getAst())];
+      this.pattern = new IntlMessageFormat(text, locale, undefined, { ignoreTag: true });
+      this.placeholders = [...placeholders(this.pattern.getAst())];
     } catch (error) {
-      throw badData(`The ${locale} text ${quote(text)} is not ICU MessageFormat: ${(error as Error).message}`);
+      throw badData(`The ${locale} text ${excerpt(text)} is not ICU MessageFormat: ${(error as Error).message}`);
     }
   }
 
   format(args: ReadonlyMap<string, FormatValue>): string {
     const values: Record<string, FormatValue> = Object.create(null);
-    for (const [name, type] of this.#placeholders) {
+    for (const [name, type] of this.placeholders) {
       const value = args.get(name);
       if (value === undefined) continue;
       // The library would print "NaN" for these, and nothing for false.
       if ((type === NUMBER || type === PLURAL) && typeof value !== "number" && typeof value !== "bigint") {
-        throw badArgument(`The argument ${quote(name)} must be a number`);
+        throw badArgument(`The argument ${excerpt(name)} must be a number`);
       }
       if ((type === DATE || type === TIME) && typeof value !== "number" && !(value instanceof Date)) {
-        throw badArgument(`The argument ${quote(name)} must be a Date, or milliseconds since 1970`);
+        throw badArgument(`The argument ${excerpt(name)} must be a Date, or milliseconds since 1970`);
       }
       values[name] = typeof value === "boolean" ? String(value) : value;
     }
     try {
-      const parts = this.#format.formatToParts<Date>(values);
-      return parts.map(({ value }) => (value instanceof Date ? value.toLocaleString(this.#locale) : value)).join("");
+      const parts = this.pattern.formatToParts<Date>(values);
+      return parts.map(({ value }) => (value instanceof Date ? value.toLocaleString(this.locale) : value)).join("");
     } catch (error) {
-      const missing = this.#placeholders.find(([name]) => !args.has(name));
-      throw badArgument(missing ? `The argument ${quote(missing[0])} is missing` : quote((error as Error).message));
+      const missing = this.placeholders.find(([name]) => !args.has(name));
+      throw badArgument(missing ? `The argument ${excerpt(missing[0])} is missing` : excerpt((error as Error).message));
     }
   }
 }

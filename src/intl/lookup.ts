@@ -19,10 +19,10 @@ interface Link extends Catalogue {
 export class Lookup {
   /** The locales that each message is sought in, in order: the matches and their parents, then the source language. */
   readonly locales: readonly string[];
-  readonly #chain: readonly Link[];
+  private readonly chain: readonly Link[];
 
   private constructor(chain: readonly Catalogue[]) {
-    this.#chain = chain.map(({ locale, messages }) => ({ locale, messages, formatter: new Formatter(locale) }));
+    this.chain = chain.map(({ locale, messages }) => ({ locale, messages, formatter: new Formatter(locale) }));
     this.locales = Object.freeze([...new Set(chain.map(({ locale }) => locale))]);
   }
 
@@ -49,25 +49,25 @@ export class Lookup {
   /** The text of a `<string>`, or the "other" form of `<plurals>`, with its placeholders unfilled. */
   string(id: bigint): LookupResult<string> {
     if (typeof id !== "bigint") return notAnId(id);
-    for (const { messages } of this.#chain) {
+    for (const { messages } of this.chain) {
       const message = messages.get(id);
       if (!message) continue;
       if (message.kind === "array") return failure(LookupStatus.ARGUMENT_ERROR, isAnArray(id));
       const value = message.kind === "string" ? message.text : message.forms.other;
       if (value !== undefined) return { ok: true, value };
     }
-    return this.#unavailable(id);
+    return this.unavailable(id);
   }
 
   /** The items of a `<string-array>`, all from one locale. */
   stringArray(id: bigint): LookupResult<readonly string[]> {
     if (typeof id !== "bigint") return notAnId(id);
-    for (const { messages } of this.#chain) {
+    for (const { messages } of this.chain) {
       const message = messages.get(id);
       if (message?.kind === "array") return { ok: true, value: message.items };
       if (message) return failure(LookupStatus.ARGUMENT_ERROR, `Message ${id} is no array: use string() or format()`);
     }
-    return this.#unavailable(id);
+    return this.unavailable(id);
   }
 
   /** A `<string>` or `<plurals>` with its placeholders filled. Arguments are inserted as they are, not escaped. */
@@ -75,7 +75,7 @@ export class Lookup {
     if (typeof id !== "bigint") return notAnId(id);
     return attempt(() => {
       const checked = checkArguments(args);
-      for (const { messages, formatter } of this.#chain) {
+      for (const { messages, formatter } of this.chain) {
         const message = messages.get(id);
         if (!message) continue;
         if (message.kind === "array") throw badArgument(isAnArray(id));
@@ -83,11 +83,11 @@ export class Lookup {
           message.kind === "string" ? formatter.text(message.text, checked) : formatter.plural(message.forms, checked);
         if (text !== undefined) return text;
       }
-      throw new LookupError(LookupStatus.UNAVAILABLE, this.#unavailable(id).reason);
+      throw new LookupError(LookupStatus.UNAVAILABLE, this.unavailable(id).reason);
     });
   }
 
-  #unavailable(id: bigint): LookupFailure {
+  private unavailable(id: bigint): LookupFailure {
     const reason = `No text for message ${id} in ${this.locales.join(", ")}; ids and catalogues must be built together`;
     return failure(LookupStatus.UNAVAILABLE, reason);
   }

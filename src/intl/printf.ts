@@ -22,11 +22,11 @@ export function hasConversions(text: string): boolean {
 
 /** Fills Android's placeholders (`%s`, `%1$s`, `%02d`, `%,.2f`) as `Resources.getString` does, in a locale's digits. */
 export class Printf {
-  readonly #locale: string;
-  readonly #numberFormats = new Map<string, Intl.NumberFormat>();
+  private readonly locale: string;
+  private readonly numberFormats = new Map<string, Intl.NumberFormat>();
 
   constructor(locale: string) {
-    this.#locale = locale;
+    this.locale = locale;
   }
 
   format(text: string, args: readonly FormatValue[]): string {
@@ -46,17 +46,17 @@ export class Printf {
         letter,
       };
       if (conversion.width > MAX_WIDTH) throw badData(`${written} is wider than the limit of ${MAX_WIDTH}`);
-      const plain = this.#convert(conversion, value);
-      const cased = /[A-Z]/.test(letter) ? plain.toLocaleUpperCase(this.#locale) : plain;
+      const plain = this.convert(conversion, value);
+      const cased = /[A-Z]/.test(letter) ? plain.toLocaleUpperCase(this.locale) : plain;
       return flags.includes("-") ? cased.padEnd(conversion.width) : cased.padStart(conversion.width);
     });
   }
 
-  #convert(conversion: Conversion, value: FormatValue): string {
+  private convert(conversion: Conversion, value: FormatValue): string {
     const { written, letter, precision } = conversion;
     switch (letter.toLowerCase()) {
       case "s": {
-        const text = value instanceof Date ? value.toLocaleString(this.#locale) : String(value);
+        const text = value instanceof Date ? value.toLocaleString(this.locale) : String(value);
         return precision === undefined ? text : [...text].slice(0, precision).join("");
       }
       case "b":
@@ -64,9 +64,9 @@ export class Printf {
       case "c":
         return character(written, value);
       case "d":
-        return this.#decimal(conversion, integer(written, value), 0);
+        return this.decimal(conversion, integer(written, value), 0);
       case "f":
-        return this.#decimal(conversion, numeric(written, value), fractionDigits(conversion));
+        return this.decimal(conversion, numeric(written, value), fractionDigits(conversion));
       case "e":
         return scientific(conversion, Number(numeric(written, value)));
       case "x":
@@ -78,19 +78,19 @@ export class Printf {
     }
   }
 
-  #decimal(conversion: Conversion, value: number | bigint, digits: number): string {
-    const format = this.#numberFormat(digits, conversion.flags.includes(","));
+  private decimal(conversion: Conversion, value: number | bigint, digits: number): string {
+    const format = this.numberFormat(digits, conversion.flags.includes(","));
     const magnitude = format.format(value < 0 ? -value : value || 0);
-    return signed(conversion, value < 0, magnitude, () => this.#numberFormat(0, false).format(0));
+    return signed(conversion, value < 0, magnitude, () => this.numberFormat(0, false).format(0));
   }
 
-  #numberFormat(digits: number, useGrouping: boolean): Intl.NumberFormat {
+  private numberFormat(digits: number, useGrouping: boolean): Intl.NumberFormat {
     const key = `${digits} ${useGrouping}`;
-    let format = this.#numberFormats.get(key);
+    let format = this.numberFormats.get(key);
     if (!format) {
       const options = { minimumFractionDigits: digits, maximumFractionDigits: digits, useGrouping };
-      format = new Intl.NumberFormat(this.#locale, options);
-      this.#numberFormats.set(key, format);
+      format = new Intl.NumberFormat(this.locale, options);
+      this.numberFormats.set(key, format);
     }
     return format;
   }

@@ -1,3 +1,5 @@
+import { quote } from "../text/index.js";
+
 /** The outcome of a lookup, numbered as in Fuchsia's `intl::Lookup`. These are not Zircon statuses. */
 export const LookupStatus = {
   OK: 0,
@@ -13,7 +15,7 @@ export type LookupStatus = (typeof LookupStatus)[keyof typeof LookupStatus];
 
 export type FailureStatus = Exclude<LookupStatus, typeof LookupStatus.OK>;
 
-/** A failed lookup. `reason` is for people; it is not enumerable, so the result equals its twin from the service. */
+/** A failed lookup. `reason` is for people; it is not enumerable, so the result equals the one that the service gives. */
 export interface LookupFailure {
   /** Tells a failure from a success. */
   readonly ok: false;
@@ -57,7 +59,7 @@ export function badData(reason: string): LookupError {
   return new LookupError(LookupStatus.INTERNAL, reason);
 }
 
-/** Quotes untrusted text for a reason: short, and with nothing that a terminal would act on. */
-export function quote(text: string): string {
-  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text).replace(/[\p{Cc}\p{Bidi_C}]/gu, "\ufffd");
+/** Quotes the start of a user's text for a reason. */
+export function excerpt(text: string): string {
+  return quote(text, 80);
 }

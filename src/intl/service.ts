@@ -23,23 +23,23 @@ export function createLookupServer(options: LookupOptions = {}): LookupResult<Se
   });
 }
 
-/** Spares each request the matching of its locales. Bounded, since clients choose the keys. */
+/** Caches a Lookup for each list of locales. The cache is bounded, since clients choose the keys. */
 class LookupCache {
-  readonly #store: CatalogueStore;
-  readonly #lookups = new Map<string, Lookup>();
+  private readonly store: CatalogueStore;
+  private readonly lookups = new Map<string, Lookup>();
 
   constructor(store: CatalogueStore) {
-    this.#store = store;
+    this.store = store;
   }
 
   ask<T>(localeIds: readonly string[], question: (lookup: Lookup) => LookupResult<T>): LookupResult<T> {
     const key = JSON.stringify(localeIds);
-    const known = this.#lookups.get(key);
+    const known = this.lookups.get(key);
     if (known) return question(known);
-    const made = attempt(() => Lookup.fromStore(localeIds, this.#store));
+    const made = attempt(() => Lookup.fromStore(localeIds, this.store));
     if (!made.ok) return made;
-    if (this.#lookups.size === MAX_CACHED_LOOKUPS) this.#lookups.clear();
-    this.#lookups.set(key, made.value);
+    if (this.lookups.size === MAX_CACHED_LOOKUPS) this.lookups.clear();
+    this.lookups.set(key, made.value);
     return question(made.value);
   }
 }

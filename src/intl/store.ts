@@ -8,7 +8,7 @@ import {
 } from "./catalogue.js";
 import { DataDir } from "./data-dir.js";
 import { canonicalLocale, closestLocale, lineage, MAX_LOCALE_LENGTH } from "./locales.js";
-import { badArgument, badData, LookupError, LookupStatus, quote } from "./result.js";
+import { badArgument, badData, excerpt, LookupError, LookupStatus } from "./result.js";
 
 const MAX_LOCALES = 64;
 
@@ -22,65 +22,65 @@ export interface LookupOptions {
 
 /** The available locales. Each is read and checked when it is first needed, and then kept. */
 export class CatalogueStore {
-  readonly #readers = new Map<string, (() => CatalogueDocument[])[]>();
-  readonly #loaded = new Map<string, LocaleData>();
-  readonly #available: readonly string[];
+  private readonly readers = new Map<string, (() => CatalogueDocument[])[]>();
+  private readonly loaded = new Map<string, LocaleData>();
+  private readonly available: readonly string[];
 
   constructor(options: LookupOptions) {
     if (!isRecord(options as unknown)) throw badArgument("The options must be an object, such as { dataDir }");
-    if (options.catalogues === undefined) this.#addFolders(new DataDir(options.dataDir));
-    else this.#addCatalogues(options.catalogues);
-    this.#available = Object.freeze([...this.#readers.keys()].sort());
+    if (options.catalogues === undefined) this.addFolders(new DataDir(options.dataDir));
+    else this.addCatalogues(options.catalogues);
+    this.available = Object.freeze([...this.readers.keys()].sort());
   }
 
   /** The catalogues to try for a user, in order: each match and its parents, the source language, and fillers. */
   chain(localeIds: readonly string[]): Catalogue[] {
-    const available = this.#available;
+    const available = this.available;
     const matches = parseLocaleIds(localeIds).flatMap((locale) => closestLocale(locale, available) ?? []);
     if (matches.length === 0) {
-      const wanted = localeIds.map(quote).join(", ");
+      const wanted = localeIds.map(excerpt).join(", ");
       throw badData(`No catalogue matches [${wanted}]; available: ${available.join(", ") || "none"}`);
     }
-    const preferred = this.#loadWithParents(matches);
-    const sources = preferred.flatMap((data) => [...data.sourceLocales]).filter((locale) => this.#readers.has(locale));
-    const chain = [...new Set([...preferred, ...this.#loadWithParents(sources)])];
+    const preferred = this.loadWithParents(matches);
+    const sources = preferred.flatMap((data) => [...data.sourceLocales]).filter((locale) => this.readers.has(locale));
+    const chain = [...new Set([...preferred, ...this.loadWithParents(sources)])];
     const fillers = chain.filter((data) => data.fillers.size > 0);
     return [...chain, ...fillers.map((data) => ({ locale: data.locale, messages: data.fillers }))];
   }
 
-  #loadWithParents(locales: readonly string[]): LocaleData[] {
-    return [...new Set(locales)].flatMap((locale) => lineage(locale, this.#available)).map((name) => this.#load(name));
+  private loadWithParents(locales: readonly string[]): LocaleData[] {
+    return [...new Set(locales)].flatMap((locale) => lineage(locale, this.available)).map((name) => this.load(name));
   }
 
-  #load(locale: string): LocaleData {
-    let data = this.#loaded.get(locale);
+  private load(locale: string): LocaleData {
+    let data = this.loaded.get(locale);
     if (!data) {
-      const documents = (this.#readers.get(locale) ?? []).flatMap((read) => read());
+      const documents = (this.readers.get(locale) ?? []).flatMap((read) => read());
       data = parseCatalogues(locale, documents);
-      this.#loaded.set(locale, data);
+      this.loaded.set(locale, data);
     }
     return data;
   }
 
-  #addFolders(dataDir: DataDir): void {
+  private addFolders(dataDir: DataDir): void {
     for (const folder of dataDir.folders()) {
       const locale = canonicalLocale(folder);
-      if (locale) this.#add(locale, () => dataDir.documents(folder));
+      if (locale) this.add(locale, () => dataDir.documents(folder));
     }
   }
 
-  #addCatalogues(catalogues: unknown): void {
+  private addCatalogues(catalogues: unknown): void {
     if (!Array.isArray(catalogues)) throw badArgument("catalogues must be an array of parsed catalogue files");
     for (const [index, json] of catalogues.entries()) {
       const name = `catalogues[${index}]`;
       const locale = isRecord(json) && typeof json.locale_id === "string" && canonicalLocale(json.locale_id);
       if (!locale) throw badData(`${name} is not a catalogue: expected an object whose "locale_id" is a locale`);
-      this.#add(locale, () => [{ name, json }]);
+      this.add(locale, () => [{ name, json }]);
     }
   }
 
-  #add(locale: string, read: () => CatalogueDocument[]): void {
-    this.#readers.set(locale, [...(this.#readers.get(locale) ?? []), read]);
+  private add(locale: string, read: () => CatalogueDocument[]): void {
+    this.readers.set(locale, [...(this.readers.get(locale) ?? []), read]);
   }
 }
 

@@ -1,5 +1,6 @@
+import { quote } from "../text/index.js";
 import type { DeclarationKind } from "./declarations.js";
-import type { Scope } from "./scope.js";
+import type { CheckScope } from "./scope.js";
 import type { IdentifierType, PrimitiveSubtype, Type, TypeShape } from "./types.js";
 
 type Size = readonly [inlineSize: number, alignment: number];
@@ -7,7 +8,7 @@ type Size = readonly [inlineSize: number, alignment: number];
 const LAYOUT_KINDS: readonly DeclarationKind[] = ["struct", "table", "union", "enum", "bits", "overlay", "new_type"];
 
 /** Checks that what a type names exists, and that it states the size which the wire format gives it. */
-export function checkType(scope: Scope, place: string, type: Type): void {
+export function checkType(scope: CheckScope, place: string, type: Type): void {
   if (type.kind_v2 === "array" || type.kind_v2 === "vector") checkType(scope, place, type.element_type);
   if (type.kind_v2 === "experimental_pointer") checkType(scope, place, type.pointee_type);
   if (type.kind_v2 === "endpoint") scope.resolve(place, type.protocol, ["protocol"]);
@@ -16,13 +17,13 @@ export function checkType(scope: Scope, place: string, type: Type): void {
   if (size) checkShape(scope, place, type.type_shape_v2, size);
 }
 
-export function checkShape(scope: Scope, place: string, shape: TypeShape, [size, alignment]: Size): void {
+export function checkShape(scope: CheckScope, place: string, shape: TypeShape, [size, alignment]: Size): void {
   if (shape.inline_size === size && shape.alignment === alignment) return;
   const stated = `size ${shape.inline_size} and alignment ${shape.alignment}`;
   scope.fail(place, `type_shape_v2 states ${stated}, but the type has size ${size} and alignment ${alignment}`);
 }
 
-function sizeOf(scope: Scope, place: string, type: Type): Size | undefined {
+function sizeOf(scope: CheckScope, place: string, type: Type): Size | undefined {
   switch (type.kind_v2) {
     case "primitive":
       return primitiveSize(type.subtype);
@@ -46,7 +47,7 @@ function sizeOf(scope: Scope, place: string, type: Type): Size | undefined {
   }
 }
 
-function declaredSize(scope: Scope, place: string, type: IdentifierType): Size | undefined {
+function declaredSize(scope: CheckScope, place: string, type: IdentifierType): Size | undefined {
   const declared = scope.resolve(place, type.identifier, type.nullable ? ["struct", "union"] : LAYOUT_KINDS);
   if (declared?.kind === "struct" && type.nullable) return [8, 8];
   if (declared?.subtype) return primitiveSize(declared.subtype);
@@ -63,7 +64,7 @@ function bitWidth(subtype: PrimitiveSubtype): number {
 }
 
 /** Checks the evaluated text of a constant, which generated code repeats, against its type. */
-export function checkConstant(scope: Scope, place: string, type: Type, value: string): void {
+export function checkConstant(scope: CheckScope, place: string, type: Type, value: string): void {
   if (type.kind_v2 === "primitive") {
     checkValue(scope, place, type.subtype, value);
   } else if (type.kind_v2 === "identifier") {
@@ -74,8 +75,8 @@ export function checkConstant(scope: Scope, place: string, type: Type, value: st
   }
 }
 
-export function checkValue(scope: Scope, place: string, subtype: PrimitiveSubtype, value: string): void {
-  if (!fits(subtype, value)) scope.fail(place, `${JSON.stringify(value.slice(0, 100))} is not a value of ${subtype}`);
+export function checkValue(scope: CheckScope, place: string, subtype: PrimitiveSubtype, value: string): void {
+  if (!fits(subtype, value)) scope.fail(place, `${quote(value, 100)} is not a value of ${subtype}`);
 }
 
 function fits(subtype: PrimitiveSubtype, value: string): boolean {

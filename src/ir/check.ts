@@ -2,7 +2,7 @@
 
 import { checkConstant, checkShape, checkType, checkValue } from "./check-types.js";
 import type { Element, Library, Method, Struct, Table, TypedElement, ValueMember } from "./declarations.js";
-import { declaredBy, Scope } from "./scope.js";
+import { CheckScope, declaredBy } from "./scope.js";
 import type { PrimitiveSubtype, Type } from "./types.js";
 
 const MAX_INLINE_SIZE = 65_535;
@@ -13,7 +13,7 @@ const MAX_TABLE_ORDINAL = 64;
  * What it takes from other libraries is checked only if `others` is given.
  */
 export function checkIr(library: Library, file: string, others?: ReadonlyMap<string, Library>): void {
-  const scope = new Scope(library, file, others);
+  const scope = new CheckScope(library, file, others);
   checkNames(scope, library);
   checkValues(scope, library);
   for (const { name, type } of [...library.alias_declarations, ...library.new_type_declarations]) {
@@ -27,7 +27,7 @@ export function checkIr(library: Library, file: string, others?: ReadonlyMap<str
   checkProtocols(scope, library);
 }
 
-function checkNames(scope: Scope, library: Library): void {
+function checkNames(scope: CheckScope, library: Library): void {
   const declared = declaredBy(library);
   const names = declared.map(({ name }) => name);
   scope.distinct(library.name, "name", names);
@@ -38,7 +38,7 @@ function checkNames(scope: Scope, library: Library): void {
   for (const [name, kind] of Object.entries(library.declarations)) scope.resolve("declarations", name, [kind]);
 }
 
-function checkValues(scope: Scope, library: Library): void {
+function checkValues(scope: CheckScope, library: Library): void {
   for (const { name, type, value } of library.const_declarations) {
     checkType(scope, name, type);
     checkConstant(scope, name, type, value.value);
@@ -58,29 +58,29 @@ function checkValues(scope: Scope, library: Library): void {
   }
 }
 
-function checkValueMembers(scope: Scope, owner: string, subtype: PrimitiveSubtype, members: ValueMember[]): void {
+function checkValueMembers(scope: CheckScope, owner: string, subtype: PrimitiveSubtype, members: ValueMember[]): void {
   const values = members.map(({ value }) => value.value);
   checkMemberNames(scope, owner, members);
   for (const { name, value } of members) checkValue(scope, `${owner}.${name}`, subtype, value.value);
   scope.distinct(owner, "value", values);
 }
 
-function checkMemberNames(scope: Scope, owner: string, members: readonly Element[]): void {
+function checkMemberNames(scope: CheckScope, owner: string, members: readonly Element[]): void {
   const names = members.map(({ name }) => name);
   scope.distinct(owner, "member name", names);
 }
 
-function checkOrdinals(scope: Scope, owner: string, members: readonly { ordinal: number | bigint }[]): void {
+function checkOrdinals(scope: CheckScope, owner: string, members: readonly { ordinal: number | bigint }[]): void {
   const ordinals = members.map(({ ordinal }) => ordinal);
   scope.distinct(owner, "ordinal", ordinals);
 }
 
-function checkMembers(scope: Scope, owner: string, members: readonly TypedElement[]): void {
+function checkMembers(scope: CheckScope, owner: string, members: readonly TypedElement[]): void {
   checkMemberNames(scope, owner, members);
   for (const { name, type } of members) checkType(scope, `${owner}.${name}`, type);
 }
 
-function checkStruct(scope: Scope, struct: Struct): void {
+function checkStruct(scope: CheckScope, struct: Struct): void {
   const alignUp = (offset: number, alignment: number): number => Math.ceil(offset / alignment) * alignment;
   checkMembers(scope, struct.name, struct.members);
   const alignment = struct.members.reduce((most, { type }) => Math.max(most, type.type_shape_v2.alignment), 1);
@@ -99,7 +99,7 @@ function checkStruct(scope: Scope, struct: Struct): void {
   checkShape(scope, struct.name, struct.type_shape_v2, [Math.max(offset, 1), alignment]);
 }
 
-function checkEnvelopes(scope: Scope, layout: Table, maxOrdinal: number): void {
+function checkEnvelopes(scope: CheckScope, layout: Table, maxOrdinal: number): void {
   checkMembers(scope, layout.name, layout.members);
   checkOrdinals(scope, layout.name, layout.members);
   checkShape(scope, layout.name, layout.type_shape_v2, [16, 8]);
@@ -111,7 +111,7 @@ function checkEnvelopes(scope: Scope, layout: Table, maxOrdinal: number): void {
 }
 
 /** Sizes that add up do not rule out a struct whose only member is itself. */
-function checkContainment(scope: Scope, library: Library): void {
+function checkContainment(scope: CheckScope, library: Library): void {
   const wrapped = new Map<string, string | undefined>();
   for (const { name, type } of library.new_type_declarations) wrapped.set(name, inlineName(type));
   for (const { name, members } of library.struct_declarations) {
@@ -132,7 +132,7 @@ function inlineName(type: Type): string | undefined {
   return type.kind_v2 === "identifier" && !type.nullable ? type.identifier : undefined;
 }
 
-function checkProtocols(scope: Scope, library: Library): void {
+function checkProtocols(scope: CheckScope, library: Library): void {
   for (const { name, methods } of library.protocol_declarations) {
     checkMemberNames(scope, name, methods);
     checkOrdinals(scope, name, methods);
@@ -145,7 +145,7 @@ function checkProtocols(scope: Scope, library: Library): void {
   }
 }
 
-function checkMethod(scope: Scope, place: string, method: Method): void {
+function checkMethod(scope: CheckScope, place: string, method: Method): void {
   const { kind, ordinal, maybe_request_payload: request, maybe_response_payload: response } = method;
   const { maybe_response_success_type: success, maybe_response_err_type: error } = method;
   if (ordinal < 1n || ordinal >= 2n ** 63n) scope.fail(place, `ordinal ${ordinal} is not from 1 to 2^63-1`);

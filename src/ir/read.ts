@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { quote } from "../text/index.js";
 import { checkIr } from "./check.js";
 import type { Library } from "./declarations.js";
 import { IrError } from "./ir-error.js";
@@ -6,12 +7,12 @@ import { parseJson } from "./json.js";
 import { librarySchema } from "./library-schema.js";
 import { isObject, upgrade } from "./upgrade.js";
 
-/** Whether text is meant as a library's IR, sound or not, as against JSON of some other kind. */
+/** Whether text is meant as a library's IR, valid or not, as against JSON of some other kind. */
 export function looksLikeIr(text: string): boolean {
   return /^\s*\{/.test(text) && /"library_dependencies"\s*:\s*\[/.test(text);
 }
 
-/** Reads the JSON IR that fidlc or `zirconia compile` wrote. Throws an {@link IrError} about `file` if it is unsound. */
+/** Reads the JSON IR that fidlc or `zirconia compile` wrote. Throws an {@link IrError} about `file` if it is invalid. */
 export function readIr(text: string, file = "IR"): Library {
   const json = parseJson(text.replace(/^\ufeff/, ""), file);
   if (!isObject(json) || !("library_dependencies" in json || "declarations" in json)) {
@@ -37,8 +38,8 @@ function explain(issue: v.BaseIssue<unknown>): string {
     .flatMap(({ input }) => (isObject(input) && typeof input.name === "string" ? [clip(input.name)] : []));
   const place = path.slice(1) + (names.length > 0 ? ` (in ${names.join(".")})` : "");
   if (issue.input === undefined) return `${place} is missing`;
-  const found = typeof issue.input === "string" ? JSON.stringify(issue.input) : issue.received;
-  return `${place}: expected ${issue.message || issue.expected}, but found ${clip(found)}`;
+  const found = typeof issue.input === "string" ? quote(issue.input, 100) : clip(issue.received);
+  return `${place}: expected ${issue.message || issue.expected}, but found ${found}`;
 }
 
 function clip(text: string): string {

@@ -36,28 +36,28 @@ export function declaredBy(library: Library): Declared[] {
 }
 
 /** The names that the IR under check can use, and the way to refuse it. */
-export class Scope {
-  readonly #file: string;
-  readonly #own: string;
-  readonly #others: ReadonlyMap<string, Library> | undefined;
-  readonly #indexes = new Map<string, Map<string, Declared>>();
+export class CheckScope {
+  private readonly file: string;
+  private readonly own: string;
+  private readonly others: ReadonlyMap<string, Library> | undefined;
+  private readonly indexes = new Map<string, Map<string, Declared>>();
 
   constructor(library: Library, file: string, others: ReadonlyMap<string, Library> | undefined) {
-    this.#file = file;
-    this.#own = library.name;
-    this.#others = others;
-    this.#index(library);
+    this.file = file;
+    this.own = library.name;
+    this.others = others;
+    this.index(library);
   }
 
   fail(place: string, reason: string): never {
-    throw new IrError(this.#file, `${place}: ${reason}`);
+    throw new IrError(this.file, `${place}: ${reason}`);
   }
 
   /** Fails unless `name` is one of `kinds`. Gives undefined for a name of another library if those are unknown. */
   resolve(place: string, name: CompoundIdentifier, kinds: readonly DeclarationKind[]): Declared | undefined {
     const owner = name.slice(0, name.indexOf("/"));
-    if (owner !== this.#own && !this.#others) return undefined;
-    const found = (this.#indexes.get(owner) ?? this.#index(this.#other(place, owner))).get(name);
+    if (owner !== this.own && !this.others) return undefined;
+    const found = (this.indexes.get(owner) ?? this.index(this.other(place, owner))).get(name);
     if (!found) this.fail(place, `it uses ${name}, which library ${owner} does not declare`);
     if (!kinds.includes(found.kind)) this.fail(place, `${name} has kind ${found.kind}; expected ${kinds.join(" or ")}`);
     return found;
@@ -72,14 +72,14 @@ export class Scope {
     }
   }
 
-  #other(place: string, name: string): Library {
-    const library = this.#others?.get(name);
+  private other(place: string, name: string): Library {
+    const library = this.others?.get(name);
     return library ?? this.fail(place, `it uses library ${name}, which is not among the inputs; add its IR or sources`);
   }
 
-  #index(library: Library): Map<string, Declared> {
+  private index(library: Library): Map<string, Declared> {
     const index = new Map(declaredBy(library).map((declared) => [declared.name, declared]));
-    this.#indexes.set(library.name, index);
+    this.indexes.set(library.name, index);
     return index;
   }
 }

@@ -1,14 +1,14 @@
 import { FileError, readBytes } from "../files/index.js";
-import { decodeXml } from "./decode-xml.js";
+import { nameMembers } from "./ids/members.js";
+import { resourceId } from "./ids/message-id.js";
 import { findLayout, type StringsFile } from "./layout.js";
 import { type Definition, type Definitions, isAlias, LocaleTexts, type Rendering } from "./locale-texts.js";
-import { nameMembers } from "./members.js";
-import { resourceId } from "./message-id.js";
 import { catalogueFiles, type SourceMessage, type StringsOutput } from "./output.js";
-import { parseResources } from "./parse-resources.js";
 import { comparePlaceholders } from "./placeholders.js";
-import { resourceKey, type Warn } from "./resource.js";
-import type { TextRules } from "./text.js";
+import { decodeXml } from "./resources/decode-xml.js";
+import { parseResources } from "./resources/parse-resources.js";
+import { resourceKey, type Warn } from "./resources/resource.js";
+import type { TextRules } from "./resources/text.js";
 
 /** How much of the source one locale translates. */
 export interface StringsCoverage {
@@ -37,7 +37,7 @@ interface Translation {
   readonly definitions: Definitions;
 }
 
-/** Reads a source and its translations, and makes each locale's files. Throws a FileError at the first fault. */
+/** Reads a source and its translations, and makes each locale's files. Throws a FileError at the first error. */
 export function buildCatalogues(
   path: string,
   sourceLocale: string,

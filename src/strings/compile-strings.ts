@@ -4,8 +4,8 @@ import { FileError } from "../files/index.js";
 import { buildCatalogues, type StringsCoverage } from "./catalogues.js";
 import { canonicalLocale } from "./layout.js";
 import { fidlLibrary, type StringsOutput } from "./output.js";
-import { excerpt, type Warn } from "./resource.js";
-import type { TextRules } from "./text.js";
+import { excerpt, type Warn } from "./resources/resource.js";
+import type { TextRules } from "./resources/text.js";
 
 const LIBRARY_NAME = /^[a-z][a-z\d]*(\.[a-z][a-z\d]*)*$/;
 
@@ -25,7 +25,7 @@ export interface StringsOptions {
 export interface StringsDiagnostic {
   /** After an error there are no files. */
   readonly severity: "error" | "warning";
-  /** The path of the file or folder at fault. */
+  /** The path of the file or folder that it concerns. */
   readonly file: string;
   /** Counted from 1; 0 where the whole file is meant. */
   readonly line: number;
@@ -51,8 +51,8 @@ export function compileStrings(source: string, options: StringsOptions): Strings
     coverage: [],
     diagnostics: [...diagnostics, { severity: "error", file, line, message }],
   });
-  const fault = typeof source === "string" ? optionsFault(options) : "the source must be a path";
-  if (fault) return failed("", 0, fault);
+  const reason = typeof source === "string" ? checkOptions(options) : "the source must be a path";
+  if (reason) return failed("", 0, reason);
 
   // What the source says is read again for each locale, and should be warned of once.
   const warned = new Set<string>();
@@ -79,7 +79,7 @@ export function compileStrings(source: string, options: StringsOptions): Strings
 }
 
 /** Why the options cannot be used, if they cannot. */
-export function optionsFault(options: Partial<StringsOptions> | undefined): string | undefined {
+export function checkOptions(options: Partial<StringsOptions> | undefined): string | undefined {
   const { sourceLocale, library, textRules } = options ?? {};
   if (typeof sourceLocale !== "string" || !canonicalLocale(sourceLocale)) {
     return `the source locale must be a locale such as en or pt-BR, not ${excerpt(String(sourceLocale))}`;

@@ -1,7 +1,7 @@
 export type { StringsCoverage } from "./catalogues.js";
 export {
+  checkOptions,
   compileStrings,
-  optionsFault,
   type StringsDiagnostic,
   type StringsOptions,
   type StringsResult,

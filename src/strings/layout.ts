@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { FileError } from "../files/index.js";
-import type { Warn } from "./resource.js";
-import type { TextRules } from "./text.js";
+import type { Warn } from "./resources/resource.js";
+import type { TextRules } from "./resources/text.js";
 
 export interface StringsFile {
   readonly path: string;

@@ -1,6 +1,6 @@
 import { FileError } from "../files/index.js";
-import { excerpt, type Item, type Resource, resourceKey, type Warn } from "./resource.js";
-import { androidText, fuchsiaText, plainText, type TextRules } from "./text.js";
+import { excerpt, type Item, type Resource, resourceKey, type Warn } from "./resources/resource.js";
+import { androidText, fuchsiaText, plainText, type TextRules } from "./resources/text.js";
 
 const MAX_REFERENCE_DEPTH = 20;
 const REFERENCE = /^@(\*?[\w.]+:)?string\/([\w.-]+)$/;
@@ -29,58 +29,58 @@ export function isAlias({ resource, rules }: Definition): boolean {
 
 /** The texts of one locale, with Android's references resolved as a device set to that locale would resolve them. */
 export class LocaleTexts {
-  readonly #scopes: readonly Definitions[];
-  readonly #warn: Warn;
-  readonly #texts = new Map<Item, string>();
+  private readonly scopes: readonly Definitions[];
+  private readonly warn: Warn;
+  private readonly texts = new Map<Item, string>();
 
   /** `scopes` are the locale's own definitions, then those that it falls back to. */
   constructor(scopes: readonly Definitions[], warn: Warn) {
-    this.#scopes = scopes;
-    this.#warn = warn;
+    this.scopes = scopes;
+    this.warn = warn;
   }
 
   /** Gives undefined if this locale adds nothing to the resource: neither the resource nor a string that it cites. */
   render(key: string): Rendering | undefined {
-    const definition = this.#find(key);
+    const definition = this.find(key);
     if (!definition) return undefined;
     const used = new Set([key]);
     const { resource } = definition;
-    const targets = resource.items.map((item) => this.#follow(definition, item, used));
-    if (![...used].some((each) => this.#scopes[0]?.has(each))) return undefined;
-    return { resource, texts: targets.map(([owner, item]) => this.#text(owner, item)) };
+    const targets = resource.items.map((item) => this.follow(definition, item, used));
+    if (![...used].some((each) => this.scopes[0]?.has(each))) return undefined;
+    return { resource, texts: targets.map(([owner, item]) => this.text(owner, item)) };
   }
 
-  #find(key: string): Definition | undefined {
-    return this.#scopes.find((scope) => scope.has(key))?.get(key);
+  private find(key: string): Definition | undefined {
+    return this.scopes.find((scope) => scope.has(key))?.get(key);
   }
 
   /** Follows references from `item` to the one that has text, and adds the keys on the way to `used`. */
-  #follow(definition: Definition, item: Item, used: Set<string>, trail: string[] = []): [Definition, Item] {
+  private follow(definition: Definition, item: Item, used: Set<string>, trail: string[] = []): [Definition, Item] {
     const reference = definition.rules === "android" ? REFERENCE.exec(plainText(item).trim()) : null;
     if (!reference) return [definition, item];
     const [written, otherPackage, name = ""] = reference;
     const key = resourceKey({ kind: "string", name });
-    const target = otherPackage ? undefined : this.#find(key);
+    const target = otherPackage ? undefined : this.find(key);
     const [targetItem] = target?.resource.items ?? [];
     const { file } = definition.resource;
     if (!target || !targetItem) {
-      this.#warn({ file, line: item.line }, `${excerpt(written)} is not defined in these files, so it stays as text`);
+      this.warn({ file, line: item.line }, `${excerpt(written)} is not defined in these files, so it stays as text`);
       return [definition, item];
     }
     if (trail.includes(name) || trail.length === MAX_REFERENCE_DEPTH) {
-      const fault = trail.includes(name) ? "form a loop" : `go more than ${MAX_REFERENCE_DEPTH} deep`;
-      throw new FileError(file, `references ${fault}: ${[...trail, name].join(" -> ")}`, { line: item.line });
+      const reason = trail.includes(name) ? "form a loop" : `go more than ${MAX_REFERENCE_DEPTH} deep`;
+      throw new FileError(file, `references ${reason}: ${[...trail, name].join(" -> ")}`, { line: item.line });
     }
     used.add(key);
-    return this.#follow(target, targetItem, used, [...trail, name]);
+    return this.follow(target, targetItem, used, [...trail, name]);
   }
 
-  #text({ resource, rules }: Definition, item: Item): string {
-    let text = this.#texts.get(item);
+  private text({ resource, rules }: Definition, item: Item): string {
+    let text = this.texts.get(item);
     if (text === undefined) {
       if (rules === "fuchsia") text = fuchsiaText(item);
       else text = /^@(null|empty)$/.test(plainText(item).trim()) ? "" : androidText(item, resource.file);
-      this.#texts.set(item, text);
+      this.texts.set(item, text);
     }
     return text;
   }

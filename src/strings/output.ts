@@ -1,7 +1,7 @@
 import { hasHeader, isGeneratedModule } from "../codegen/index.js";
 import { FileError } from "../files/index.js";
+import { quote } from "../text/index.js";
 import type { Rendering } from "./locale-texts.js";
-import { excerpt } from "./resource.js";
 
 const MAX_CATALOGUE_CHARACTERS = 16 * 1024 * 1024;
 
@@ -43,9 +43,9 @@ ${members.join("")}};
 }
 
 function summary({ resource, texts }: SourceMessage): string {
-  const text = resource.kind === "string" ? excerpt(texts.join("")) : `${resource.kind}: ${excerpt(texts.join(" | "))}`;
-  // Nothing that ends a line or reorders one may get into a comment.
-  return text.replace(/[\p{Cc}\p{Bidi_C}\u2028\u2029]/gu, " ");
+  const text = texts.join(" | ");
+  const quoted = quote(text.length > 80 ? `${text.slice(0, 80).toWellFormed()}…` : text);
+  return resource.kind === "string" ? quoted : `${resource.kind}: ${quoted}`;
 }
 
 /**
@@ -83,7 +83,7 @@ function pluralForms({ resource, texts }: Rendering): Record<string, string> {
   return Object.fromEntries(resource.items.map((item, index) => [item.quantity, texts[index]]));
 }
 
-/** References can repeat one long text without end. */
+/** Limits a catalogue's size, since references can repeat one long text any number of times. */
 function refuseOversized(locale: string, renderings: Iterable<Rendering>): void {
   let characters = 0;
   for (const { resource, texts } of renderings) {

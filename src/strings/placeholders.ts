@@ -1,6 +1,6 @@
 import { IntlMessageFormat } from "intl-messageformat";
 import type { Rendering } from "./locale-texts.js";
-import type { Warn } from "./resource.js";
+import type { Warn } from "./resources/resource.js";
 
 type IcuElement = ReturnType<IntlMessageFormat["getAst"]>[number];
 

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { COMMANDS } from "../../src/cli/commands/index.js";
-import { terminalSafe } from "../../src/cli/output.js";
+
 import { tempFolder } from "../files/temp-folder.js";
 import { runCli, startCli } from "./run-cli.js";
 
@@ -23,8 +23,6 @@ test("a missing or misspelled command is wrong usage", async () => {
 
 test("text from users cannot steer the terminal", async () => {
   const text = "a\x1b[2J\r\x9b\u202e\tb\n";
-  expect(terminalSafe(text)).toBe("a\\u001b[2J\\u000d\\u009b\\u202e\tb\n");
-  expect(JSON.parse(terminalSafe(JSON.stringify(text)))).toBe(text);
   for (const args of [[text], ["gen", text, "--out", "unused"], ["compile", `@${text}`]]) {
     const { stderr } = await runCli(...args);
     expect(stderr).toContain("[2J");

@@ -4,7 +4,7 @@ import { build } from "vite";
 import { afterAll, describe, expect, test } from "vitest";
 import { decode, encode } from "zirconia";
 import { GenerateError, generate } from "zirconia/compiler";
-import { camelCase } from "../../src/codegen/names.js";
+import { camelCase } from "../../src/codegen/syntax/names.js";
 import { compileOrThrow, compileText, Workspace } from "./workspace.js";
 
 const BASE = `library demo.base;

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { generate } from "zirconia/compiler";
-import { withKeys } from "../../src/codegen/names.js";
+import { withKeys } from "../../src/codegen/syntax/names.js";
 import { times } from "../compiler/helpers.js";
 import { compileOrThrow, compileText } from "./workspace.js";
 

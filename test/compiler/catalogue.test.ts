@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { catalogue } from "../../src/compiler/diagnostics/catalogue.js";
-import { faults } from "./faults.js";
 import { run } from "./helpers.js";
+import { invalidSources } from "./invalid-sources.js";
 
 const entries = Object.values(catalogue).sort(([a], [b]) => a.localeCompare(b));
 const unmarked = (text) => text.replace(/[«»]/g, "");
@@ -16,11 +16,11 @@ function markedPlace(source) {
   return { file: `${index}.fidl`, line: lines.length, column: lines.at(-1).length + 1, length: marked.length };
 }
 
-describe("faults", () => {
-  for (const [ids, source, options] of faults) {
+describe("invalid sources", () => {
+  for (const [ids, source, options] of invalidSources) {
     test(`${ids.slice(-15)}: ${String(source).slice(0, 90).replaceAll("\n", " ")}`, () => {
       const text = typeof source === "string" ? unmarked(source) : source.map(unmarked);
-      // A fault at any version is a fault at all of them.
+      // An error at any version is an error at all of them.
       const versioned = String(text).includes("@available");
       for (const a of versioned ? [["1"], ["2"], ["7"], ["HEAD"]] : [["HEAD"]]) {
         const { ir, diagnostics } = run(text, { available: { a, b: ["HEAD"] }, ...options });
@@ -33,7 +33,7 @@ describe("faults", () => {
   }
 
   test("cover the catalogue", () => {
-    const tested = new Set(faults.flatMap(([ids]) => ids.split(" ")));
+    const tested = new Set(invalidSources.flatMap(([ids]) => ids.split(" ")));
     expect([...tested].sort()).toEqual(entries.map(([id]) => id));
   });
 });

@@ -135,7 +135,7 @@ describe("formatDiagnostic", () => {
       const lines = formatDiagnostic(diagnostic).split("\n");
       expect(lines).toHaveLength(3);
       expect(lines.join("")).toMatch(/^[ -~]*$/);
-      expect(lines[1]).toContain("\\u{202e}");
+      expect(lines[1]).toContain("\\u202e");
     }
   });
 

@@ -2,7 +2,7 @@
 
 import { expect, test } from "vitest";
 import { DecodeError, decode, EncodeError, Handle } from "zirconia";
-import { camelCase } from "../../src/codegen/names.js";
+import { camelCase } from "../../src/codegen/syntax/names.js";
 import { decodeValue, dumpLines, encodeValue, Schema } from "../../src/trace/index.js";
 import { closeHandlesIn, shapeOf } from "../../src/wire/index.js";
 import { makeHandle } from "../wire/arbitrary.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { compileStrings } from "zirconia/compiler";
 import { Lookup, LookupStatus } from "zirconia/intl";
-import { messageId } from "../../src/strings/message-id.js";
+import { messageId } from "../../src/strings/ids/message-id.js";
 import { build, buildPath, folderOf, strings } from "../strings/project.js";
 import { corpusPath } from "./corpus.js";
 

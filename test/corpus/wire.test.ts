@@ -2,7 +2,7 @@
 
 import { describe, expect, test } from "vitest";
 import { DecodeError, decode, EncodeError, encode, Handle } from "zirconia";
-import { camelCase } from "../../src/codegen/names.js";
+import { camelCase } from "../../src/codegen/syntax/names.js";
 import { closeHandlesIn } from "../../src/wire/index.js";
 import { layoutsOf, makeHandle } from "../wire/arbitrary.js";
 import { bytes, hex, thrown } from "../wire/helpers.js";

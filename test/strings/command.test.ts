@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { compileStrings } from "zirconia/compiler";
 import { Lookup } from "zirconia/intl";
-import { messageId } from "../../src/strings/message-id.js";
+import { messageId } from "../../src/strings/ids/message-id.js";
 import { folderOf, strings } from "./project.js";
 
 const options = { sourceLocale: "en", library: "example.l10n" };

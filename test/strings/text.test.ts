@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { messageId } from "../../src/strings/message-id.js";
+import { messageId } from "../../src/strings/ids/message-id.js";
 import { build, resources, strings } from "./project.js";
 
 const android = (text) => build({ "values/strings.xml": strings({ a: text }) });

@@ -2,7 +2,7 @@
 
 import type fc from "fast-check";
 import { Channel, ClientEnd, createOpaqueHandle, EventPair, Fifo, ServerEnd, Socket, Vmo, ZxEvent } from "zirconia";
-import { withKeys } from "../../src/codegen/names.js";
+import { withKeys } from "../../src/codegen/syntax/names.js";
 import type { Library, Type } from "../../src/ir/index.js";
 
 /** Past this depth, values take the shortest way out that their type has. */

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { Command, Option } from "commander";
 import type { StringsCoverage, StringsOptions } from "../../strings/index.js";
 import { EXIT_FAILURE, UsageError } from "../errors.js";
-import { print, printProblem } from "../output.js";
+import { print, printDiagnostic } from "../output.js";
 
 interface Flags extends StringsOptions {
   readonly out: string;
@@ -35,20 +35,20 @@ export function stringsCommand(): Command {
 }
 
 async function run(source: string, flags: Flags): Promise<void> {
-  const { compileStrings, isStringsOutput, optionsFault } = await import("../../strings/index.js");
+  const { compileStrings, isStringsOutput, checkOptions } = await import("../../strings/index.js");
   const { textMatching, writeFiles } = await import("../../files/index.js");
-  const fault = optionsFault(flags);
-  if (fault) throw new UsageError(fault);
+  const reason = checkOptions(flags);
+  if (reason) throw new UsageError(reason);
 
   const { files, coverage, diagnostics } = compileStrings(source, flags);
   for (const { severity, file, line, message } of diagnostics) {
-    printProblem(severity, `${line > 0 ? `${file}:${line}` : file}: ${message}`);
+    printDiagnostic(severity, `${line > 0 ? `${file}:${line}` : file}: ${message}`);
   }
   if (files) {
     const outputs = files.map(({ path, content }) => {
       return { path: join(flags.out, path), content, isOurs: textMatching((text) => isStringsOutput(path, text)) };
     });
-    writeFiles(outputs, { warn: (path, message) => printProblem("warning", `${path}: ${message}`) });
+    writeFiles(outputs, { warn: (path, message) => printDiagnostic("warning", `${path}: ${message}`) });
     warnOfLeftovers(join(flags.out, "assets", "locales"), coverage);
   } else {
     process.exitCode = EXIT_FAILURE;
@@ -61,7 +61,7 @@ function warnOfLeftovers(locales: string, coverage: readonly StringsCoverage[]):
   for (const name of readdirSync(locales)) {
     const file = join(locales, name, "l10n.json");
     if (coverage.some(({ locale }) => locale === name) || !existsSync(file)) continue;
-    printProblem("warning", `${file}: no translation made this, but Lookup will offer it; delete it if it is stale`);
+    printDiagnostic("warning", `${file}: no translation made this, but Lookup will offer it; delete it if it is stale`);
   }
 }
 

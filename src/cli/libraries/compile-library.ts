@@ -4,7 +4,7 @@ import { type OutputFile, textMatching } from "../../files/index.js";
 import { type Library, looksLikeIr, writeIr } from "../../ir/index.js";
 import { UsageError } from "../errors.js";
 import { print } from "../output.js";
-import { collect, fails, problem, report } from "./diagnostics.js";
+import { collect, createDiagnostic, fails, report } from "./diagnostics.js";
 import { assignDialects } from "./dialects.js";
 import { identityOf, readSource } from "./inputs.js";
 import type { ReportOptions, SourceOptions } from "./options.js";
@@ -40,7 +40,7 @@ export function compileLibrary(options: CompileOptions): number {
   return report(diagnostics, options, prints ? process.stderr : process.stdout);
 }
 
-/** `--json *.fidl` is an easy slip. */
+/** Refuses an output that is a source file, as a mistyped `--json *.fidl` would give. */
 function refuseOverwritingSources({ files, json, depfile }: CompileOptions): void {
   const sources = new Set(files.flat().map(identityOf));
   const clash = [json, depfile].find((path) => path && (path.endsWith(".fidl") || sources.has(identityOf(path))));
@@ -66,7 +66,7 @@ function checkVersioning(ir: Library, expected: string, diagnostics: Diagnostic[
   const actual = expected.includes(":") && added ? `${ir.platform}:${added}` : ir.platform;
   if (actual === expected) return;
   const message = `--versioned asks for ${expected}, but by its @available library '${ir.name}' is ${actual}`;
-  diagnostics.push(problem("wrongVersioning", message, { file: attribute?.location?.filename ?? "" }));
+  diagnostics.push(createDiagnostic("wrongVersioning", message, { file: attribute?.location?.filename ?? "" }));
 }
 
 function outputs(ir: Library, { json, depfile, files }: CompileOptions): OutputFile[] {

@@ -1,12 +1,13 @@
 import { type Diagnostic, formatDiagnostic, type Place } from "../../compiler/index.js";
 import { FileError } from "../../files/index.js";
 import { IrError } from "../../ir/index.js";
+import { printableLines } from "../../text/index.js";
 import { EXIT_FAILURE, EXIT_USAGE } from "../errors.js";
-import { terminalSafe, usesColor } from "../output.js";
+import { usesColor } from "../output.js";
 import type { ReportOptions } from "./options.js";
 
 /** What the commands find wrong, beyond what the compiler does. docs/commands.md lists these too. */
-const PROBLEMS = {
+const KINDS = {
   badFile: ["zr-0101", "error"],
   badIr: ["zr-0102", "error"],
   noInput: ["zr-0103", "error"],
@@ -22,15 +23,15 @@ const PROBLEMS = {
 } as const;
 
 /** A bad --available, --experimental or --dialect. */
-const USAGE_IDS = ["zr-0002", "zr-0003", PROBLEMS.unknownDialectLibrary[0]];
+const USAGE_IDS = ["zr-0002", "zr-0003", KINDS.unknownDialectLibrary[0]];
 
-export function problem(kind: keyof typeof PROBLEMS, message: string, place: Partial<Place> = {}): Diagnostic {
-  const [id, severity] = PROBLEMS[kind];
+export function createDiagnostic(kind: keyof typeof KINDS, message: string, place: Partial<Place> = {}): Diagnostic {
+  const [id, severity] = KINDS[kind];
   const { file = "", line = 0, column = 0, length = 0 } = place;
   return { id, severity, message, file, line, column, length };
 }
 
-/** Runs `action`. If a file or IR is at fault, adds that to `diagnostics` and gives undefined. */
+/** Runs `action`. If a file or IR is bad, adds that to `diagnostics` and gives undefined. */
 export function collect<T>(diagnostics: Diagnostic[], action: () => T): T | undefined {
   try {
     return action();
@@ -40,7 +41,7 @@ export function collect<T>(diagnostics: Diagnostic[], action: () => T): T | unde
       error instanceof FileError
         ? (["badFile", error.path, error.reason] as const)
         : (["badIr", error.file, error.detail] as const);
-    diagnostics.push(problem(kind, detail, { file, line: error.line ?? 0, column: error.column ?? 0 }));
+    diagnostics.push(createDiagnostic(kind, detail, { file, line: error.line ?? 0, column: error.column ?? 0 }));
     return undefined;
   }
 }
@@ -59,7 +60,7 @@ export function report(
   const shown = diagnostics.map((diagnostic): Diagnostic => {
     return { ...diagnostic, severity: options.werror ? "error" : diagnostic.severity, message: withFlag(diagnostic) };
   });
-  if (options.format === "json") jsonStream.write(`${terminalSafe(JSON.stringify(shown))}\n`);
+  if (options.format === "json") jsonStream.write(`${printableLines(JSON.stringify(shown))}\n`);
   else for (const diagnostic of shown) process.stderr.write(`${asText(diagnostic)}\n`);
   if (shown.some(({ id }) => USAGE_IDS.includes(id))) return EXIT_USAGE;
   return fails(shown) ? EXIT_FAILURE : 0;

@@ -1,5 +1,5 @@
 import type { Diagnostic, LibrarySource, SourceFile } from "../../compiler/index.js";
-import { problem } from "./diagnostics.js";
+import { createDiagnostic } from "./diagnostics.js";
 import { ALL_LIBRARIES, type SourceOptions } from "./options.js";
 
 /** Gives each library its dialect. A misspelled name is an error, since the wrong dialect changes bytes silently. */
@@ -14,7 +14,7 @@ export function assignDialects(
     // A file whose library cannot be read may be the one that is meant.
     if (name === ALL_LIBRARIES || names.has(name) || names.has(undefined)) continue;
     diagnostics.push(
-      problem("unknownDialectLibrary", `--dialect names library '${name}', which no .fidl file declares`),
+      createDiagnostic("unknownDialectLibrary", `--dialect names library '${name}', which no .fidl file declares`),
     );
   }
   return libraries.map(({ name = ALL_LIBRARIES, files }) => ({

@@ -2,7 +2,7 @@ import { existsSync, realpathSync, statSync } from "node:fs";
 import { type Diagnostic, limits, type SourceFile } from "../../compiler/index.js";
 import { FileError, findFiles, readBytes, readText } from "../../files/index.js";
 import { type Library, looksLikeIr, readIr } from "../../ir/index.js";
-import { collect, problem } from "./diagnostics.js";
+import { collect, createDiagnostic } from "./diagnostics.js";
 
 const SOURCE_LIMIT = { maxBytes: limits.fileLength };
 const IR_LIMIT = { maxBytes: 64 * 1024 * 1024 };
@@ -60,16 +60,16 @@ function inputsBelow(folder: string, diagnostics: Diagnostic[]): string[] {
   const candidates = collect(diagnostics, () => findFiles(folder, isInputName));
   const found = candidates?.filter((path) => !isJson(path) || holdsIr(path));
   if (found?.length === 0) {
-    diagnostics.push(problem("noInput", "this folder holds no .fidl files and no JSON IR", { file: folder }));
+    diagnostics.push(createDiagnostic("noInput", "this folder holds no .fidl files and no JSON IR", { file: folder }));
   }
   return found ?? [];
 }
 
-/** Folders also hold JSON that is none of our business, and that need not even be readable. */
+/** Whether a .json file in a folder is IR. Other JSON is skipped, even if it cannot be read. */
 function holdsIr(path: string): boolean {
   if (/\.fidl\.json$/i.test(path)) return true;
   try {
-    // Only ASCII matters here, and this way it shows in any encoding.
+    // The test looks only at ASCII, which reads the same in UTF-8 and UTF-16 once the other bytes are dropped.
     const bytes = Buffer.from(readBytes(path, IR_LIMIT).filter((byte) => byte > 0 && byte < 0x80));
     return looksLikeIr(bytes.toString("ascii"));
   } catch (error) {

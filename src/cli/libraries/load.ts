@@ -1,6 +1,6 @@
 import { builtinZx, compile, compileAll, type Diagnostic } from "../../compiler/index.js";
 import { checkIr, type Library } from "../../ir/index.js";
-import { collect, fails, problem } from "./diagnostics.js";
+import { collect, createDiagnostic, fails } from "./diagnostics.js";
 import { assignDialects } from "./dialects.js";
 import { type IrFile, readInputs } from "./inputs.js";
 import type { SourceOptions } from "./options.js";
@@ -26,7 +26,7 @@ export function loadLibraries(paths: readonly string[], options: SourceOptions):
   return { libraries: fails(diagnostics) ? undefined : libraries, given, diagnostics };
 }
 
-/** IR that merely lies in a folder gives way to the sources of its library. */
+/** Picks one IR file for each library. IR that was only found in a folder is skipped if the sources are given too. */
 function chooseIr(files: readonly IrFile[], sources: readonly SourceLibrary[], diagnostics: Diagnostic[]): IrFile[] {
   const sourceOf = new Map(sources.map(({ name, files }) => [name, files[0]?.name]));
   const chosen = new Map<string, IrFile>();
@@ -35,13 +35,16 @@ function chooseIr(files: readonly IrFile[], sources: readonly SourceLibrary[], d
     if (sourceOf.has(name) && !file.named) continue;
     const other = sourceOf.get(name) ?? chosen.get(name)?.path;
     if (other === undefined) chosen.set(name, file);
-    else diagnostics.push(problem("givenTwice", `library '${name}' is also given by ${other}`, { file: file.path }));
+    else
+      diagnostics.push(
+        createDiagnostic("givenTwice", `library '${name}' is also given by ${other}`, { file: file.path }),
+      );
   }
   for (const using of sources.flatMap(({ usings }) => usings)) {
     const file = using.name === "zx" ? undefined : chosen.get(using.name);
     if (!file) continue;
     const message = `a .fidl file cannot import IR: give the sources of '${using.name}' in place of ${file.path}`;
-    diagnostics.push(problem("needsSources", message, using));
+    diagnostics.push(createDiagnostic("needsSources", message, using));
   }
   return [...chosen.values()];
 }
@@ -60,10 +63,10 @@ function compileSources(
       : { libraries: [], diagnostics: [] };
   diagnostics.push(...result.diagnostics.map(withoutOrder));
   for (const [platform, versions] of Object.entries(available)) {
-    // HEAD is what a misspelled platform gets anyway.
+    // Selecting HEAD needs no warning: a platform whose name was misspelt is at HEAD too.
     if (versions.join() === "HEAD" || result.libraries?.every((each) => each.platform !== platform) !== true) continue;
     const message = `--available has no effect: no .fidl file is versioned under the platform '${platform}'`;
-    diagnostics.push(problem("unusedSelection", message));
+    diagnostics.push(createDiagnostic("unusedSelection", message));
   }
   return result.libraries;
 }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { type GeneratedFile, GenerateError, generate, isGeneratedModule } from "../../codegen/index.js";
 import type { Diagnostic } from "../../compiler/index.js";
 import { isCurrent, textMatching } from "../../files/index.js";
-import { collect, fails, problem } from "./diagnostics.js";
+import { collect, createDiagnostic, fails } from "./diagnostics.js";
 import { type LoadResult, loadLibraries } from "./load.js";
 import type { ReportOptions, SourceOptions } from "./options.js";
 import { writeOutputs } from "./write-outputs.js";
@@ -16,7 +16,7 @@ export interface ModuleOptions extends SourceOptions, ReportOptions {
 }
 
 export interface ModuleResult {
-  /** The path of every module; undefined if the input is at fault. */
+  /** The path of every module; undefined if the input is bad. */
   readonly paths: string[] | undefined;
   readonly written: number;
   readonly diagnostics: Diagnostic[];
@@ -37,7 +37,7 @@ export function updateModules(inputs: readonly string[], options: ModuleOptions)
     if (!options.check) return writeOutputs(modules, options, diagnostics);
     for (const { path } of modules.filter((module) => !isCurrent(module))) {
       const message = `this module is ${existsSync(path) ? "out of date" : "missing"}; generate it again`;
-      diagnostics.push(problem("staleModule", message, { file: path }));
+      diagnostics.push(createDiagnostic("staleModule", message, { file: path }));
     }
     return 0;
   });
@@ -53,7 +53,7 @@ function generateFiles(loaded: LoadResult, { importExtension = ".js" }: ModuleOp
     return files.filter(({ name }) => needsZx || name !== "zx.ts");
   } catch (error) {
     if (!(error instanceof GenerateError)) throw error;
-    loaded.diagnostics.push(problem("cannotGenerate", error.message));
+    loaded.diagnostics.push(createDiagnostic("cannotGenerate", error.message));
     return undefined;
   }
 }

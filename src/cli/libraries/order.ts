@@ -1,5 +1,5 @@
 import { type Diagnostic, type LibraryMention, type SourceFile, scanLibrary } from "../../compiler/index.js";
-import { problem } from "./diagnostics.js";
+import { createDiagnostic } from "./diagnostics.js";
 
 export interface SourceLibrary {
   /** Undefined for a file whose `library` line cannot be read. The compiler says why. */
@@ -42,7 +42,9 @@ export function orderLibraries(files: readonly SourceFile[], diagnostics: Diagno
       } else if (imported && states.get(imported) === "open") {
         const names = stack.map(({ library }) => library.name);
         const cycle = [...names.slice(names.indexOf(using.name)), using.name].join(" -> ");
-        diagnostics.push(problem("importCycle", `libraries cannot import one another in a cycle: ${cycle}`, using));
+        diagnostics.push(
+          createDiagnostic("importCycle", `libraries cannot import one another in a cycle: ${cycle}`, using),
+        );
         return ordered;
       }
     }

@@ -1,12 +1,12 @@
-import { attributeProblems } from "./attribute-problems.js";
-import { nameProblems } from "./name-problems.js";
-import { protocolProblems } from "./protocol-problems.js";
-import { syntaxProblems } from "./syntax-problems.js";
-import { typeProblems } from "./type-problems.js";
-import { versionProblems } from "./version-problems.js";
+import { attributeMessages } from "./attribute-messages.js";
+import { nameMessages } from "./name-messages.js";
+import { protocolMessages } from "./protocol-messages.js";
+import { syntaxMessages } from "./syntax-messages.js";
+import { typeMessages } from "./type-messages.js";
+import { versionMessages } from "./version-messages.js";
 
-/** Problems for which fidlc has no number. */
-const ownProblems = {
+/** Diagnostics for which fidlc has no number. */
+const ownMessages = {
   invalidInput: ["zr-0001", "cannot compile: %reason%"],
   invalidSelection: ["zr-0002", "cannot select '%selection%': %reason%"],
   unknownExperiment: ["zr-0003", "'%name%' is not an experiment; they are %experiments%"],
@@ -31,16 +31,16 @@ const ownProblems = {
 
 /** Every diagnostic, as its id, its message and, for a warning, its severity. */
 export const catalogue = {
-  ...syntaxProblems,
-  ...nameProblems,
-  ...typeProblems,
-  ...protocolProblems,
-  ...attributeProblems,
-  ...versionProblems,
-  ...ownProblems,
+  ...syntaxMessages,
+  ...nameMessages,
+  ...typeMessages,
+  ...protocolMessages,
+  ...attributeMessages,
+  ...versionMessages,
+  ...ownMessages,
 } as const satisfies Record<string, readonly [id: string, message: string, severity?: "warning"]>;
 
-export type Problem = keyof typeof catalogue;
+export type DiagnosticKind = keyof typeof catalogue;
 
 /** Sentences added to a message when the cause looks like another dialect or language. */
 export const hints = {

@@ -1,4 +1,5 @@
-import type { Place } from "../source.js";
+import { printable } from "../../text/index.js";
+import type { Place } from "../common/source.js";
 
 /** An error or warning. One that concerns the options rather than a file has the file "" and the line 0. */
 export interface Diagnostic extends Place {
@@ -18,14 +19,7 @@ export interface FormatDiagnosticOptions {
   color?: boolean | undefined;
 }
 
-// Controls, invisible formatting (which can reorder a line), line separators and lone surrogates.
-const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}\p{Cs}]/gu;
 const DOUBLE_WIDTH = /[\p{sc=Han}\p{sc=Hangul}\p{sc=Hiragana}\p{sc=Katakana}\p{Emoji_Presentation}\uff01-\uff60]/gu;
-
-/** Spells out the characters that a terminal would act on or hide. */
-export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
-}
 
 function shown(text: string): string {
   return printable(text.replaceAll("\t", "    "));
@@ -35,7 +29,7 @@ function width(text: string): number {
   return [...text.replace(/\p{M}/gu, "").replace(DOUBLE_WIDTH, "..")].length;
 }
 
-/** A diagnostic as text for a terminal: its place and message, then the source line with the fault marked. */
+/** A diagnostic as text for a terminal: its place and message, then the source line with the error marked. */
 export function formatDiagnostic(diagnostic: Diagnostic, options: FormatDiagnosticOptions = {}): string {
   const { id, severity, message, file, line, column, excerpt } = diagnostic;
   const paint = (style: string, text: string): string => (options.color ? `\x1b[${style}m${text}\x1b[0m` : text);

@@ -1,7 +1,8 @@
-import { limits } from "../limits.js";
-import { placeOf, type Span } from "../source.js";
-import { catalogue, type Problem } from "./catalogue.js";
-import { type Diagnostic, printable } from "./diagnostic.js";
+import { printable } from "../../text/index.js";
+import { limits } from "../common/limits.js";
+import { placeOf, type Span } from "../common/source.js";
+import { catalogue, type DiagnosticKind } from "./catalogue.js";
+import type { Diagnostic } from "./diagnostic.js";
 
 /** A span is shown as `file:line:column`. */
 type Argument = string | number | bigint | Span;
@@ -10,8 +11,11 @@ type Placeholders<Message> = Message extends `${string}%${string}%${infer Rest}`
   ? [Argument, ...Placeholders<Rest>]
   : [];
 
-/** One argument for each placeholder of the problem's message, then perhaps a sentence to add. */
-export type Arguments<P extends Problem> = [...Placeholders<(typeof catalogue)[P][1]>, hint?: string | undefined];
+/** One argument for each placeholder of the message, then perhaps a sentence to add. */
+export type Arguments<K extends DiagnosticKind> = [
+  ...Placeholders<(typeof catalogue)[K][1]>,
+  hint?: string | undefined,
+];
 
 /** Ends a run that has hit a limit. What was reported before it stands. */
 export class Abort extends Error {}
@@ -22,23 +26,23 @@ const EXCERPT_PART_LENGTH = 100;
 /** Collects a run's diagnostics. */
 export class Reporter {
   readonly diagnostics: Diagnostic[] = [];
-  /** Rises with each error, also with a repeated one, so that a pass can tell whether it failed. */
-  failures = 0;
-  readonly #counts = { error: 0, warning: 0 };
-  // A declaration is checked once for each of its revisions, which mostly finds the same faults again.
-  readonly #seen = new Set<string>();
+  /** Counts repeated errors too, so that a pass can tell whether it failed. */
+  errorCount = 0;
+  private readonly counts = { error: 0, warning: 0 };
+  // A declaration is checked once for each of its revisions, which mostly finds the same errors again.
+  private readonly seen = new Set<string>();
 
   /** Gives `undefined`, so that a function can report and give up in one statement. */
-  report<P extends Problem>(problem: P, span: Span | undefined, ...values: Arguments<P>): undefined {
-    const diagnostic = describe(problem, span, values as (Argument | undefined)[]);
+  report<K extends DiagnosticKind>(kind: K, span: Span | undefined, ...values: Arguments<K>): undefined {
+    const diagnostic = describe(kind, span, values as (Argument | undefined)[]);
     const { id, severity, file, line, column, message } = diagnostic;
-    if (severity === "error") this.failures++;
+    if (severity === "error") this.errorCount++;
 
     const key = `${id} ${file}:${line}:${column} ${message}`;
-    if (this.#seen.has(key)) return undefined;
-    if (this.#counts[severity] < limits.diagnostics) {
-      this.#counts[severity]++;
-      this.#seen.add(key);
+    if (this.seen.has(key)) return undefined;
+    if (this.counts[severity] < limits.diagnostics) {
+      this.counts[severity]++;
+      this.seen.add(key);
       this.diagnostics.push(diagnostic);
     } else if (severity === "error") {
       this.abort("tooManyErrors", span, limits.diagnostics);
@@ -47,15 +51,15 @@ export class Reporter {
   }
 
   /** Reports that a limit is reached, and ends the run. */
-  abort<P extends Problem>(problem: P, span: Span | undefined, ...values: Arguments<P>): never {
-    this.failures++;
-    this.diagnostics.push(describe(problem, span, values as (Argument | undefined)[]));
+  abort<K extends DiagnosticKind>(kind: K, span: Span | undefined, ...values: Arguments<K>): never {
+    this.errorCount++;
+    this.diagnostics.push(describe(kind, span, values as (Argument | undefined)[]));
     throw new Abort();
   }
 }
 
-function describe(problem: Problem, span: Span | undefined, values: (Argument | undefined)[]): Diagnostic {
-  const [id, template, severity = "error"] = catalogue[problem];
+function describe(kind: DiagnosticKind, span: Span | undefined, values: (Argument | undefined)[]): Diagnostic {
+  const [id, template, severity = "error"] = catalogue[kind];
   let next = 0;
   const sentence = template.replace(/%\w+%/g, () => show(values[next++] ?? ""));
   const hint = values[next];

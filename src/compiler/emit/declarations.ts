@@ -1,12 +1,12 @@
 // Each kind of declaration in the IR's form. Properties stand in the order in which fidlc writes them.
 
 import type * as ir from "../../ir/index.js";
-import { known } from "../collections.js";
+import { known } from "../common/collections.js";
+import { isDeprecatedAt } from "../common/versions.js";
 import { splitList } from "../evaluate/official-attributes.js";
-import { follow } from "../lookup.js";
-import { type Field, findArgument, fullName, type Method, nameAt, type Revision } from "../model.js";
-import { primitiveOf } from "../types.js";
-import { isDeprecatedAt } from "../versions.js";
+import { type Field, findArgument, fullName, type Method, nameAt, type Revision } from "../model/library.js";
+import { follow } from "../model/lookup.js";
+import { primitiveOf } from "../model/types.js";
 import { emitAlias, emitPartialType, emitType, emitTypeUse } from "./types.js";
 import { emitAttributes, emitConstant, emitLocation } from "./values.js";
 

@@ -1,11 +1,11 @@
 import type * as ir from "../../ir/index.js";
-import { groupBy } from "../collections.js";
-import { elementsOf, libraryNamed, revisionAt } from "../lookup.js";
-import { fullName, type Library, type Method, type Revision } from "../model.js";
-import { compareNames } from "../names.js";
+import { groupBy } from "../common/collections.js";
+import { compareNames } from "../common/names.js";
+import { UNVERSIONED, versionName } from "../common/versions.js";
+import { fullName, type Library, type Method, type Revision } from "../model/library.js";
+import { elementsOf, libraryNamed, revisionAt } from "../model/lookup.js";
+import { layoutOf } from "../model/types.js";
 import type { DeclarationKind, Element } from "../syntax/nodes.js";
-import { layoutOf } from "../types.js";
-import { UNVERSIONED, versionName } from "../versions.js";
 import {
   emitAliasDeclaration,
   emitBits,

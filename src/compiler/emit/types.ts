@@ -1,9 +1,9 @@
 import type * as ir from "../../ir/index.js";
-import { known } from "../collections.js";
-import { fullName, type Type, type TypeUse } from "../model.js";
-import { shapeOf } from "../shapes.js";
-import { isOptional, MAX_SIZE, transportOf, typeName } from "../types.js";
-import { objectTypeName } from "../zx.js";
+import { known } from "../common/collections.js";
+import { fullName, type Type, type TypeUse } from "../model/library.js";
+import { shapeOf } from "../model/shapes.js";
+import { isOptional, MAX_SIZE, transportOf, typeName } from "../model/types.js";
+import { objectTypeName } from "../model/zx.js";
 import { emitConstant } from "./values.js";
 
 const SAME_RIGHTS = 0x80000000;

@@ -1,10 +1,10 @@
 // Locations, constants and attributes in the IR's form.
 
 import type * as ir from "../../ir/index.js";
-import type { Attribute, Constant } from "../model.js";
-import { snakeCase } from "../names.js";
-import { type Span, textOf } from "../source.js";
-import { primitiveOf } from "../types.js";
+import { snakeCase } from "../common/names.js";
+import { type Span, textOf } from "../common/source.js";
+import type { Attribute, Constant } from "../model/library.js";
+import { primitiveOf } from "../model/types.js";
 
 /** The IR counts columns and lengths in bytes. */
 export function emitLocation({ source, start, end }: Span): ir.Location {

@@ -1,16 +1,16 @@
+import { limits } from "../common/limits.js";
+import { canonical } from "../common/names.js";
+import { type Span, textOf } from "../common/source.js";
+import { HEAD, isVersion, NAMED_VERSIONS } from "../common/versions.js";
 import { hints } from "../diagnostics/catalogue.js";
-import { limits } from "../limits.js";
-import type { Argument, Attribute, Constant, Library, Scope } from "../model.js";
-import { canonical } from "../names.js";
-import { type Span, textOf } from "../source.js";
+import type { Argument, Attribute, Constant, Library, VersionScope } from "../model/library.js";
+import { BOOL, STRING, UINT32 } from "../model/types.js";
 import { type ArgumentNode, type AttributeNode, type Element, findAttribute } from "../syntax/nodes.js";
-import { BOOL, STRING, UINT32 } from "../types.js";
-import { HEAD, isVersion, NAMED_VERSIONS } from "../versions.js";
 import { evaluateConstant, referencedConstant } from "./constants.js";
 import { type AttributeRule, OFFICIAL_ATTRIBUTES, VERSION_ARGUMENTS } from "./official-attributes.js";
 
 /** Evaluates and checks all attributes of an element. */
-export function evaluateAttributes(element: Element, scope: Scope): Attribute[] {
+export function evaluateAttributes(element: Element, scope: VersionScope): Attribute[] {
   const { reporter } = scope.library.run;
   for (const [node, first] of repeats(element.attributes)) {
     if (node.name === first.name) reporter.report("duplicateAttribute", node.span, node.name, first.span);
@@ -37,7 +37,7 @@ function repeats<T extends { name: string | undefined; span: Span }>(items: T[])
   });
 }
 
-function evaluateAttribute(node: AttributeNode, element: Element, scope: Scope): Attribute {
+function evaluateAttribute(node: AttributeNode, element: Element, scope: VersionScope): Attribute {
   const { library } = scope;
   const { reporter, experiments } = library.run;
   const fixed = library.fixedAttributes.get(node);
@@ -67,14 +67,18 @@ function evaluateAttribute(node: AttributeNode, element: Element, scope: Scope):
   return attribute;
 }
 
-function customArguments(attribute: AttributeNode, scope: Scope): Argument[] {
+function customArguments(attribute: AttributeNode, scope: VersionScope): Argument[] {
   return attribute.arguments.flatMap((node) => {
     const value = customValue(node, attribute.name, scope);
     return value ? [{ node, name: node.name ?? "value", value }] : [];
   });
 }
 
-function customValue({ value: node, span }: ArgumentNode, attribute: string, scope: Scope): Constant | undefined {
+function customValue(
+  { value: node, span }: ArgumentNode,
+  attribute: string,
+  scope: VersionScope,
+): Constant | undefined {
   const { reporter } = scope.library.run;
   if (node.kind === "string" || node.kind === "bool") {
     return evaluateConstant(node, node.kind === "bool" ? BOOL : STRING, scope);
@@ -89,7 +93,7 @@ function customValue({ value: node, span }: ArgumentNode, attribute: string, sco
   return reporter.report("argumentNotStringOrBool", span, attribute, hint);
 }
 
-function officialArguments(attribute: AttributeNode, rule: AttributeRule, scope: Scope): Argument[] {
+function officialArguments(attribute: AttributeNode, rule: AttributeRule, scope: VersionScope): Argument[] {
   const { reporter } = scope.library.run;
   const { name: title, span } = attribute;
   const names = rule.arguments ?? [];
@@ -123,7 +127,12 @@ function officialArguments(attribute: AttributeNode, rule: AttributeRule, scope:
   });
 }
 
-function stringValue(argument: ArgumentNode, title: string, rule: AttributeRule, scope: Scope): Constant | undefined {
+function stringValue(
+  argument: ArgumentNode,
+  title: string,
+  rule: AttributeRule,
+  scope: VersionScope,
+): Constant | undefined {
   const { reporter } = scope.library.run;
   const { value, span } = argument;
   if (rule.literalsOnly && (value.kind === "reference" || value.kind === "or")) {
@@ -136,7 +145,7 @@ function stringValue(argument: ArgumentNode, title: string, rule: AttributeRule,
   return tooLong ? reporter.report("nameTooLong", span, limits.nameLength) : constant;
 }
 
-function versionValue({ value: node, span }: ArgumentNode, title: string, scope: Scope): Constant | undefined {
+function versionValue({ value: node, span }: ArgumentNode, title: string, scope: VersionScope): Constant | undefined {
   const { reporter } = scope.library.run;
   const text = textOf(node.span);
   if (node.kind === "or") return reporter.report("argumentNotLiteral", node.span, title);

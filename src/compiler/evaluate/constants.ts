@@ -1,11 +1,12 @@
 import type { PrimitiveSubtype } from "../../ir/index.js";
-import { chargeExpansion } from "../expansion.js";
-import { follow } from "../lookup.js";
-import { type Constant, fullName, type Scope, type Type } from "../model.js";
-import { textOf, utf8Length } from "../source.js";
+import { utf8Length } from "../../text/index.js";
+import { textOf } from "../common/source.js";
+import { chargeExpansion } from "../model/expansion.js";
+import { type Constant, fullName, type Type, type VersionScope } from "../model/library.js";
+import { follow } from "../model/lookup.js";
+import { BOOL, describeType, largestValue, layoutOf, MAX_SIZE, PRIMITIVES, primitiveOf } from "../model/types.js";
 import type { ConstantNode, LiteralNode } from "../syntax/nodes.js";
 import { parseFloatingPoint, parseInteger } from "../syntax/numbers.js";
-import { BOOL, describeType, largestValue, layoutOf, MAX_SIZE, PRIMITIVES, primitiveOf } from "../types.js";
 
 type Value = Constant["value"];
 type Node<Kind> = Extract<ConstantNode, { kind: Kind }>;
@@ -18,14 +19,14 @@ export function canBeConstant(type: Type): boolean {
 }
 
 /** Evaluates `node` as a value of `type`. Where that fails, the caller reports what it was for. */
-export function evaluateConstant(node: ConstantNode, type: Type, scope: Scope): Constant | undefined {
+export function evaluateConstant(node: ConstantNode, type: Type, scope: VersionScope): Constant | undefined {
   if (node.kind === "reference") return convertReference(node, type, scope);
   const value = node.kind === "or" ? combine(node, type, scope) : readLiteral(node, type, scope);
   return value === undefined ? undefined : { node, type, value };
 }
 
 /** The value of the constant or member that `node` names, with the type that it was declared with. */
-export function referencedConstant(node: Node<"reference">, scope: Scope): Constant | undefined {
+export function referencedConstant(node: Node<"reference">, scope: VersionScope): Constant | undefined {
   const target = follow(node.reference, scope);
   if (!target) return undefined;
   const { revision, field } = target;
@@ -42,7 +43,7 @@ export function referencedConstant(node: Node<"reference">, scope: Scope): Const
   return revision.value && { ...revision.value, node, identifier: fullName(revision) };
 }
 
-function convertReference(node: Node<"reference">, type: Type, scope: Scope): Constant | undefined {
+function convertReference(node: Node<"reference">, type: Type, scope: VersionScope): Constant | undefined {
   const { reporter } = scope.library.run;
   const found = referencedConstant(node, scope);
   if (!found) return undefined;
@@ -71,7 +72,7 @@ function fits(value: Value, subtype: PrimitiveSubtype): boolean {
   return typeof value === "bigint" && value <= largest && value >= (kind === "signed" ? -largest - 1n : 0n);
 }
 
-function readLiteral(node: LiteralNode, type: Type, scope: Scope): Value | undefined {
+function readLiteral(node: LiteralNode, type: Type, scope: VersionScope): Value | undefined {
   const { reporter } = scope.library.run;
   const refuse = (given: string): undefined =>
     reporter.report("inconvertible", node.span, textOf(node.span), given, describeType(type));
@@ -93,7 +94,7 @@ function readLiteral(node: LiteralNode, type: Type, scope: Scope): Value | undef
   return type.kind === "layout" && value !== 0n ? refuse("number") : value;
 }
 
-function combine(node: Node<"or">, type: Type, scope: Scope): bigint | undefined {
+function combine(node: Node<"or">, type: Type, scope: VersionScope): bigint | undefined {
   const values = node.operands.map((operand) => evaluateConstant(operand, type, scope)?.value);
   if (values.includes(undefined)) return undefined;
   if (!values.every((value) => typeof value === "bigint")) {

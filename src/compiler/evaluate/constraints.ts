@@ -1,11 +1,11 @@
 // What follows the colon of a type: `:<VMO, zx.Rights.READ, optional>`.
 
+import { textOf } from "../common/source.js";
 import { hints } from "../diagnostics/catalogue.js";
-import { fieldNamed, follow, isBuiltinConstant } from "../lookup.js";
-import type { Constant, Scope, Type, TypeUse } from "../model.js";
-import { textOf } from "../source.js";
+import type { Constant, Type, TypeUse, VersionScope } from "../model/library.js";
+import { fieldNamed, follow, isBuiltinConstant } from "../model/lookup.js";
+import { describeType, MAX_SIZE, UINT32 } from "../model/types.js";
 import type { ConstantNode } from "../syntax/nodes.js";
-import { describeType, MAX_SIZE, UINT32 } from "../types.js";
 import { canBeConstant, evaluateConstant } from "./constants.js";
 
 type Slot = "bound" | "subtype" | "rights" | "protocol" | "optional";
@@ -20,10 +20,10 @@ const SLOTS: Partial<Record<Type["kind"], Slot[]>> = {
 };
 
 /** Narrows `use.type` by the constraints written on it, and tells whether they were valid. */
-export function applyConstraints(use: TypeUse, scope: Scope): boolean {
+export function applyConstraints(use: TypeUse, scope: VersionScope): boolean {
   const { reporter } = scope.library.run;
   const { constraints, layout } = use.node;
-  const failures = reporter.failures;
+  const errorCount = reporter.errorCount;
   const slots = SLOTS[use.type.kind] ?? [];
   const name = layout.inline?.name ?? textOf(layout.span);
 
@@ -47,15 +47,15 @@ export function applyConstraints(use: TypeUse, scope: Scope): boolean {
     }
   }
   if (use.type.kind === "endpoint" && !use.type.protocol) reporter.report("missingProtocol", layout.span, name);
-  return reporter.failures === failures;
+  return reporter.errorCount === errorCount;
 }
 
-export function evaluateSize(node: ConstantNode, scope: Scope): Constant | undefined {
+export function evaluateSize(node: ConstantNode, scope: VersionScope): Constant | undefined {
   if (isBuiltinConstant(node, "MAX")) return { node, type: UINT32, value: BigInt(MAX_SIZE), identifier: "fidl/MAX" };
   return evaluateConstant(node, UINT32, scope);
 }
 
-function makeOptional(use: TypeUse, { span }: ConstantNode, name: string, scope: Scope): void {
+function makeOptional(use: TypeUse, { span }: ConstantNode, name: string, scope: VersionScope): void {
   const { reporter } = scope.library.run;
   const { type } = use;
   const layout = type.kind === "layout" ? type.target.declaration.kind : undefined;
@@ -73,7 +73,7 @@ function makeOptional(use: TypeUse, { span }: ConstantNode, name: string, scope:
 }
 
 /** Gives false where `node` is not a value for this slot. */
-function fill(slot: Slot, use: TypeUse, node: ConstantNode, name: string, scope: Scope): boolean {
+function fill(slot: Slot, use: TypeUse, node: ConstantNode, name: string, scope: VersionScope): boolean {
   const { reporter } = scope.library.run;
   const { type } = use;
   if (slot === "bound" && (type.kind === "string" || type.kind === "vector")) {

@@ -1,9 +1,9 @@
 // The rules of each kind of declaration but protocols. Member types are already evaluated when these run.
 
-import { fieldNamed } from "../lookup.js";
-import type { Field, Revision } from "../model.js";
+import type { Field, Revision } from "../model/library.js";
+import { fieldNamed } from "../model/lookup.js";
+import { describeType, isOptional, largestValue, layoutOf, PRIMITIVES, primitiveOf } from "../model/types.js";
 import { findAttribute } from "../syntax/nodes.js";
-import { describeType, isOptional, largestValue, layoutOf, PRIMITIVES, primitiveOf } from "../types.js";
 import { canBeConstant, evaluateConstant } from "./constants.js";
 
 const MAX_TABLE_ORDINAL = 64;

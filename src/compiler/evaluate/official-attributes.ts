@@ -1,8 +1,8 @@
 // The attributes that the compiler knows: where they may stand and what they take.
 
+import { isDiscoverableName } from "../common/names.js";
 import { hints } from "../diagnostics/catalogue.js";
-import type { Argument, Library } from "../model.js";
-import { isDiscoverableName } from "../names.js";
+import type { Argument, Library } from "../model/library.js";
 import type { Dialect, Element, ElementKind } from "../syntax/nodes.js";
 
 export interface AttributeRule {

@@ -1,10 +1,10 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
-import { known } from "../collections.js";
+import { known } from "../common/collections.js";
+import { limits } from "../common/limits.js";
+import { canonical, isFullSelector, isIdentifier } from "../common/names.js";
 import { hints } from "../diagnostics/catalogue.js";
-import { chargeExpansion } from "../expansion.js";
-import { limits } from "../limits.js";
-import { follow, isStrictMethod } from "../lookup.js";
+import { chargeExpansion } from "../model/expansion.js";
 import {
   type Attribute,
   type Field,
@@ -15,10 +15,10 @@ import {
   nameAt,
   type Revision,
   type TypeUse,
-} from "../model.js";
-import { canonical, isFullSelector, isIdentifier } from "../names.js";
+} from "../model/library.js";
+import { follow, isStrictMethod } from "../model/lookup.js";
+import { describeType, layoutOf, primitiveOf } from "../model/types.js";
 import { findAttribute, type Member } from "../syntax/nodes.js";
-import { describeType, layoutOf, primitiveOf } from "../types.js";
 import { evaluateType } from "./type-uses.js";
 
 const OPENNESS_RANK = { closed: 0, ajar: 1, open: 2 };
@@ -83,13 +83,13 @@ function checkDistinct(entries: MethodEntry[], { library }: Revision): void {
   for (const { method, via } of entries) {
     const { name } = method.field.member;
     const { span } = via ?? method.field.member;
-    const namesake = byName.get(method.canonicalName)?.field.member;
-    const twin = byOrdinal.get(method.ordinal)?.field.member;
-    if (namesake?.name === name) reporter.report("nameCollision", span, name, namesake.span);
-    else if (namesake)
-      reporter.report("canonicalCollision", span, name, namesake.name, namesake.span, method.canonicalName);
+    const sameName = byName.get(method.canonicalName)?.field.member;
+    const sameOrdinal = byOrdinal.get(method.ordinal)?.field.member;
+    if (sameName?.name === name) reporter.report("nameCollision", span, name, sameName.span);
+    else if (sameName)
+      reporter.report("canonicalCollision", span, name, sameName.name, sameName.span, method.canonicalName);
     else byName.set(method.canonicalName, method);
-    if (twin) reporter.report("duplicateMethodOrdinal", span, name, twin.span);
+    if (sameOrdinal) reporter.report("duplicateMethodOrdinal", span, name, sameOrdinal.span);
     else byOrdinal.set(method.ordinal, method);
   }
 }

@@ -1,9 +1,9 @@
-import { limits } from "../limits.js";
-import { builtinOf, follow } from "../lookup.js";
-import type { Revision, Scope, Type, TypeUse } from "../model.js";
-import { textOf } from "../source.js";
+import { limits } from "../common/limits.js";
+import { textOf } from "../common/source.js";
+import type { Revision, Type, TypeUse, VersionScope } from "../model/library.js";
+import { builtinOf, follow } from "../model/lookup.js";
+import { describeType, isPrimitiveName, layoutOf, PRIMITIVES } from "../model/types.js";
 import type { ConstantNode, LiteralNode, TypeNode } from "../syntax/nodes.js";
-import { describeType, isPrimitiveName, layoutOf, PRIMITIVES } from "../types.js";
 import { applyConstraints, evaluateSize } from "./constraints.js";
 
 type Parameter = TypeNode | LiteralNode;
@@ -17,8 +17,8 @@ const PARAMETER_COUNTS: Record<string, number> = {
 };
 const NOT_TYPES = ["const", "protocol", "service"];
 
-/** Works out the type that `node` spells. It gives nothing after a fault, which is then reported here or elsewhere. */
-export function evaluateType(node: TypeNode, scope: Scope): TypeUse | undefined {
+/** Works out the type that `node` spells. It gives nothing after an error, which is then reported here or elsewhere. */
+export function evaluateType(node: TypeNode, scope: VersionScope): TypeUse | undefined {
   const { reporter, experiments } = scope.library.run;
   const builtin = builtinOf(node.layout);
   const target = follow(node.layout, scope);
@@ -55,7 +55,7 @@ function declared(revision: Revision, node: TypeNode): TypeUse | undefined {
   return { type, node, depth: 1 };
 }
 
-function built(builtin: string, node: TypeNode, scope: Scope): TypeUse | undefined {
+function built(builtin: string, node: TypeNode, scope: VersionScope): TypeUse | undefined {
   const [first, second] = node.parameters;
   if (!first) {
     const type = simpleBuiltin(builtin, node);
@@ -91,7 +91,7 @@ function simpleBuiltin(name: string, node: TypeNode): Type | undefined {
   return name === "byte" ? byte : undefined;
 }
 
-function arraySize(parameter: Parameter, scope: Scope): TypeUse["size"] {
+function arraySize(parameter: Parameter, scope: VersionScope): TypeUse["size"] {
   const { reporter } = scope.library.run;
   const { span } = parameter;
   const node = parameter.kind === "type" ? asConstant(parameter, scope) : parameter;
@@ -102,16 +102,19 @@ function arraySize(parameter: Parameter, scope: Scope): TypeUse["size"] {
   return size.value === 0n ? reporter.report("zeroSize", span) : size;
 }
 
-function asConstant({ layout, parameters, constraints, span }: TypeNode, scope: Scope): ConstantNode | undefined {
+function asConstant(
+  { layout, parameters, constraints, span }: TypeNode,
+  scope: VersionScope,
+): ConstantNode | undefined {
   const target = parameters.length + constraints.length === 0 ? follow(layout, scope) : undefined;
   const isValue = target?.field !== undefined || target?.revision.declaration.kind === "const";
   return isValue ? { kind: "reference", reference: layout, span } : undefined;
 }
 
-function boxed({ type, node }: TypeUse, scope: Scope): Revision | undefined {
+function boxed({ type, node }: TypeUse, scope: VersionScope): Revision | undefined {
   const struct = layoutOf(type, "struct");
   if (struct) return struct;
   const takesOptional = ["string", "vector", "handle", "endpoint"].includes(type.kind) || layoutOf(type, "union");
-  const problem = takesOptional ? "boxInsteadOfOptional" : "cannotBeBoxed";
-  return scope.library.run.reporter.report(problem, node.span, describeType(type));
+  const kind = takesOptional ? "boxInsteadOfOptional" : "cannotBeBoxed";
+  return scope.library.run.reporter.report(kind, node.span, describeType(type));
 }

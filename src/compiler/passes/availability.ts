@@ -1,10 +1,10 @@
+import { isIdentifier, isLibraryPart } from "../common/names.js";
+import { textOf } from "../common/source.js";
+import { type Availability, HEAD, MERGED, NEVER, UNVERSIONED, type Version, versionName } from "../common/versions.js";
 import { earlyAttribute } from "../evaluate/attributes.js";
 import { isInlineLayout } from "../evaluate/official-attributes.js";
-import type { Argument, Attribute, Library } from "../model.js";
-import { isIdentifier, isLibraryPart } from "../names.js";
-import { textOf } from "../source.js";
+import type { Argument, Attribute, Library } from "../model/library.js";
 import { type Element, findAttribute } from "../syntax/nodes.js";
-import { type Availability, HEAD, MERGED, NEVER, UNVERSIONED, type Version, versionName } from "../versions.js";
 
 type Arguments = ReadonlyMap<string, Argument>;
 
@@ -16,12 +16,12 @@ export function inheritAvailability(library: Library): void {
   // In 2022 `@available` was an attribute like any other.
   if (library.dialect === "2022") return;
   // The children of an element in error are not compared with it.
-  const faulty = new Set<Element>();
+  const invalid = new Set<Element>();
   const visit = (element: Element, parent: Element | undefined): void => {
-    const { failures } = library.run.reporter;
-    const sound = !(parent && faulty.has(parent));
-    assign(element, sound ? parent : undefined, library);
-    if (!sound || library.run.reporter.failures > failures) faulty.add(element);
+    const { errorCount } = library.run.reporter;
+    const valid = !(parent && invalid.has(parent));
+    assign(element, valid ? parent : undefined, library);
+    if (!valid || library.run.reporter.errorCount > errorCount) invalid.add(element);
     for (const modifier of element.modifiers) visit(modifier, element);
   };
 
@@ -89,7 +89,7 @@ function versionOf(argument: Argument | undefined): Version | undefined {
 /** Checks which arguments go together and where, and tells whether the attribute makes sense. */
 function checkArguments(element: Element, { node }: Attribute, library: Library): boolean {
   const { reporter } = library.run;
-  const { failures } = reporter;
+  const { errorCount } = reporter;
   const written = new Map(node.arguments.map((argument) => [argument.name, argument]));
   const ends = written.has("removed") || written.has("replaced");
   const [platform, replaced, renamed] = ["platform", "replaced", "renamed"].map((name) => written.get(name));
@@ -115,7 +115,7 @@ function checkArguments(element: Element, { node }: Attribute, library: Library)
   for (const { name, span } of element.kind === "modifier" ? node.arguments : []) {
     if (name !== "added" && name !== "removed") reporter.report("invalidModifierArgument", span, name ?? textOf(span));
   }
-  return reporter.failures === failures;
+  return reporter.errorCount === errorCount;
 }
 
 function selectPlatform({ node }: Attribute, given: Arguments, library: Library): void {

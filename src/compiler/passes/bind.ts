@@ -1,7 +1,10 @@
+import { NAMED_VERSIONS } from "../common/versions.js";
 import { hints } from "../diagnostics/catalogue.js";
 import { OFFICIAL_ATTRIBUTES } from "../evaluate/official-attributes.js";
-import { builtinOf, isBuiltinConstant } from "../lookup.js";
-import type { Library } from "../model.js";
+import type { Library } from "../model/library.js";
+import { builtinOf, isBuiltinConstant } from "../model/lookup.js";
+import { isPrimitiveName } from "../model/types.js";
+import { ZX_FROM_2022, ZX_TO_2022 } from "../model/zx.js";
 import {
   type Binding,
   type ConstantNode,
@@ -10,9 +13,6 @@ import {
   type TypeNode,
   typesIn,
 } from "../syntax/nodes.js";
-import { isPrimitiveName } from "../types.js";
-import { NAMED_VERSIONS } from "../versions.js";
-import { ZX_FROM_2022, ZX_TO_2022 } from "../zx.js";
 
 /** The library `fidl`, which every file sees, primitives aside. */
 const BUILTINS = new Set(

@@ -1,9 +1,9 @@
-import { groupBy } from "../collections.js";
-import { type Library, nameAt } from "../model.js";
-import { canonical } from "../names.js";
+import { groupBy } from "../common/collections.js";
+import { canonical } from "../common/names.js";
+import { existsAt, MERGED, type Version, versionName } from "../common/versions.js";
+import { type Library, nameAt } from "../model/library.js";
 import type { Element } from "../syntax/nodes.js";
 import { OPENNESS, STRICTNESS } from "../syntax/parse-attributes.js";
-import { existsAt, MERGED, type Version, versionName } from "../versions.js";
 
 interface Clash {
   readonly element: Element;
@@ -40,7 +40,7 @@ function clashes(elements: readonly Element[], keyOf: (element: Element) => stri
   return found;
 }
 
-/** Removed elements come back where several versions are selected, and may meet a later namesake there. */
+/** Removed elements come back where several versions are selected, and may meet a later element of the same name there. */
 function mergedClashes(elements: readonly Element[]): Clash[] {
   const present = elements.filter(({ availability }) => existsAt(availability, MERGED));
   return [...groupBy(present, (element) => canonical(nameAt(element, MERGED))).values()].flatMap(([other, ...rest]) =>

@@ -1,10 +1,10 @@
-import { append, groupBy } from "../collections.js";
+import { append, groupBy } from "../common/collections.js";
+import { limits } from "../common/limits.js";
+import { canonical, isIdentifier, upperCamelCase } from "../common/names.js";
+import { type Span, textOf } from "../common/source.js";
 import { hints } from "../diagnostics/catalogue.js";
 import { earlyAttribute } from "../evaluate/attributes.js";
-import { limits } from "../limits.js";
-import type { Library } from "../model.js";
-import { canonical, isIdentifier, upperCamelCase } from "../names.js";
-import { type Span, textOf } from "../source.js";
+import type { Library } from "../model/library.js";
 import {
   bareType,
   type Declaration,

@@ -12,7 +12,7 @@ import {
 } from "../evaluate/layouts.js";
 import { evaluateProtocol } from "../evaluate/protocols.js";
 import { evaluateType } from "../evaluate/type-uses.js";
-import type { Library, Revision } from "../model.js";
+import type { Library, Revision } from "../model/library.js";
 import type { DeclarationKind } from "../syntax/nodes.js";
 
 const RULES: Partial<Record<DeclarationKind, (revision: Revision) => void>> = {

@@ -1,4 +1,4 @@
-import type { Import, Library } from "../model.js";
+import type { Import, Library } from "../model/library.js";
 import type { Using } from "../syntax/nodes.js";
 
 /** Finds the libraries that each file imports. */

@@ -1,23 +1,23 @@
 import type { TypeShape } from "../../ir/index.js";
-import { known } from "../collections.js";
-import { contentsOf, type Group, groupLayouts, isLayout } from "../groups.js";
-import type { Field, Library, Revision, Type, TypeUse } from "../model.js";
-import { alignUp, envelope, flat, inlineShape, saturate, shapeOf } from "../shapes.js";
-import { MAX_SIZE } from "../types.js";
+import { known } from "../common/collections.js";
+import { contentsOf, type Group, groupLayouts, isLayout } from "../model/groups.js";
+import type { Field, Library, Revision, Type, TypeUse } from "../model/library.js";
+import { alignUp, envelope, flat, inlineShape, saturate, shapeOf } from "../model/shapes.js";
+import { MAX_SIZE } from "../model/types.js";
 
 const MAX_STRUCT_SIZE = 0xffff;
 
 /** Gives every layout its shape, and every struct member its offset. */
 export function measureLayouts(library: Library): void {
   const { reporter } = library.run;
-  const { failures } = reporter;
+  const { errorCount } = reporter;
   // Nothing contains itself inline, so sizes follow the order of inclusion.
   for (const layout of library.order.filter(isLayout)) layout.shape = measureInline(layout);
   for (const revision of library.order) {
     checkArrays(revision.type, library);
     for (const field of revision.fields) checkArrays(field.type, library);
   }
-  if (reporter.failures > failures) return;
+  if (reporter.errorCount > errorCount) return;
   for (const group of groupLayouts(library, pastContainers)) measureGroup(group);
 }
 
@@ -46,7 +46,7 @@ function measureInline(layout: Revision): TypeShape {
   if (size <= (kind === "struct" ? MAX_STRUCT_SIZE : MAX_SIZE)) return shape;
   if (size <= MAX_SIZE) layout.library.run.reporter.report("inlineSizeTooLarge", span, name, size);
   else if (largest(sizes) <= MAX_SIZE) layout.library.run.reporter.report("sizeOverflow", span);
-  // The layouts around it would only repeat the fault.
+  // A small size keeps the enclosing layouts from reporting the same error.
   return flat(shape.alignment, shape.alignment);
 }
 

@@ -1,5 +1,5 @@
-import { elementsOf, follow } from "../lookup.js";
-import type { Library, Revision } from "../model.js";
+import type { Library, Revision } from "../model/library.js";
+import { elementsOf, follow } from "../model/lookup.js";
 
 /** The kinds that a box or `optional` can refer to before they are complete. */
 const DEFERRABLE = ["bits", "enum", "struct", "table", "union", "overlay", "new_type"];

@@ -1,32 +1,32 @@
-import { known } from "../collections.js";
-import { declarationOf, elementsOf, follow, libraryNamed, scopeIn, type Target } from "../lookup.js";
-import type { Library, Scope } from "../model.js";
-import { textOf } from "../source.js";
+import { known } from "../common/collections.js";
+import { textOf } from "../common/source.js";
+import { isDeprecatedAt, versionName } from "../common/versions.js";
+import type { Library, VersionScope } from "../model/library.js";
+import { declarationOf, elementsOf, follow, libraryNamed, scopeIn, type Target } from "../model/lookup.js";
 import { type Element, findAttribute, type Reference } from "../syntax/nodes.js";
-import { isDeprecatedAt, versionName } from "../versions.js";
 
 /** Checks that what each reference names exists, and is not deprecated, wherever its user is. */
 export function checkReferences(library: Library): void {
   const { reporter } = library.run;
-  // Each fault of a reference is reported once, at the first version that has it.
+  // Each error of a reference is reported once, at the first version that has it.
   const missing = new Set<Reference>();
   const unusable = new Set<Reference>();
   for (const revision of [...library.revisions.values()].flat()) {
     for (const element of elementsOf(revision)) {
       for (const reference of element.references) {
         const target = follow(reference, revision);
-        const faulty = target ? unusable : missing;
-        if (faulty.has(reference)) continue;
-        const { failures } = reporter;
+        const reported = target ? unusable : missing;
+        if (reported.has(reference)) continue;
+        const { errorCount } = reporter;
         if (target) checkTarget(reference, target, element, revision);
         else reportMissing(reference, revision);
-        if (reporter.failures > failures) faulty.add(reference);
+        if (reporter.errorCount > errorCount) reported.add(reference);
       }
     }
   }
 }
 
-function checkTarget(reference: Reference, { revision, field }: Target, user: Element, scope: Scope): undefined {
+function checkTarget(reference: Reference, { revision, field }: Target, user: Element, scope: VersionScope): undefined {
   const { reporter } = scope.library.run;
   const { span, inline } = reference;
   if (inline) return undefined;
@@ -41,7 +41,7 @@ function checkTarget(reference: Reference, { revision, field }: Target, user: El
     : reporter.report("deprecatedElsewhere", span, textOf(span), versionName(version), library.platform, user.name);
 }
 
-function reportMissing(reference: Reference, scope: Scope): undefined {
+function reportMissing(reference: Reference, scope: VersionScope): undefined {
   const { reporter } = scope.library.run;
   const { span } = reference;
   const binding = known(reference.binding);

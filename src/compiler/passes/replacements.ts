@@ -1,8 +1,8 @@
-import { groupBy, known } from "../collections.js";
-import type { Field, Library, Revision } from "../model.js";
-import type { Span } from "../source.js";
+import { groupBy, known } from "../common/collections.js";
+import type { Span } from "../common/source.js";
+import { type Version, versionName } from "../common/versions.js";
+import type { Field, Library, Revision } from "../model/library.js";
 import { type Declaration, type Element, findAttribute, type Member } from "../syntax/nodes.js";
-import { type Version, versionName } from "../versions.js";
 
 /** A member, and what it is known by on the wire. */
 interface Entry {
@@ -10,12 +10,12 @@ interface Entry {
   /** Such as "ordinal 3". Members of services and resources have none. */
   readonly identity: string | undefined;
   /** The element whose `@available` may end it: itself, or the `compose` that brings it in. */
-  readonly governor: Element | undefined;
+  readonly endedBy: Element | undefined;
 }
 
 /** Checks that `replaced` has a successor of the same name and wire identity, and that `removed` has none. */
 export function checkReplacements(library: Library): void {
-  for (const namesakes of library.declarationsByName.values()) checkDeclarations(namesakes, library);
+  for (const declarations of library.declarationsByName.values()) checkDeclarations(declarations, library);
   for (const revisions of library.revisions.values()) {
     revisions.forEach((before, index) => {
       const after = revisions[index + 1];
@@ -28,9 +28,9 @@ function availableSpan(element: Element): Span {
   return known(findAttribute(element, "available")).span;
 }
 
-function checkDeclarations(namesakes: Declaration[], { run: { reporter } }: Library): void {
-  const byAdded = new Map(namesakes.map((declaration) => [declaration.availability.added, declaration]));
-  for (const declaration of namesakes) {
+function checkDeclarations(declarations: Declaration[], { run: { reporter } }: Library): void {
+  const byAdded = new Map(declarations.map((declaration) => [declaration.availability.added, declaration]));
+  for (const declaration of declarations) {
     const { ending, removed } = declaration.availability;
     const successor = byAdded.get(removed);
     if (ending === "removed" && successor) {
@@ -55,14 +55,14 @@ function identityOf({ member, value, offset }: Field): string | undefined {
 
 function entriesOf({ methods, fields, library }: Revision, version: Version): Entry[] {
   if (!methods)
-    return fields.map((field) => ({ member: field.member, identity: identityOf(field), governor: field.member }));
+    return fields.map((field) => ({ member: field.member, identity: identityOf(field), endedBy: field.member }));
   return methods.map(({ method: { field, selector, owner }, via }) => {
     // Another platform's version numbers say nothing about this one's.
     const own = owner.library.platform === library.platform ? field.member : undefined;
     return {
       member: field.member,
       identity: `selector ${selector}`,
-      governor: via?.availability.removed === version ? via : own,
+      endedBy: via?.availability.removed === version ? via : own,
     };
   });
 }
@@ -74,31 +74,31 @@ function checkMembers(before: Revision, after: Revision): void {
   const byName = groupBy(successors, ({ member }) => member.name);
   const byIdentity = groupBy(successors, ({ identity }) => identity);
 
-  for (const { member, identity, governor } of entriesOf(before, version)) {
-    if (!governor?.availability.ending || governor.availability.removed !== version) continue;
-    const { ending, renamed } = governor.availability;
+  for (const { member, identity, endedBy } of entriesOf(before, version)) {
+    if (!endedBy?.availability.ending || endedBy.availability.removed !== version) continue;
+    const { ending, renamed } = endedBy.availability;
     const { name } = member;
-    const span = availableSpan(governor);
+    const span = availableSpan(endedBy);
     const at = versionName(version);
-    const [namesake] = byName.get(renamed ?? name) ?? [];
-    const [heir] = (identity && byIdentity.get(identity)) || [];
+    const [sameName] = byName.get(renamed ?? name) ?? [];
+    const [sameIdentity] = (identity && byIdentity.get(identity)) || [];
 
     if (ending === "removed") {
-      if (namesake && renamed !== undefined) reporter.report("newNameTaken", span, name, renamed, namesake.member.span);
-      else if (namesake) reporter.report("removedButReplaced", span, name, at, namesake.member.span);
-      else if (heir && identity)
-        reporter.report("removedButReused", span, name, heir.member.name, heir.member.span, identity);
-    } else if (!namesake) {
+      if (sameName && renamed !== undefined) reporter.report("newNameTaken", span, name, renamed, sameName.member.span);
+      else if (sameName) reporter.report("removedButReplaced", span, name, at, sameName.member.span);
+      else if (sameIdentity && identity)
+        reporter.report("removedButReused", span, name, sameIdentity.member.name, sameIdentity.member.span, identity);
+    } else if (!sameName) {
       if (renamed === undefined) reporter.report("missingReplacement", span, name, at);
       else reporter.report("missingRenamedReplacement", span, name, renamed, at);
-    } else if (namesake.identity !== identity) {
+    } else if (sameName.identity !== identity) {
       reporter.report(
         "replacementDiffers",
         span,
         name,
-        namesake.member.span,
+        sameName.member.span,
         known(identity),
-        known(namesake.identity),
+        known(sameName.identity),
       );
     }
   }

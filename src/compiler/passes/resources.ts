@@ -1,18 +1,18 @@
-import { known } from "../collections.js";
+import { known } from "../common/collections.js";
 import { forbidsResources } from "../evaluate/protocols.js";
-import { contentsOf, groupLayouts } from "../groups.js";
-import { type Cargo, fullName, type Library, type Revision, type Type } from "../model.js";
-import { innermost, isResource, transportOf } from "../types.js";
+import { contentsOf, groupLayouts } from "../model/groups.js";
+import { fullName, type HandleUse, type Library, type Revision, type Type } from "../model/library.js";
+import { innermost, isResource, transportOf } from "../model/types.js";
 
 /** Whatever can hold handles must say `resource`, and each handle must suit the transport that carries it. */
 export function checkResources(library: Library): void {
   for (const { members } of groupLayouts(library, innermost)) {
     const contents = members.flatMap(contentsOf);
-    const cargo = distinct(contents.flatMap(cargoOf));
+    const handleUses = distinct(contents.flatMap(handleUsesOf));
     const holdsResource = members.some((layout) => layout.resource) || contents.some(isResource);
     for (const layout of members) {
-      layout.cargo = cargo;
-      // These have no modifier to write.
+      layout.handleUses = handleUses;
+      // A result union or a new type cannot be marked `resource`, so it is one whenever it holds one.
       if (layout.declaration.origin === "result" || layout.declaration.kind === "new_type")
         layout.resource = holdsResource;
     }
@@ -31,9 +31,9 @@ function checkValueLayout({ declaration: { kind, name, span }, fields, library }
   }
 }
 
-function cargoOf(outer: Type): readonly Cargo[] {
+function handleUsesOf(outer: Type): readonly HandleUse[] {
   const type = innermost(outer);
-  if ("target" in type) return type.target.cargo ?? [];
+  if ("target" in type) return type.target.handleUses ?? [];
   if (type.kind === "endpoint") {
     const name = transportOf(type.protocol);
     return [{ kind: "endpoint", name, needs: name === "Channel" ? "any" : name === "Syscall" ? "none" : name }];
@@ -45,8 +45,8 @@ function cargoOf(outer: Type): readonly Cargo[] {
 }
 
 /** One example of each thing that some transport refuses, so that the list stays short. */
-function distinct(cargo: Cargo[]): Cargo[] {
-  const restricted = cargo.filter(({ needs }) => needs !== "any");
+function distinct(handleUses: HandleUse[]): HandleUse[] {
+  const restricted = handleUses.filter(({ needs }) => needs !== "any");
   return [...new Map(restricted.map((item) => [`${item.kind} ${item.needs}`, item])).values()];
 }
 
@@ -61,9 +61,9 @@ function checkPayloads(protocol: Revision): void {
       if (forbidsResources(protocol) && isResource(payload.type)) {
         run.reporter.report("resourceForbidden", payload.node.span, protocol.declaration.name);
       }
-      for (const item of cargoOf(payload.type)) {
-        const problem = item.kind === "handle" ? "handleOnWrongTransport" : "endpointOnWrongTransport";
-        if (item.needs !== transport) run.reporter.report(problem, span, name, item.name, transport);
+      for (const item of handleUsesOf(payload.type)) {
+        const kind = item.kind === "handle" ? "handleOnWrongTransport" : "endpointOnWrongTransport";
+        if (item.needs !== transport) run.reporter.report(kind, span, name, item.name, transport);
       }
     }
   }

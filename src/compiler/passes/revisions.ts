@@ -1,14 +1,14 @@
-import { append, known } from "../collections.js";
-import { chargeExpansion } from "../expansion.js";
-import { hasModifier, isStrictMethod, libraryNamed } from "../lookup.js";
-import type { Field, Library, Revision, Scope } from "../model.js";
-import { compareNames } from "../names.js";
+import { append, known } from "../common/collections.js";
+import { compareNames } from "../common/names.js";
+import { changesOf, existsAt, NEVER, type Version } from "../common/versions.js";
+import { chargeExpansion } from "../model/expansion.js";
+import type { Field, Library, Revision, VersionScope } from "../model/library.js";
+import { hasModifier, isStrictMethod, libraryNamed } from "../model/lookup.js";
 import type { Declaration, Element, Member } from "../syntax/nodes.js";
-import { changesOf, existsAt, NEVER, type Version } from "../versions.js";
 
 /**
  * Cuts each declaration at every version where it, or anything that it reaches, changes.
- * The later passes check every piece, so a fault at any version is found whichever is selected.
+ * The later passes check every piece, so an error at any version is found whichever is selected.
  */
 export function splitIntoRevisions(library: Library): void {
   const changes = findChanges(library);
@@ -97,7 +97,7 @@ function weightOf({ references, attributes, modifiers, value }: Element): number
   return 1 + references.length + attributes.length + modifiers.length + operands;
 }
 
-function newRevision(declaration: Declaration, scope: Scope, until: Version): Revision {
+function newRevision(declaration: Declaration, scope: VersionScope, until: Version): Revision {
   const { library, version } = scope;
   const has = (modifier: string): boolean => hasModifier(declaration, modifier, version);
   const isClosed = has("closed") || library.dialect === "2022";
@@ -117,7 +117,7 @@ function newRevision(declaration: Declaration, scope: Scope, until: Version): Re
   };
 }
 
-function isPresent(member: Member, { origin, parent }: Declaration, scope: Scope): boolean {
+function isPresent(member: Member, { origin, parent }: Declaration, scope: VersionScope): boolean {
   if (origin === "result" && member.name === "framework_err") return !isStrictMethod(known(parent), scope);
   return member.kind !== "reserved" && existsAt(member.availability, scope.version);
 }

@@ -1,5 +1,5 @@
 import { OFFICIAL_ATTRIBUTES } from "../evaluate/official-attributes.js";
-import type { Library } from "../model.js";
+import type { Library } from "../model/library.js";
 
 /** Runs early, because a misspelt `@available` is often the cause of the errors that follow. */
 export function warnOfAttributeTypos({ element, declarations, dialect, run }: Library): void {

@@ -1,7 +1,7 @@
-import { hints, type Problem } from "../diagnostics/catalogue.js";
+import { limits } from "../common/limits.js";
+import { type Source, type Span, spanning } from "../common/source.js";
+import { type DiagnosticKind, hints } from "../diagnostics/catalogue.js";
 import type { Arguments, Reporter } from "../diagnostics/reporter.js";
-import { limits } from "../limits.js";
-import { type Source, type Span, spanning } from "../source.js";
 import { Lexer, type Token } from "./lexer.js";
 import type { Dialect, Reference } from "./nodes.js";
 
@@ -13,23 +13,23 @@ export interface SyntaxOptions {
   statements: number;
 }
 
-/** Unwinds to the enclosing statement, after its fault has been reported. */
+/** Unwinds to the enclosing statement, after its error has been reported. */
 class Unparsable extends Error {}
 
-/** The parser's position in a file, and its means of reporting faults and carrying on after them. */
+/** The parser's position in a file, and its means of reporting errors and carrying on after them. */
 export class Cursor {
   readonly options: SyntaxOptions;
   token: Token;
   previous: Token;
-  readonly #lexer: Lexer;
-  readonly #ahead: Token[] = [];
-  #openBraces = 0;
-  #nesting = 0;
+  private readonly lexer: Lexer;
+  private readonly ahead: Token[] = [];
+  private openBraces = 0;
+  private nesting = 0;
 
   constructor(source: Source, options: SyntaxOptions) {
     this.options = options;
-    this.#lexer = new Lexer(source, options.dialect, options.reporter);
-    this.token = this.previous = this.#lexer.next();
+    this.lexer = new Lexer(source, options.dialect, options.reporter);
+    this.token = this.previous = this.lexer.next();
   }
 
   get is2022(): boolean {
@@ -50,15 +50,15 @@ export class Cursor {
   }
 
   peek(distance: number): Token {
-    while (this.#ahead.length < distance) this.#ahead.push(this.#lexer.next());
-    return this.#ahead[distance - 1] ?? this.token;
+    while (this.ahead.length < distance) this.ahead.push(this.lexer.next());
+    return this.ahead[distance - 1] ?? this.token;
   }
 
   advance(): Token {
-    if (this.sees("{")) this.#openBraces++;
-    else if (this.sees("}") && this.#openBraces > 0) this.#openBraces--;
+    if (this.sees("{")) this.openBraces++;
+    else if (this.sees("}") && this.openBraces > 0) this.openBraces--;
     this.previous = this.token;
-    this.token = this.#ahead.shift() ?? this.#lexer.next();
+    this.token = this.ahead.shift() ?? this.lexer.next();
     return this.previous;
   }
 
@@ -112,21 +112,21 @@ export class Cursor {
     return first === this.previous ? first : spanning(first, this.previous);
   }
 
-  /** Reports a fault and abandons the statement. */
-  fail<P extends Problem>(problem: P, span: Span, ...values: Arguments<P>): never {
+  /** Reports an error and abandons the statement. */
+  fail<K extends DiagnosticKind>(kind: K, span: Span, ...values: Arguments<K>): never {
     const alreadyReported = span === this.token && this.seesKind("invalid");
-    if (!alreadyReported) this.options.reporter.report(problem, span, ...values);
+    if (!alreadyReported) this.options.reporter.report(kind, span, ...values);
     throw new Unparsable();
   }
 
   /** All recursion in the parser goes through here. */
   nested<T>(parse: () => T): T {
-    if (this.#nesting >= limits.nesting) this.fail("nestedTooDeeply", this.token, limits.nesting);
-    this.#nesting++;
+    if (this.nesting >= limits.nesting) this.fail("nestedTooDeeply", this.token, limits.nesting);
+    this.nesting++;
     try {
       return parse();
     } finally {
-      this.#nesting--;
+      this.nesting--;
     }
   }
 
@@ -136,20 +136,20 @@ export class Cursor {
     if (++options.statements > limits.elements) options.reporter.abort("libraryTooLarge", this.token, limits.elements);
     return this.attempt(() => {
       const result = parse();
-      this.#semicolon();
+      this.semicolon();
       return result;
     });
   }
 
-  /** After a fault in `parse`, skips to the next statement and gives `undefined`. */
+  /** After an error in `parse`, skips to the next statement and gives `undefined`. */
   attempt<T>(parse: () => T): T | undefined {
-    const level = this.#openBraces;
+    const level = this.openBraces;
     try {
       return parse();
     } catch (error) {
-      // With nothing left to read, the enclosing statements would only add noise.
+      // At the end of the file, errors from the enclosing statements would add nothing.
       if (!(error instanceof Unparsable) || (level > 0 && this.seesKind("end"))) throw error;
-      this.#skipStatement(level);
+      this.skipStatement(level);
       return undefined;
     }
   }
@@ -167,15 +167,15 @@ export class Cursor {
   }
 
   /** As in fidlc, parsing carries on as if a missing semicolon were there. */
-  #semicolon(): void {
+  private semicolon(): void {
     if (this.accept(";")) return;
     if (this.seesKind("invalid") || this.ancientHint) this.expect(";");
     this.options.reporter.report("expectedToken", this.previous, "';' after this", this.found);
   }
 
-  #skipStatement(level: number): void {
+  private skipStatement(level: number): void {
     while (!this.seesKind("end")) {
-      const atLevel = this.#openBraces <= level;
+      const atLevel = this.openBraces <= level;
       if (atLevel && level > 0 && this.sees("}")) return;
       const ends = atLevel && this.sees(";");
       this.advance();

@@ -1,5 +1,5 @@
+import type { Source, Span } from "../common/source.js";
 import type { Reporter } from "../diagnostics/reporter.js";
-import type { Source, Span } from "../source.js";
 import type { Dialect } from "./nodes.js";
 import { readString } from "./strings.js";
 
@@ -23,74 +23,74 @@ const PATTERNS = [
 
 /** Cuts a file into tokens, on demand. */
 export class Lexer {
-  readonly #source: Source;
-  readonly #dialect: Dialect;
-  readonly #reporter: Reporter;
-  #at = 0;
+  private readonly source: Source;
+  private readonly dialect: Dialect;
+  private readonly reporter: Reporter;
+  private at = 0;
 
   constructor(source: Source, dialect: Dialect, reporter: Reporter) {
-    this.#source = source;
-    this.#dialect = dialect;
-    this.#reporter = reporter;
+    this.source = source;
+    this.dialect = dialect;
+    this.reporter = reporter;
   }
 
   next(): Token {
-    this.#skipBlank();
-    const { text } = this.#source;
-    const start = this.#at;
-    if (start >= text.length) return this.#token("end", start, "");
+    this.skipBlank();
+    const { text } = this.source;
+    const start = this.at;
+    if (start >= text.length) return this.token("end", start, "");
     for (const [kind, pattern] of PATTERNS) {
-      if (this.#skip(pattern)) return this.#token(kind, start, text.slice(start, this.#at));
+      if (this.skip(pattern)) return this.token(kind, start, text.slice(start, this.at));
     }
     if (text[start] === '"') {
-      const { value, end } = readString(this.#source, start, this.#dialect, this.#reporter);
-      this.#at = end;
-      return this.#token(value === undefined ? "invalid" : "string", start, value ?? "");
+      const { value, end } = readString(this.source, start, this.dialect, this.reporter);
+      this.at = end;
+      return this.token(value === undefined ? "invalid" : "string", start, value ?? "");
     }
-    if (this.#sees(DOC_LINE)) return this.#docComment();
-    this.#skip(STRAY);
-    const stray = this.#token("invalid", start, text.slice(start, this.#at));
-    this.#reporter.report("invalidCharacter", stray, stray.text);
+    if (this.sees(DOC_LINE)) return this.docComment();
+    this.skip(STRAY);
+    const stray = this.token("invalid", start, text.slice(start, this.at));
+    this.reporter.report("invalidCharacter", stray, stray.text);
     return stray;
   }
 
   /** All the `///` lines before the next token make one doc comment. */
-  #docComment(): Token {
-    const { text } = this.#source;
-    const start = this.#at;
+  private docComment(): Token {
+    const { text } = this.source;
+    const start = this.at;
     let content = "";
     for (;;) {
-      const line = this.#at;
-      this.#skip(DOC_LINE);
-      content += `${text.slice(line + 3, this.#at)}\n`;
-      const end = this.#at;
-      this.#skipBlank();
-      if (!this.#sees(DOC_LINE)) return { kind: "doc", source: this.#source, start, end, text: content };
+      const line = this.at;
+      this.skip(DOC_LINE);
+      content += `${text.slice(line + 3, this.at)}\n`;
+      const end = this.at;
+      this.skipBlank();
+      if (!this.sees(DOC_LINE)) return { kind: "doc", source: this.source, start, end, text: content };
 
-      const gap = text.slice(end + 1, this.#at);
-      const span = { source: this.#source, start: line, end };
-      if (gap.includes("/")) this.#reporter.report("commentInDoc", span);
-      if (BLANK_LINE.test(gap)) this.#reporter.report("blankLineInDoc", span);
+      const gap = text.slice(end + 1, this.at);
+      const span = { source: this.source, start: line, end };
+      if (gap.includes("/")) this.reporter.report("commentInDoc", span);
+      if (BLANK_LINE.test(gap)) this.reporter.report("blankLineInDoc", span);
     }
   }
 
-  #skipBlank(): void {
-    do this.#skip(SPACE);
-    while (this.#source.text[this.#at] === "/" && !this.#sees(DOC_LINE) && this.#skip(COMMENT));
+  private skipBlank(): void {
+    do this.skip(SPACE);
+    while (this.source.text[this.at] === "/" && !this.sees(DOC_LINE) && this.skip(COMMENT));
   }
 
-  #sees(pattern: RegExp): boolean {
-    pattern.lastIndex = this.#at;
-    return pattern.test(this.#source.text);
+  private sees(pattern: RegExp): boolean {
+    pattern.lastIndex = this.at;
+    return pattern.test(this.source.text);
   }
 
-  #skip(pattern: RegExp): boolean {
-    const found = this.#sees(pattern);
-    if (found) this.#at = pattern.lastIndex;
+  private skip(pattern: RegExp): boolean {
+    const found = this.sees(pattern);
+    if (found) this.at = pattern.lastIndex;
     return found;
   }
 
-  #token(kind: Token["kind"], start: number, text: string): Token {
-    return { kind, source: this.#source, start, end: this.#at, text };
+  private token(kind: Token["kind"], start: number, text: string): Token {
+    return { kind, source: this.source, start, end: this.at, text };
   }
 }

@@ -1,7 +1,7 @@
 // What the parser builds. It holds all versions of a library at once; the passes fill in the fields marked so.
 
-import type { Span } from "../source.js";
-import { type Availability, ONLY_HEAD } from "../versions.js";
+import type { Span } from "../common/source.js";
+import { type Availability, ONLY_HEAD } from "../common/versions.js";
 
 /** Which FIDL a library is written in. */
 export type Dialect = "current" | "2022";

@@ -1,7 +1,7 @@
 // Constants, attributes and modifiers.
 
+import { textOf } from "../common/source.js";
 import { hints } from "../diagnostics/catalogue.js";
-import { textOf } from "../source.js";
 import type { Cursor } from "./cursor.js";
 import {
   type ArgumentNode,

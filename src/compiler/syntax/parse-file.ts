@@ -1,7 +1,7 @@
+import { limits } from "../common/limits.js";
+import { isLibraryPart } from "../common/names.js";
+import { Source, type SourceFile } from "../common/source.js";
 import { hints } from "../diagnostics/catalogue.js";
-import { limits } from "../limits.js";
-import { isLibraryPart } from "../names.js";
-import { Source, type SourceFile } from "../source.js";
 import { Cursor, type SyntaxOptions } from "./cursor.js";
 import {
   type AttributeNode,

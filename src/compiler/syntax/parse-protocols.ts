@@ -1,5 +1,5 @@
+import type { Span } from "../common/source.js";
 import { hints } from "../diagnostics/catalogue.js";
-import type { Span } from "../source.js";
 import type { Cursor } from "./cursor.js";
 import {
   type AttributeNode,

@@ -1,7 +1,7 @@
 // Types, and the layouts that may be written inside them.
 
+import { type Span, textOf } from "../common/source.js";
 import { hints } from "../diagnostics/catalogue.js";
-import { type Span, textOf } from "../source.js";
 import type { Cursor } from "./cursor.js";
 import {
   bareType,

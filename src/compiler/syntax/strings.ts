@@ -1,6 +1,6 @@
+import type { Source, Span } from "../common/source.js";
 import { hints } from "../diagnostics/catalogue.js";
 import type { Reporter } from "../diagnostics/reporter.js";
-import type { Source, Span } from "../source.js";
 import type { Dialect } from "./nodes.js";
 
 const SIMPLE_ESCAPES: Record<string, string> = { "\\": "\\", '"': '"', n: "\n", r: "\r", t: "\t" };
@@ -8,7 +8,7 @@ const HEX_DIGITS = /[0-9a-fA-F]*/y;
 const REST_OF_STRING = /[^"]*"(?=[;,)])/y;
 
 interface Piece {
-  /** Absent after a fault that leaves the end of the string unknown. */
+  /** Absent after an error that leaves the end of the string unknown. */
   value: string | undefined;
   end: number;
 }

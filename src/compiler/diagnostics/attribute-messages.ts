@@ -1,0 +1,23 @@
+/** What can be wrong with attributes, versioning aside. */
+export const attributeMessages = {
+  unresolvedArgument: ["fi-0104", "the value of this argument of @%attribute% cannot be worked out"],
+  misplacedAttribute: ["fi-0120", "@%attribute% belongs on %targets%"],
+  retiredAttribute: ["fi-0121", "@%attribute% is no longer supported"],
+  duplicateAttribute: ["fi-0122", "@%attribute% is already given at %place%"],
+  canonicalAttribute: ["fi-0123", "@%attribute% is the same, but for case, as @%other% at %place%"],
+  argumentNotStringOrBool: ["fi-0124", "the arguments of a custom attribute such as @%attribute% are strings or bools"],
+  argumentMustBeUnnamed: ["fi-0125", "@%attribute% has one argument, written without a name"],
+  argumentMustBeNamed: ["fi-0126", "the arguments of @%attribute% are written name=value, with the names %names%"],
+  missingArgument: ["fi-0128", "@%attribute% needs an argument"],
+  unknownArgument: ["fi-0129", "@%attribute% has no argument '%name%'"],
+  duplicateArgument: ["fi-0130", "argument '%name%' is already given at %place%"],
+  canonicalArgument: ["fi-0131", "argument '%name%' is the same, but for case, as '%other%' at %place%"],
+  noArgumentsAllowed: ["fi-0132", "@%attribute% takes no arguments"],
+  argumentNotLiteral: ["fi-0133", "the arguments of @%attribute% must be literals"],
+  invalidDiscoverableName: ["fi-0135", "'%name%' is not of the form some.library.Protocol"],
+  invalidTransport: ["fi-0142", "'%name%' is not a transport; they are Banjo, Channel, Driver and Syscall"],
+  attributeTypo: ["fi-0145", "@%attribute% is one letter away from the official @%official%", "warning"],
+  invalidGeneratedName: ["fi-0146", "'%text%' cannot be the name of a layout"],
+  invalidLocation: ["fi-0210", "'%text%' is not a comma-separated list of 'platform' and 'external'"],
+  noResourceDisabled: ["fi-0222", "@no_resource needs the experiment no_resource_attribute"],
+} as const;
