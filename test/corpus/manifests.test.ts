@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { loadManifest } from "zirconia/component";
-import { declarationsOf, exposedBy, namespaceOf } from "../../src/component/index.js";
-import { Instance } from "../component/routing/instance.js";
+import { declarationsOf, exposedBy, namespaceOf, resolveConfig, warningsOf } from "../../src/component/index.js";
+import { environOf, runnerOf } from "../../src/component/manifest/index.js";
+import { Instance, platform } from "../component/routing/instance.js";
 import { corpusPath } from "./corpus.js";
 
 const LOG_SINK = "fuchsia.logger.LogSink";
@@ -118,5 +119,67 @@ describe.each(["manifests", "manifests-today"])("the examples of %s", (corpus) =
     );
     // This route is whole; it is the server's binary that is missing.
     expect(client.route(`${ECHO}2`).instance.moniker).toBe("echo_server_bad");
+  });
+});
+
+describe.each([
+  ["built-in shards", () => ({})],
+  ["the SDK's shards", (file) => optionsFor(file.split("/")[0])],
+])("Fuchsia's component examples route with %s", (_name, optionsOf) => {
+  const OLD = "manifests/examples/components";
+  const NEW = "manifests-today/examples/components";
+  const ECHO = "fidl.examples.routing.echo.Echo";
+  function example(files) {
+    const load = (file) => loadManifest(corpusPath(file), optionsOf(file));
+    return new Instance((url) => load(files[/([\w-]+)(#meta\/default)?\.cm$/.exec(url)[1]]), "root.cm");
+  }
+
+  test("echo", () => {
+    const { program } = example({ root: `${OLD}/echo/rust/meta/echo.cml` }).manifest();
+    expect(environOf(program)).toEqual({ FAVORITE_ANIMAL: "Spot" });
+  });
+
+  test.each([
+    [`${OLD}/services/meta/services.cml`, `${OLD}/services/meta/branch.cml`],
+    [`${NEW}/services/meta/services.cml`, `${NEW}/services/rust/meta/branch.cml`],
+  ])("services: %s", (file, branchFile) => {
+    const root = example({ root: file, branch: branchFile, a: `${OLD}/services/meta/provider-a.cml` });
+    root.create("account_providers", { name: "a", url: "#meta/a.cm" });
+    const branch = root.child("bank_branch");
+    const [{ instance }] = branch.route("fuchsia.examples.services.BankAccount").members;
+    expect([instance.moniker, branch.route("fuchsia.component.Realm").type]).toEqual([
+      "account_providers:a",
+      "framework",
+    ]);
+    expect(warningsOf(branch.manifest(), platform)).toEqual([]);
+  });
+
+  test("routing's integration test", () => {
+    const root = example({
+      root: `${OLD}/routing/integration_tests/meta/echo_integration_test.cml`,
+      echo_server: `${OLD}/routing/echo_server/meta/echo_server.cml`,
+    });
+    expect([root.route(ECHO).instance.moniker, runnerOf(root.manifest())]).toEqual(["echo_server", "rust_test_runner"]);
+  });
+
+  test.each([
+    ["storage_example", "data"],
+    ["storage_example_unittests", "tmp"],
+  ])("%s", (file, name) => {
+    expect(example({ root: `${OLD}/storage/meta/${file}.cml` }).route(name)).toMatchObject({ type: "storage", name });
+  });
+
+  test("config_from_parent", () => {
+    const root = example({ root: `${NEW}/config_from_parent/rust/meta/config_example.cml` });
+    expect(resolveConfig(root, platform, { parent: { greeting: "hi" } })).toEqual({ greeting: "hi" });
+  });
+
+  test("dictionaries", () => {
+    const root = example({
+      root: `${NEW}/dictionaries/meta/dynamic_dictionary.cml`,
+      "dynamic-dictionary-provider": `${NEW}/dictionaries/meta/dynamic_dictionary_provider.cml`,
+    });
+    expect(root.route(`${ECHO}-2`)).toMatchObject({ type: "program-dictionary", keys: [{ name: `${ECHO}-2` }] });
+    expect(warningsOf(root.manifest(), platform)).toEqual([expect.stringContaining("realm builder")]);
   });
 });

@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { EXIT_FAILURE } from "../errors.js";
-import { print, printNote, printProblem } from "../output.js";
+import { print, printDiagnostic, printNote } from "../output.js";
 import { addResolveOptions, type ResolveFlags, ROOT_HELP, realmOptions } from "../realms/options.js";
 import { mermaid, routeLines, userOf } from "../realms/route-report.js";
 
@@ -10,7 +10,8 @@ interface Flags extends ResolveFlags {
 
 const HELP = `
 It follows all that each component uses and all that the root exposes, and fails if a
-route is broken or a manifest cannot be loaded.
+route is broken or a manifest cannot be loaded. It warns of whatever a manifest asks
+for that Zirconia does not simulate.
 
 Example:
   zirconia routes echo-realm/meta/echo_realm.cml --mermaid > realm.mmd`;
@@ -29,16 +30,14 @@ async function check(url: string, flags: Flags): Promise<void> {
   const routes = components.flatMap((component) => component.routes);
   for (const line of flags.mermaid ? mermaid(components) : routeLines(routes)) print(line);
 
-  for (const { instance, error, warning } of components) {
-    if (error) printProblem("error", `${instance.label} cannot be resolved: ${error}`);
-    if (warning) printProblem("warning", `${instance.label} could not be started: ${warning}`);
+  for (const warning of new Set(components.flatMap(({ warnings }) => warnings))) printDiagnostic("warning", warning);
+  for (const { instance, error, startFailure } of components) {
+    if (error) printDiagnostic("error", `${instance.label} cannot be resolved: ${error}`);
+    if (startFailure) printDiagnostic("warning", `${instance.label} could not be started: ${startFailure}`);
   }
-  for (const route of routes) {
-    const message = `${userOf(route)} cannot use ${route.kind} "${route.name}": ${route.message}`;
-    if (route.status === "broken") printProblem("error", message);
-    if (route.status === "unsupported") printProblem("warning", message);
-  }
-  const broken = routes.filter(({ status }) => status === "broken").length;
-  printNote(`Components: ${components.length}. Routes: ${routes.length}. Broken: ${broken}.`);
-  if (broken > 0 || components.some(({ error }) => error)) process.exitCode = EXIT_FAILURE;
+  const broken = routes.filter(({ status }) => status === "broken");
+  for (const route of broken)
+    printDiagnostic("error", `${userOf(route)} cannot use ${route.kind} "${route.name}": ${route.message}`);
+  printNote(`Components: ${components.length}. Routes: ${routes.length}. Broken: ${broken.length}.`);
+  if (broken.length > 0 || components.some(({ error }) => error)) process.exitCode = EXIT_FAILURE;
 }

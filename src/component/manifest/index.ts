@@ -1,5 +1,7 @@
-export { printable } from "../../text/index.js";
-export { buildManifest, loadManifest } from "./load.js";
+export { ConfigError } from "./config/config-error.js";
+export { ConfigText, readValuesFile, valuesFileOf } from "./config/inputs.js";
+export { type Config, type ConfigValue, convertConfigValue, formatConfigType } from "./config/values.js";
+export { buildManifest, loadManifest, loadWarningsOf } from "./load.js";
 export {
   type CapabilityId,
   type Declarations,
@@ -10,13 +12,15 @@ export {
   type Use,
 } from "./model/declarations.js";
 export { dependenciesOf, serverOf } from "./model/dependencies.js";
-export { ManifestError, type ManifestProblem } from "./model/diagnostics.js";
-export { derived, formatPlace, isBuiltIn, placeOf } from "./model/places.js";
-export { expandRights } from "./model/rights.js";
-export { closest } from "./model/spelling.js";
+export { formatDiagnostic, ManifestError, type ManifestProblem } from "./model/diagnostics.js";
+export { derived, formatPlace, isBuiltIn, type Place, placeOf } from "./model/places.js";
+export { environOf, runnerOf, runsBinary } from "./model/program.js";
+export { expandRights, rightsMask } from "./model/rights.js";
+export { closest, didYouMean } from "./model/spelling.js";
 export type {
   Availability,
   CapabilityKind,
+  ConfigType,
   Manifest,
   ManifestCapability,
   ManifestChild,
@@ -28,9 +32,10 @@ export type {
   ManifestUse,
 } from "./model/types.js";
 export { AVAILABILITY_RANK } from "./model/types.js";
-export { append, showValue as quote } from "./model/values.js";
+export { append, namesOf } from "./model/values.js";
 export { existing, isInside, packageRootOf } from "./parse/folders.js";
 export type { IncludeOptions } from "./parse/includes.js";
+export { isRealmBuilderServer } from "./parse/shards.js";
 export { isRelativePath } from "./parse/strings.js";
 export { checkDynamicChild, type DynamicChild } from "./validate/dynamic-child.js";
 export { capabilityLine } from "./validate/routes.js";

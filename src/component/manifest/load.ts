@@ -1,22 +1,41 @@
 import { fileURLToPath } from "node:url";
 import { mergeDocuments } from "./merge/documents.js";
-import { Diagnostics } from "./model/diagnostics.js";
+import { Diagnostics, type ManifestProblem } from "./model/diagnostics.js";
 import type { Manifest } from "./model/types.js";
 import { copyDocument } from "./parse/copy.js";
 import { existing, packageRootOf } from "./parse/folders.js";
 import { DocumentReader, type IncludeOptions } from "./parse/includes.js";
 import { validate } from "./validate/manifest.js";
 
+/** The options of `loadManifest`. */
+export interface LoadOptions extends IncludeOptions {
+  /** Called for each part of a valid manifest that is wrong but harmless, or that loading leaves out. */
+  readonly onWarning?: ((warning: ManifestProblem) => void) | undefined;
+}
+
+const loadWarnings = new WeakMap<Manifest, readonly ManifestProblem[]>();
+
+/** The warnings that arose when `manifest` was loaded or built. */
+export function loadWarningsOf(manifest: Manifest): readonly ManifestProblem[] {
+  return loadWarnings.get(manifest) ?? [];
+}
+
 /**
  * Reads a .cml or .cmx file, merges its includes and validates the result, which is in CML's own shape.
- * Throws a `ManifestError` that lists the mistakes, each with its file and line.
+ *
+ * @example
+ * const { children = [] } = loadManifest("meta/echo_realm.cml", { includePaths: ["shards"] });
+ *
+ * @throws A `ManifestError` that lists the mistakes, each with its file and line.
  */
-export function loadManifest(path: string | URL, options: IncludeOptions = {}): Manifest {
+export function loadManifest(path: string | URL, options: LoadOptions = {}): Manifest {
   const file = path instanceof URL ? fileURLToPath(path) : path;
   const diagnostics = new Diagnostics();
   const reader = new DocumentReader(options, packageRootOf(file), diagnostics);
   reader.addFile({ file, identity: existing(file, "file") ?? file });
-  return finish(reader.documents, diagnostics);
+  const manifest = finish(reader.documents, diagnostics);
+  for (const warning of diagnostics.warnings) options.onWarning?.(warning);
+  return manifest;
 }
 
 /**
@@ -35,5 +54,6 @@ function finish(documents: readonly Manifest[], diagnostics: Diagnostics): Manif
   const manifest = mergeDocuments(documents, diagnostics);
   validate(manifest, diagnostics);
   diagnostics.throwIfAny();
+  loadWarnings.set(manifest, diagnostics.warnings);
   return manifest;
 }

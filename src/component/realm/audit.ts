@@ -1,7 +1,19 @@
 // Checks every route of a realm without running anything.
-import { type CapabilityId, declarationsOf } from "../manifest/index.js";
-import { type ResolverOptions, resolveProgram } from "../resolve/index.js";
-import { exposedBy, type Route, routeExpose, routeUse } from "../routing/index.js";
+import { Status, ZxError } from "../../channel/index.js";
+import { type CapabilityId, declarationsOf, isRealmBuilderServer, type Manifest, type Use } from "../manifest/index.js";
+import { ResolveError, type ResolverOptions, resolveProgram } from "../resolve/index.js";
+import {
+  configMismatch,
+  type DictionarySource,
+  exposedBy,
+  type HostCapability,
+  type Platform,
+  type Route,
+  resolveConfig,
+  routeExpose,
+  routeUse,
+  warningsOf,
+} from "../routing/index.js";
 import { blueprintAt, Instance } from "./instance.js";
 import { PLATFORM } from "./platform.js";
 
@@ -22,58 +34,139 @@ export interface AuditedComponent {
   readonly instance: Instance;
   /** Why its manifest cannot be loaded. */
   readonly error: string | undefined;
-  /** Why it could not be started, which is no matter of routing. */
-  readonly warning: string | undefined;
+  /** Why it could not be started, although its routes may be sound. */
+  readonly startFailure: string | undefined;
+  /** What its manifest asks for and we do not simulate. */
+  readonly warnings: readonly string[];
   readonly routes: readonly AuditedRoute[];
 }
 
-/** Gives the components, parents first. Throws if the root cannot be loaded. */
+// Many components can use one large dictionary or aggregate, so small manifests can describe very many routes.
+const MAX_ROUTES = 500_000;
+const MAX_HOPS = 5_000_000;
+
+/** A name shows at most this many dictionaries of its path, so that deep nesting does not make the report quadratic. */
+const MAX_SHOWN_DEPTH = 8;
+
+/** Gives the components, parents first. Throws if the root cannot be loaded, or if the realm has too many routes. */
 export function auditRealm(url: string, options: ResolverOptions): AuditedComponent[] {
-  return Array.from(new Instance(blueprintAt(url, options)).walk(), ([instance, error]) => {
-    if (error) return { instance, error: error.message, warning: undefined, routes: [] };
+  const budget = new Budget();
+  const components: AuditedComponent[] = [];
+  const warningsByManifest = new Map<Manifest, readonly string[]>();
+  for (const [instance, error] of new Instance(blueprintAt(url, options)).walk()) {
+    if (error) {
+      // The parent's manifest has a warning about the realm builder.
+      if (isRealmBuilderServer(instance.url)) continue;
+      components.push({ instance, error: error.message, startFailure: undefined, warnings: [], routes: [] });
+      continue;
+    }
     const manifest = instance.manifest();
-    const used = declarationsOf(manifest)
-      // A runner is judged with the program, and a numbered handle repeats a use by path.
-      .uses.filter(({ kind, entry }) => kind !== "runner" && entry.numbered_handle === undefined)
-      .flatMap((use) => judge(instance, use, routeUse(instance, use, PLATFORM)));
-    const exposes = instance.parent ? [] : exposedBy(manifest);
-    const exposed = exposes.flatMap((id) => judge(undefined, id, routeExpose(instance, id, PLATFORM)));
-    return { instance, error: undefined, warning: programFault(instance), routes: [...used, ...exposed] };
-  });
+    const warnings = warningsByManifest.get(manifest) ?? warningsOf(manifest, PLATFORM);
+    warningsByManifest.set(manifest, warnings);
+    const routes = routesOf(instance, budget);
+    const isConfigRouted = !routes.some(({ kind, status }) => kind === "config" && status === "broken");
+    const startFailure = whyStartFails(instance, isConfigRouted);
+    components.push({ instance, error: undefined, startFailure, warnings, routes });
+  }
+  return components;
 }
 
-// Dictionaries can hold each other.
-const MAX_DICTIONARY_DEPTH = 3;
+/** Counts the work of one audit, and throws once it passes a limit. */
+class Budget {
+  /** The platform to route on, which counts the hops of every walk. */
+  readonly platform: Platform = { ...PLATFORM, onHop: () => this.spend(0, 1) };
+  private routes = 0;
+  private hops = 0;
 
-function judge(user: Instance | undefined, id: CapabilityId, route: Route<Instance>, depth = 0): AuditedRoute[] {
-  const { kind, name } = id;
-  const from = (source: Instance | string): AuditedRoute => ({ kind, name, user, status: "ok", source, message: "" });
-  switch (route.type) {
-    case "failure": {
-      const fault = route.reason === "unsupported" ? "unsupported" : "broken";
-      return [
-        { kind, name, user, status: route.expected ? "absent" : fault, source: undefined, message: route.message },
-      ];
-    }
-    case "aggregate":
-      if (route.members.length === 0) return [from("collection")];
-      return route.members.flatMap((member) => judge(user, id, member, depth));
-    case "dictionary":
-      if (route.entries.length === 0 || depth === MAX_DICTIONARY_DEPTH)
-        return [from(route.hops.at(-1)?.instance ?? "host")];
-      return route.entries.flatMap((entry) =>
-        judge(user, { kind: entry.kind, name: `${name}/${entry.name}` }, entry.route(), depth + 1),
-      );
-    default:
-      return [from(route.type === "component" ? route.instance : route.type)];
+  spend(routes: number, hops: number): void {
+    this.routes += routes;
+    this.hops += hops;
+    if (this.routes <= MAX_ROUTES && this.hops <= MAX_HOPS) return;
+    const limit = this.routes > MAX_ROUTES ? `${MAX_ROUTES} routes` : `${MAX_HOPS} hops`;
+    throw new ZxError(Status.NO_RESOURCES, `checking the realm takes more than ${limit}, which is the limit`);
   }
 }
 
-function programFault(instance: Instance): string | undefined {
+/** The routes of what a component uses, and for the root also of what it exposes. */
+function routesOf(instance: Instance, budget: Budget): AuditedRoute[] {
+  const manifest = instance.manifest();
+  const used = new RouteList(instance, budget);
+  for (const use of declarationsOf(manifest).uses) {
+    // A runner is checked with the program, and a numbered handle is not delivered.
+    if (use.kind === "runner" || use.entry.numbered_handle !== undefined) continue;
+    used.add(use, routeUse(instance, use, budget.platform), use);
+  }
+  const exposed = new RouteList(undefined, budget);
+  for (const id of instance.parent ? [] : exposedBy(manifest))
+    exposed.add(id, routeExpose(instance, id, budget.platform));
+  return [...used.routes, ...exposed.routes];
+}
+
+/** The routes of one user. Dictionaries can hold each other many times over, so each is listed in full only once. */
+class RouteList {
+  readonly routes: AuditedRoute[] = [];
+  private readonly user: Instance | undefined;
+  private readonly budget: Budget;
+  private readonly listed = new Map<Instance | undefined, Set<string>>();
+
+  constructor(user: Instance | undefined, budget: Budget) {
+    this.user = user;
+    this.budget = budget;
+  }
+
+  /** Adds a route, or else each route that it is made of. The queue goes breadth first, to keep the names short. */
+  add({ kind, name }: CapabilityId, first: Route<Instance>, use?: Use): void {
+    const queue = [{ kind, path: [name], route: (): Route<Instance> => first }];
+    this.budget.spend(1, 0);
+    for (const { kind, path, route: follow } of queue) {
+      const route = follow();
+      const queued = queue.length;
+      if (route.type === "aggregate" && route.members.length > 0) {
+        for (const member of route.members) queue.push({ kind, path, route: () => member });
+      } else if (route.type === "dictionary" && this.isFirstVisit(route)) {
+        const shown = path.length > MAX_SHOWN_DEPTH ? [name, "...", ...path.slice(2 - MAX_SHOWN_DEPTH)] : path;
+        for (const entry of route.entries) queue.push({ ...entry, path: [...shown, entry.name] });
+      }
+      if (queue.length === queued) {
+        this.routes.push({ kind, name: path.join("/"), user: this.user, ...outcomeOf(route, use) });
+      }
+      // Routes are counted when they are queued, so that the queue cannot outgrow the limit.
+      this.budget.spend(queue.length - queued, route.hops.length);
+    }
+  }
+
+  private isFirstVisit({ instance, name }: DictionarySource<Instance, HostCapability>): boolean {
+    const names = this.listed.get(instance) ?? new Set();
+    this.listed.set(instance, names);
+    return !names.has(name) && Boolean(names.add(name));
+  }
+}
+
+function outcomeOf(route: Route<Instance>, use: Use | undefined): Pick<AuditedRoute, "status" | "source" | "message"> {
+  if (route.type === "failure") {
+    const status = route.reason === "unsupported" ? "unsupported" : "broken";
+    return { status: route.expected ? "absent" : status, source: undefined, message: keyPrefix(use) + route.message };
+  }
+  if (route.type === "config") {
+    const message = configMismatch(use?.kind === "config" ? use.entry : route.declaration, route);
+    if (message) return { status: "broken", source: undefined, message: keyPrefix(use) + message };
+  }
+  if (route.type === "aggregate") return { status: "ok", source: "collection", message: "" };
+  const source = route.type === "host" || route.type === "framework" ? route.type : (route.instance ?? "host");
+  return { status: "ok", source, message: "" };
+}
+
+function keyPrefix(use: Use | undefined): string {
+  return use?.entry.key === undefined ? "" : `config key "${use.entry.key}": `;
+}
+
+function whyStartFails(instance: Instance, checksConfig: boolean): string | undefined {
   try {
     resolveProgram(instance.resolve());
+    if (checksConfig) resolveConfig(instance, PLATFORM, { manifestPath: declarationsOf(instance.manifest()).file });
     return undefined;
   } catch (error) {
-    return (error as Error).message;
+    // A runner that is not simulated is among the manifest's warnings.
+    return error instanceof ResolveError && error.reason === "unsupported" ? undefined : (error as Error).message;
   }
 }

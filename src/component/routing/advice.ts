@@ -58,18 +58,3 @@ export function notProvided(provider: string, id: CapabilityId, available: reado
   const list = available.map(describe).join(", ") || "nothing";
   return { reason: "not-provided", message: `${provider} has no ${describe(id)}; it has ${list}` };
 }
-
-/** What else Fuchsia's framework provides, today or in 2022. */
-const FUCHSIA_FRAMEWORK =
-  /^(hub$|fuchsia\.sys2\.|fuchsia\.component\.(Introspector$|Namespace$|(internal|runtime|sandbox)\.))/;
-
-/** As `notProvided`, but a capability that Fuchsia has is reported as not simulated. */
-export function notInFramework(provider: string, id: CapabilityId, available: readonly CapabilityId[]): StepFailure {
-  if (!FUCHSIA_FRAMEWORK.test(id.name)) return notProvided(provider, id, available);
-  return unsupported(`the framework's ${describe(id)}`);
-}
-
-/** The route needs something that only a real Fuchsia has. */
-export function unsupported(what: string): StepFailure {
-  return { reason: "unsupported", message: `Zirconia does not simulate ${what}` };
-}

@@ -8,7 +8,7 @@ import {
   type Link,
   placeOf,
 } from "../manifest/index.js";
-import type { Hop, RouteFailureReason } from "./types.js";
+import type { Found, Hop, RouteFailureReason } from "./types.js";
 
 /** A linked list, so that the branches of an aggregate share what they have in common. */
 export interface Stack<T> {
@@ -17,19 +17,36 @@ export interface Stack<T> {
 }
 
 /** A capability that is looked for, and what its users so far ask of it. */
-export interface Want extends CapabilityId {
+export interface Want<N = unknown> extends CapabilityId {
   readonly availability: Exclude<Availability, "same_as_target"> | undefined;
   readonly rights: readonly string[] | undefined;
   readonly subdir: string;
+  /** For a dictionary: the dictionaries that extend it on this route, the nearest to the source first. */
+  readonly extensions?: Stack<DictionaryPart<N>> | undefined;
 }
+
+/** The entries that one place adds to a dictionary. A dictionary with `extends` has several parts. */
+export type DictionaryPart<N> = {
+  readonly instance: N;
+  readonly entries: readonly CapabilityId[];
+  /** The request as it reached this part. Its `want` has the part's name. */
+  readonly request: Request<N>;
+} & (
+  | { readonly type: "declared" }
+  | { readonly type: "host" | "framework" }
+  | { readonly type: "program"; readonly path: string }
+);
 
 /** The state of a walk. */
 export interface Request<N> {
-  readonly want: Want;
+  readonly want: Want<N>;
   /** While `want` is a dictionary that the route goes through: the names to look up inside it, outermost first. */
-  readonly pending: Stack<Want> | undefined;
+  readonly pending: Stack<Want<N>> | undefined;
   readonly hops: Stack<Hop<N>> | undefined;
+  /** How many declarations and dictionaries the walk has passed. A limit on it ends loops. */
   readonly length: number;
+  /** Set once a route of storage has reached its declaration, and goes on to the backing directory. */
+  readonly storage?: { readonly instance: N; readonly name: string };
 }
 
 /** Why a walk cannot go on. */
@@ -44,11 +61,24 @@ export function requestFor<N>({ kind, name }: CapabilityId): Request<N> {
   return { want, pending: undefined, hops: undefined, length: 0 };
 }
 
-/** The hops so far, the first one first. */
+/** The elements of a stack, the top one first. */
+export function toArray<T>(stack: Stack<T> | undefined): T[] {
+  const elements: T[] = [];
+  for (let rest = stack; rest; rest = rest.rest) elements.push(rest.top);
+  return elements;
+}
+
+/** The hops so far, from the user onwards. */
 export function hopsOf<N>(request: Request<N>): Hop<N>[] {
-  const hops: Hop<N>[] = [];
-  for (let stack = request.hops; stack; stack = stack.rest) hops.push(stack.top);
-  return hops.reverse();
+  return toArray(request.hops).reverse();
+}
+
+/** How to open `want` at its source. A directory gets the rights of the declaration nearest its user that states any. */
+export function accessTo<N>(want: Want, request: Request<N>, granted?: readonly string[]): Found<N> {
+  const hops = hopsOf(request);
+  if (want.kind !== "directory") return { hops, subdir: "", rights: undefined };
+  const rights = hops.find(({ link }) => link.kind === "directory" && link.entry.rights)?.link.entry.rights ?? granted;
+  return { hops, subdir: want.subdir, rights: rights && expandRights(rights) };
 }
 
 /** A capability as messages name it. */
@@ -93,12 +123,13 @@ export function checkLink(want: Want, link: Link): StepFailure | undefined {
 export function through<N>(request: Request<N>, instance: N, link: Link): Request<N> {
   const { entry, source } = link;
   const before = request.want;
-  let want: Want = {
+  let want: Want<N> = {
     kind: link.kind,
     name: link.sourceName,
     availability: link.availability === "same_as_target" ? before.availability : link.availability,
     rights: entry.rights && link.kind === "directory" ? expandRights(entry.rights) : before.rights,
     subdir: [entry.subdir, before.subdir].filter((part) => part && part !== ".").join("/"),
+    extensions: before.extensions,
   };
   let { pending } = request;
   for (const name of source.dictionaries.toReversed()) {
@@ -106,5 +137,5 @@ export function through<N>(request: Request<N>, instance: N, link: Link): Reques
     want = { kind: "dictionary", name, availability: want.availability, rights: undefined, subdir: "" };
   }
   const hops = { top: { instance, link }, rest: request.hops };
-  return { want, pending, hops, length: request.length + 1 + source.dictionaries.length };
+  return { ...request, want, pending, hops, length: request.length + 1 + source.dictionaries.length };
 }

@@ -39,3 +39,8 @@ export function likelySource<N extends RouteNode<N>>(instance: N, id: Capability
   }
   return undefined;
 }
+
+/** The element of `available` that has the kind and the name of `id`. */
+export function findAmong<T extends CapabilityId>(available: readonly T[], id: CapabilityId): T | undefined {
+  return available.find(({ kind, name }) => kind === id.kind && name === id.name);
+}

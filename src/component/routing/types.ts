@@ -1,4 +1,4 @@
-import type { CapabilityId, Link, Manifest } from "../manifest/index.js";
+import type { CapabilityId, Link, Manifest, ManifestCapability } from "../manifest/index.js";
 
 /** What routing needs to know of a component instance. `Self` is the implementing class. */
 export interface RouteNode<Self> {
@@ -31,6 +31,8 @@ export interface Platform<H extends HostCapability = HostCapability> {
   readonly offered: readonly H[];
   /** What any component gets `from: "framework"`. */
   readonly framework: readonly H[];
+  /** Called for each declaration that a walk passes. It may throw, to limit the work of many routes together. */
+  readonly onHop?: () => void;
 }
 
 /** One declaration that a route passes, in the manifest of `instance`. */
@@ -79,7 +81,45 @@ export interface AggregateSource<N, H> extends Walked<N> {
 /** A whole dictionary. Its entries are routed when they are asked for. */
 export interface DictionarySource<N, H> extends Walked<N> {
   readonly type: "dictionary";
+  /** The component that declares the dictionary, or undefined for one of the host or the framework. */
+  readonly instance: N | undefined;
+  /** Its name where it is declared. */
+  readonly name: string;
+  /** If it extends a dictionary that a program serves: that dictionary, which has the keys that `entries` lacks. */
+  readonly served: ProgramDictionarySource<N> | undefined;
   readonly entries: readonly (CapabilityId & { route(): Route<N, H> })[];
+}
+
+/** A dictionary that a program serves, or something inside it. Only the running program knows its contents. */
+export interface ProgramDictionarySource<N> extends Found<N> {
+  readonly type: "program-dictionary";
+  readonly instance: N;
+  readonly name: string;
+  /** Where the program serves the dictionary's router in its outgoing directory. */
+  readonly path: string;
+  /** What to look up, outermost first. It is empty if the route asks for the whole dictionary. */
+  readonly keys: readonly CapabilityId[];
+}
+
+/** Storage, in which each user gets a folder of its own. */
+export interface StorageSource<N> extends Walked<N> {
+  readonly type: "storage";
+  /** The component that declares the storage, or undefined if the host offers it to the root. */
+  readonly instance: N | undefined;
+  /** Its name where it is declared. */
+  readonly name: string;
+  /** The source of its `backing_dir`, or undefined if that is the host. */
+  readonly backing: ComponentSource<N> | undefined;
+  /** The path of the storage below the backing directory's source, or "". */
+  readonly subdir: string;
+}
+
+/** A configuration value that a manifest declares. */
+export interface ConfigSource<N> extends Walked<N> {
+  readonly type: "config";
+  readonly instance: N;
+  /** The entry of `capabilities` that has the type and the value. */
+  readonly declaration: ManifestCapability;
 }
 
 /** Why a route has no source. */
@@ -87,6 +127,7 @@ export type RouteFailureReason =
   | "not-offered"
   | "not-exposed"
   | "not-in-dictionary"
+  | "key-collision"
   | "not-provided"
   | "void"
   | "availability"
@@ -109,4 +150,11 @@ export interface RouteFailure<N> extends Walked<N> {
 
 /** Where a route ends. */
 export type Route<N, H = HostCapability> =
-  ComponentSource<N> | HostSource<N, H> | AggregateSource<N, H> | DictionarySource<N, H> | RouteFailure<N>;
+  | ComponentSource<N>
+  | HostSource<N, H>
+  | AggregateSource<N, H>
+  | DictionarySource<N, H>
+  | ProgramDictionarySource<N>
+  | StorageSource<N>
+  | ConfigSource<N>
+  | RouteFailure<N>;

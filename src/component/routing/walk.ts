@@ -1,23 +1,39 @@
 // Follows declarations from a user to a source. A list of steps takes the place of recursion, so depth costs no stack.
 import {
   type CapabilityId,
-  type CapabilityKind,
   type Declarations,
   declarationsOf,
-  derived,
-  expandRights,
   formatPlace,
   type Link,
   type ManifestCapability,
   placeOf,
 } from "../manifest/index.js";
-import { notExposed, notInFramework, notOffered, notProvided, unsupported } from "./advice.js";
-import { checkLink, checkRights, describe, hopsOf, type Request, type StepFailure, through } from "./request.js";
-import { exposes, likelySource, offersTo, referenceTo } from "./tree.js";
-import type { AggregateSource, Found, HostCapability, Platform, Route, RouteNode } from "./types.js";
-
-/** The kinds of capability that can be used. The others load, and fail when they are routed. */
-const SIMULATED_KINDS: readonly CapabilityKind[] = ["protocol", "service", "directory", "dictionary"];
+import { notExposed, notOffered, notProvided } from "./advice.js";
+import { checkKeysAreDisjoint, checkProgramCanServe, hasKey, programDictionary } from "./dictionary.js";
+import {
+  accessTo,
+  checkLink,
+  checkRights,
+  type DictionaryPart,
+  describe,
+  hopsOf,
+  type Request,
+  requestFor,
+  type StepFailure,
+  through,
+  toArray,
+} from "./request.js";
+import { exposes, findAmong, likelySource, offersTo, referenceTo } from "./tree.js";
+import type {
+  AggregateSource,
+  ComponentSource,
+  DictionarySource,
+  HostCapability,
+  Platform,
+  Route,
+  RouteNode,
+} from "./types.js";
+import { notSimulated, unsupportedPartOf } from "./unsupported.js";
 
 // Dictionaries can refer to each other, and a component can have itself as a child.
 const MAX_LENGTH = 10_000;
@@ -84,17 +100,17 @@ export class Walk<N extends RouteNode<N>, H extends HostCapability> {
   }
 
   private cross(at: N, link: Link, before: Request<N>): void {
+    this.platform.onHop?.();
     const request = through(before, at, link);
     const { base } = link.source;
-    const failure = SIMULATED_KINDS.includes(link.kind)
-      ? checkLink(before.want, link)
-      : unsupported(`${link.kind} capabilities, such as "${link.name}" at ${formatPlace(placeOf(link.entry))}`);
+    const unsupported = unsupportedPartOf(link, declarationsOf(at.manifest()), this.platform);
+    const failure: StepFailure | undefined = unsupported
+      ? { reason: "unsupported", message: `${formatPlace(placeOf(link.entry))}: ${notSimulated(unsupported)}` }
+      : checkLink(before.want, link);
     if (failure) this.fail(at, request, failure);
     else if (base === "parent") this.intoParent(at, request);
     else if (base === "self") this.intoSelf(at, request);
     else if (base === "framework") this.intoHost("framework", at, this.platform.framework, request);
-    else if (base === "debug")
-      this.fail(at, request, unsupported(`the debug protocols of environments, such as "${link.name}"`));
     else if (base !== "void") this.intoChild(at, base.slice(1), request);
     else {
       const message = `${formatPlace(placeOf(link.entry))} routes ${describe(link)} from "void"`;
@@ -105,7 +121,10 @@ export class Walk<N extends RouteNode<N>, H extends HostCapability> {
   private intoParent(child: N, request: Request<N>): void {
     const { parent } = child;
     if (!parent) {
-      this.intoHost("host", child, this.platform.offered, request);
+      // The host has a disk, so it provides storage of any name, and any directory that is to back storage.
+      const { want, storage } = request;
+      if (want.kind === "storage" || (storage && want.kind === "directory")) this.endAtStorage(undefined, request);
+      else this.intoHost("host", child, this.platform.offered, request);
       return;
     }
     const declarations = this.resolve(parent, request);
@@ -123,13 +142,7 @@ export class Walk<N extends RouteNode<N>, H extends HostCapability> {
 
   private intoChild(parent: N, name: string, request: Request<N>): void {
     const declarations = declarationsOf(parent.manifest());
-    if (declarations.isCapabilitySource(`#${name}`)) {
-      this.fail(
-        parent,
-        request,
-        unsupported(`${describe(request.want)}, which is derived from the capability "${name}"`),
-      );
-    } else if (declarations.collections.has(name)) {
+    if (declarations.collections.has(name)) {
       this.fork ??= request;
       for (const member of parent.childrenIn(name))
         if (exposes(member, request.want)) this.intoExposes(member, request);
@@ -140,93 +153,129 @@ export class Walk<N extends RouteNode<N>, H extends HostCapability> {
     }
   }
 
-  private intoSelf(at: N, request: Request<N>): void {
-    const declarations = declarationsOf(at.manifest());
-    const { want, pending } = request;
-    // Validation has made sure that whatever is routed from self is declared.
-    const capability = declarations.capability(want) ?? {};
-    if (want.kind !== "dictionary") {
-      this.endAtComponent(at, capability, request);
-    } else if (capability.path !== undefined) {
-      const place = formatPlace(placeOf(capability));
-      this.fail(at, request, unsupported(`dictionaries that a program serves, such as "${want.name}" at ${place}`));
-    } else if (pending) {
-      this.intoDictionary(at, want.name, capability, { ...request, want: pending.top, pending: pending.rest });
-    } else {
-      const entries = declarations.allTo(`self/${want.name}`);
-      this.endAtDictionary(entries, request, (walk, inner) => walk.intoDictionary(at, want.name, capability, inner));
-    }
-  }
-
-  private intoDictionary(at: N, name: string, dictionary: ManifestCapability, request: Request<N>): void {
-    const declarations = declarationsOf(at.manifest());
+  private intoSelf(instance: N, request: Request<N>): void {
+    const declarations = declarationsOf(instance.manifest());
     const { want } = request;
-    const target = `self/${name}`;
-    const links = declarations.find(target, want);
-    if (links.length > 0) {
-      this.follow(at, links, request);
-    } else if (dictionary.extends !== undefined) {
-      const inherited = { [want.kind]: want.name, from: dictionary.extends, availability: "same_as_target" } as const;
-      this.follow(at, declarations.linksOf(derived(inherited, dictionary), target), request);
+    // Validation has made sure that whatever is routed from self is declared.
+    const declaration = declarations.capability(want) ?? {};
+    const underlying = declarations.underlyingLink(declaration);
+    if (want.kind === "config") {
+      this.ends.push({ type: "config", instance, declaration, hops: hopsOf(request) });
+    } else if (want.kind === "storage" && underlying) {
+      const storage = { instance, name: want.name };
+      this.follow(instance, [underlying], { ...request, want: { ...want, subdir: "" }, storage });
+    } else if (want.kind !== "dictionary") {
+      this.endAtComponent(instance, declaration, request);
+    } else if (declaration.path !== undefined) {
+      this.intoDictionary({ type: "program", path: declaration.path, instance, entries: [], request });
     } else {
-      this.fail(
-        at,
-        request,
-        notOffered(declarations, want, target, () => likelySource(at, want) ?? "parent"),
-      );
+      const part = { type: "declared", instance, entries: declarations.allTo(`self/${want.name}`), request } as const;
+      const extensions = { top: part, rest: want.extensions };
+      if (underlying) this.follow(instance, [underlying], { ...request, want: { ...want, extensions } });
+      else this.intoDictionary(part);
     }
   }
 
-  private intoHost(type: "host" | "framework", at: N, available: readonly HostCapability[], request: Request<N>): void {
-    const { want, pending } = request;
+  private intoHost(type: "host" | "framework", at: N, available: readonly CapabilityId[], request: Request<N>): void {
+    const { want } = request;
     const provider = type === "host" ? "the host, which is the parent of the root," : "the framework";
-    const capability = findAmong(available, want);
-    const entries = capability?.entries ?? [];
-    const lacking = type === "framework" ? notInFramework : notProvided;
-    const failure = capability ? checkRights(want, capability.rights, provider) : lacking(provider, want, available);
+    // The entries of the host's dictionaries are of the same type as the dictionaries.
+    const capability = findAmong(available as readonly H[], want);
+    const failure = capability
+      ? checkRights(want, capability.rights, provider)
+      : notProvided(provider, want, available);
     if (failure) {
       const place = request.hops && formatPlace(placeOf(request.hops.top.link.entry));
       this.fail(at, request, { ...failure, message: `${place}: ${failure.message}` });
-    } else if (pending) {
-      this.intoHost(type, at, entries, { ...request, want: pending.top, pending: pending.rest });
     } else if (want.kind === "dictionary") {
-      this.endAtDictionary(entries, request, (walk, inner) => walk.intoHost(type, at, entries, inner));
-    } else {
-      // The entries of the host's dictionaries are of the same type as the dictionaries.
-      this.ends.push({ type, instance: at, capability: capability as H, ...arearlier(request, capability?.rights) });
+      this.intoDictionary({ type, instance: at, entries: capability?.entries ?? [], request });
+    } else if (capability) {
+      this.ends.push({ type, instance: at, capability, ...accessTo(want, request, capability.rights) });
     }
   }
 
-  private endAtComponent(instance: N, declared: ManifestCapability, request: Request<N>): void {
-    const { kind, name } = request.want;
-    const failure = checkRights(request.want, declared.rights, formatPlace(placeOf(declared)));
-    const path = declared.path ?? `/svc/${name}`;
-    if (failure) this.fail(instance, request, failure);
-    else
+  /** Opens a dictionary. `base` is the part that extends no other, and its request has the parts that extend it. */
+  private intoDictionary(base: DictionaryPart<N>): void {
+    const { want, pending, length } = base.request;
+    const parts = [...toArray(want.extensions).reverse(), base];
+    const [outermost = base] = parts;
+    const collision = checkKeysAreDisjoint(parts);
+    if (collision) {
+      this.fail(outermost.instance, outermost.request, collision);
+    } else if (pending) {
+      const fallback = base.type === "program" ? base : outermost;
+      const part = parts.find((each) => hasKey(each, pending.top.name)) ?? fallback;
+      this.lookUp(part, { ...part.request, length });
+    } else if (outermost.type === "program") {
+      this.lookUp(outermost, outermost.request);
+    } else {
+      // A caller that has seen this dictionary before does not read the entries, and so does not pay for them.
+      const listEntries = (): DictionarySource<N, H>["entries"] => parts.flatMap((part) => this.entriesOf(part));
       this.ends.push({
-        type: "component",
-        instance,
-        capability: { kind, name },
-        path,
-        ...arearlier(request, declared.rights),
+        type: "dictionary",
+        instance: outermost.type === "declared" ? outermost.instance : undefined,
+        name: outermost.request.want.name,
+        get entries() {
+          return listEntries();
+        },
+        served: base.type === "program" ? programDictionary(base.instance, base.path, base.request) : undefined,
+        hops: hopsOf(outermost.request),
       });
+    }
   }
 
-  private endAtDictionary(
-    contents: readonly CapabilityId[],
-    request: Request<N>,
-    lookUp: (walk: Walk<N, H>, request: Request<N>) => void,
-  ): void {
-    const unique = new Map(contents.map((id) => [describe(id), id]));
-    const entries = Array.from(unique.values(), ({ kind, name }) => {
-      const inner = { ...request, want: { ...request.want, kind, name, availability: undefined } };
-      return {
-        kind,
-        name,
-        route: (): Route<N, H> => new Walk<N, H>(this.platform).run((walk) => lookUp(walk, inner)),
+  private entriesOf(part: DictionaryPart<N>): DictionarySource<N, H>["entries"] {
+    // Several offers of one service are one entry.
+    const unique = new Map(part.entries.map((id) => [describe(id), id]));
+    return Array.from(unique.values(), ({ kind, name }) => {
+      const route = (): Route<N, H> => {
+        const pending = { top: requestFor<N>({ kind, name }).want, rest: undefined };
+        return new Walk<N, H>(this.platform).run((walk) => walk.lookUp(part, { ...part.request, pending }));
       };
+      return { kind, name, route };
     });
-    this.ends.push({ type: "dictionary", entries, hops: hopsOf(request) });
+  }
+
+  /** Looks up the top of `request.pending` in one part of a dictionary. */
+  private lookUp(part: DictionaryPart<N>, request: Request<N>): void {
+    const { instance } = part;
+    if (part.type === "program") {
+      const failure = checkProgramCanServe(request);
+      if (failure) this.fail(instance, request, failure);
+      else this.ends.push(programDictionary(instance, part.path, request));
+      return;
+    }
+    const { top: want = request.want, rest: pending } = request.pending ?? {};
+    const inner = { ...request, want, pending };
+    if (part.type !== "declared") {
+      this.intoHost(part.type, instance, part.entries, inner);
+      return;
+    }
+    const declarations = declarationsOf(instance.manifest());
+    const target = `self/${request.want.name}`;
+    const links = declarations.find(target, want);
+    const guess = (): string => likelySource(instance, want) ?? "parent";
+    if (links.length > 0) this.follow(instance, links, inner);
+    else this.fail(instance, inner, notOffered(declarations, want, target, guess));
+  }
+
+  private endAtComponent(instance: N, declared: ManifestCapability, request: Request<N>): void {
+    const { want } = request;
+    const { kind, name } = want;
+    const failure = checkRights(want, declared.rights, formatPlace(placeOf(declared)));
+    const path = declared.path ?? `/svc/${name}`;
+    const access = accessTo(want, request, declared.rights);
+    const source: ComponentSource<N> = { type: "component", instance, capability: { kind, name }, path, ...access };
+    if (failure) this.fail(instance, request, failure);
+    else if (request.storage) this.endAtStorage(source, request);
+    else this.ends.push(source);
+  }
+
+  private endAtStorage(backing: ComponentSource<N> | undefined, request: Request<N>): void {
+    const { want, storage } = request;
+    const { instance, name = want.name } = storage ?? {};
+    const subdir = storage ? want.subdir : "";
+    this.ends.push({ type: "storage", instance, name, backing, subdir, hops: hopsOf(request) });
   }
 
   private resolve(instance: N, request: Request<N>): Declarations | undefined {
@@ -254,16 +303,4 @@ export class Walk<N extends RouteNode<N>, H extends HostCapability> {
       },
     });
   }
-}
-
-function findAmong(available: readonly HostCapability[], id: CapabilityId): HostCapability | undefined {
-  return available.find(({ kind, name }) => kind === id.kind && name === id.name);
-}
-
-/** A directory is opened with the rights of the declaration nearest its user that states any. */
-function arearlier<N>(request: Request<N>, granted: readonly string[] | undefined): Found<N> {
-  const hops = hopsOf(request);
-  if (request.want.kind !== "directory") return { hops, subdir: "", rights: undefined };
-  const rights = hops.find(({ link }) => link.entry.rights)?.link.entry.rights ?? granted;
-  return { hops, subdir: request.want.subdir, rights: rights && expandRights(rights) };
 }

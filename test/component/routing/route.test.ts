@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { buildManifest, exposedBy, loadManifest, namespaceOf, routeExpose } from "../../../src/component/index.js";
+import { rightsMask } from "../../../src/component/manifest/index.js";
 import { folderWith } from "../manifest/files.js";
 import { children, Instance, platform, realm } from "./instance.js";
 
@@ -113,6 +114,50 @@ test.each([
   expect([route.reason, route.expected]).toEqual([reason, expected]);
 });
 
+test.each([
+  ["required", "optional", "availability"],
+  ["optional", "optional", undefined],
+  ["optional", "transitional", "availability"],
+])("same_as_target carries a %s use on to an expose that is %s", (availability, exposed, reason) => {
+  const server = { capabilities: [P], expose: [{ ...P, from: "self", availability: exposed }] };
+  const route = siblings({ server, offer: { ...P, availability: "same_as_target" }, use: { ...P, availability } });
+  expect(route.reason).toBe(reason);
+});
+
+describe("storage", () => {
+  const use = { storage: "P", path: "/data" };
+  const offer = { storage: "disk", as: "P", from: "self" };
+  const declared = (from) => [{ storage: "disk", from, backing_dir: "fs", subdir: "b" }];
+  const serverWith = (rights) => ({
+    capabilities: [{ directory: "fs", path: "/root", rights }],
+    expose: [{ directory: "fs", from: "self", subdir: "a" }],
+  });
+
+  test("is followed to its backing directory, which must be writable", () => {
+    const route = (rights) => siblings({ use, offer, capabilities: declared("#server"), server: serverWith(rights) });
+    const { instance, backing, ...rest } = route(["rw*"]);
+    expect(rest).toMatchObject({ type: "storage", name: "disk", subdir: "a/b" });
+    expect([instance.moniker, where(backing)]).toEqual([".", "server /root"]);
+    expect(route(["r*"]).reason).toBe("rights");
+    expect(siblings({ use, offer, capabilities: declared("#server") }).reason).toBe("not-exposed");
+  });
+
+  test("the host provides storage, and directories to back it, under any name", () => {
+    const hosted = siblings({ use, offer: { ...offer, from: "parent" } });
+    expect(hosted).toMatchObject({
+      type: "storage",
+      name: "disk",
+      instance: undefined,
+      backing: undefined,
+      subdir: "",
+    });
+    const backed = siblings({ use: { ...use, subdir: "ignored" }, offer, capabilities: declared("parent") });
+    expect(backed).toMatchObject({ name: "disk", instance: { moniker: "." }, backing: undefined, subdir: "b" });
+  });
+
+  test("must be offered", () => expect(siblings({ use }).reason).toBe("not-offered"));
+});
+
 describe("directories", () => {
   const D = { directory: "P" };
   const server = {
@@ -125,6 +170,10 @@ describe("directories", () => {
     const route = siblings({ server, offer: { ...D, subdir: "b", rights: ["rw*"] }, use: use(["r*"]) });
     expect(route).toMatchObject({ path: "/data", subdir: "a/b/c" });
     expect(route.rights).toEqual(["connect", "enumerate", "traverse", "read_bytes", "get_attributes"]);
+  });
+
+  test("rights have fuchsia.io's bits", () => {
+    expect([["r*"], ["rw*"], ["execute"], undefined].map(rightsMask)).toEqual([0xd3n, 0x1f7n, 8n, 0x1ffn]);
   });
 
   test("their keys mean nothing on a protocol", () => {
@@ -188,6 +237,111 @@ describe("dictionaries", () => {
     expect(where(siblings({ server, capabilities, offer: { ...P, from: "self/more" } }))).toBe("server /svc/Real");
   });
 
+  describe("that extend others", () => {
+    const capabilities = [
+      { dictionary: "mid", extends: "#server/outer/inner" },
+      { dictionary: "top", extends: "self/mid" },
+    ];
+    const add = (as, to) => ({ protocol: "fuchsia.logger.LogSink", as, from: "parent", to });
+    const route = (use, ...added) =>
+      siblings({ server, capabilities, offer: [{ dictionary: "top", from: "self" }, ...added], ...use });
+    const one = (name) => ({ name, use: { protocol: name, from: "parent/top" } });
+    const whole = { name: "top", use: { dictionary: "top", path: "/x" } };
+
+    test("have the entries of every level", () => {
+      const added = [add("A", "self/top"), add("B", "self/mid")];
+      const sources = ["A", "B", "P"].map((name) => route(one(name), ...added).type);
+      expect(sources).toEqual(["host", "host", "component"]);
+      const { entries, name } = route(whole, ...added);
+      expect([name, ...entries.map((entry) => `${entry.name} ${entry.route().type}`)]).toEqual([
+        "top",
+        "A host",
+        "B host",
+        "P component",
+        "Gone failure",
+      ]);
+      expect(route(one("None")).message).toContain('to: "self/top" }');
+    });
+
+    test.each([
+      ["the key itself", one("P"), add("P", "self/mid")],
+      ["another key", one("Other"), add("P", "self/top")],
+      ["the whole dictionary", whole, add("P", "self/top")],
+      ["a key of another kind", one("P"), { directory: "certs", as: "P", from: "parent", to: "self/top" }],
+    ])("a collision breaks the route of %s", (_name, use, added) => {
+      expect(route(use, added, add("Other", "self/top"))).toMatchObject({
+        reason: "key-collision",
+        expected: false,
+        message: expect.stringMatching(/root.cml.* adds the key "P", but extends dictionary "inner" \(server.cml/),
+      });
+    });
+
+    test("one manifest may collide in one instance and not in another", () => {
+      const base = (as) => ({
+        children: children("x"),
+        capabilities: [{ dictionary: "d" }],
+        offer: [add(as, "self/d"), { dictionary: "d", from: "self", to: "#x" }],
+      });
+      const x = {
+        capabilities: [{ dictionary: "e", extends: "parent/d" }],
+        offer: [add("A", "self/e")],
+        use: [{ protocol: "A", from: "self/e" }],
+      };
+      const manifests = { root: { children: children("good", "bad") }, good: base("B"), bad: base("A"), x };
+      const built = Object.fromEntries(
+        Object.entries(manifests).map(([name, each]) => [`#${name}`, buildManifest(each, name)]),
+      );
+      const root = new Instance((url) => built[url], "#root");
+      const reasons = ["good", "bad", "good"].map((name) => root.child(name).child("x").route("A").reason);
+      expect(reasons).toEqual(["not-offered", "key-collision", "not-offered"]);
+    });
+
+    test("the host's keys collide too, and extending oneself ends", () => {
+      const offer = [{ ...P, from: "self/d" }, add("fuchsia.logger.LogSink", "self/d")];
+      const reason = (base) => siblings({ offer, capabilities: [{ dictionary: "d", extends: base }] }).reason;
+      expect(["parent/diagnostics", "self/d", "parent/none"].map(reason)).toEqual([
+        "key-collision",
+        "too-long",
+        "not-provided",
+      ]);
+    });
+  });
+
+  describe("that a program serves", () => {
+    const server = serving({ dictionary: "d" }, { path: "/svc/Router" });
+    const served = { type: "program-dictionary", name: "d", path: "/svc/Router", instance: { moniker: "server" } };
+
+    test("end at the program, with the keys to look up", () => {
+      const offer = { directory: "Real", as: "P", from: "#server/d/inner", subdir: "a" };
+      const route = siblings({ server, offer, use: { directory: "P", path: "/p", rights: ["connect"], subdir: "b" } });
+      const keys = [
+        { kind: "dictionary", name: "inner" },
+        { kind: "directory", name: "Real" },
+      ];
+      expect(route).toMatchObject({ ...served, keys, subdir: "a/b", rights: ["connect"] });
+      const whole = siblings({ server, offer: { dictionary: "d", as: "P" }, use: { dictionary: "P", path: "/p" } });
+      expect(whole).toMatchObject({ ...served, keys: [] });
+    });
+
+    test("can be extended", () => {
+      const capabilities = [{ dictionary: "P", extends: "#server/d" }];
+      const route = (use) => siblings({ server, capabilities, offer: { dictionary: "P", from: "self" }, use });
+      expect(route({ ...P, from: "parent/P" })).toMatchObject({ ...served, keys: [{ name: "P" }] });
+      expect(route({ dictionary: "P", path: "/p" })).toMatchObject({ type: "dictionary", entries: [], served });
+    });
+
+    test("provide no storage", () => {
+      const capabilities = [{ storage: "P", from: "#server/d", backing_dir: "fs" }];
+      const route = siblings({
+        server,
+        capabilities,
+        offer: { storage: "P", from: "self" },
+        use: { storage: "P", path: "/p" },
+      });
+      expect(route.message).toBe('dictionary "d" is served by a program, so it cannot provide storage');
+    });
+  });
+
   test("a loop ends", () => {
     const loop = [
       { ...P, from: "self/d" },
@@ -236,7 +390,6 @@ describe("collections and services", () => {
 });
 
 test.each([
-  [{ storage: "P", path: "/data" }, "storage capabilities"],
   [{ event_stream: "P" }, "event_stream capabilities"],
   [{ ...P, from: "debug" }, "the debug protocols"],
 ])("%j loads, and fails when routed", (use, what) => {

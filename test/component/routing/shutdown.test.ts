@@ -45,3 +45,10 @@ test("a cycle made by a dynamic offer loses nobody", () => {
   const offer = [{ service: "S", from: "#pool", to: "#a" }];
   expect(order({ offer }, [{ name: "x", offers: [{ protocol: "P", from: "#a" }] }])).toEqual(["b c", ". a pool:x"]);
 });
+
+test.each([
+  ["strong", ["b c", "pool:x", "a", "."]],
+  ["weak", ["a b c", "pool:x", "."]],
+])("a %s dynamic offer", (dependency, waves) => {
+  expect(order({}, [{ name: "x", offers: [{ protocol: "P", from: "#a", dependency }] }])).toEqual(waves);
+});

@@ -1,8 +1,10 @@
 // Merges `use`, `offer`, `expose` and `capabilities`: a route that two files declare is kept once.
+
 import { derived, isBuiltIn, placeOf } from "../model/places.js";
 import { expandRights } from "../model/rights.js";
 import { AVAILABILITY_RANK, type Availability, type CapabilityNames, type OneOrMany } from "../model/types.js";
-import { append, isFields, listOf, namesOf } from "../model/values.js";
+import { append, listOf, namesOf } from "../model/values.js";
+import { canonicalText } from "./canonical.js";
 
 /** The sections whose entries name capabilities. */
 export type EntrySection = "use" | "offer" | "expose" | "capabilities";
@@ -22,13 +24,6 @@ interface SingleRoute {
   readonly target: string;
   dropped: boolean;
 }
-
-const DEFAULTS = new Map([
-  ["from", "parent"],
-  ["dependency", "strong"],
-  ["source_availability", "required"],
-  ["target_availability", "required"],
-]);
 
 /** Joins the entries that several files have in one section. Conflicts are left for validation to find. */
 export function mergeEntries(section: EntrySection, entries: readonly Entry[]): Entry[] {
@@ -77,10 +72,8 @@ function settingsOf(entry: Entry): string {
   const apart = [namesOf(entry).kind, "to", "as", "path", "availability"];
   const settings = Object.entries({ ...entry, rights: expandRights(entry.rights ?? []).sort() })
     .map(([key, value]) => [key, Array.isArray(value) && value.length === 1 ? value[0] : value] as const)
-    .filter(([key, value]) => !apart.includes(key) && DEFAULTS.get(key) !== value);
-  return JSON.stringify(Object.fromEntries(settings), (_key, value: unknown) =>
-    isFields(value) ? Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)) : value,
-  );
+    .filter(([key]) => !apart.includes(key));
+  return canonicalText(Object.fromEntries(settings));
 }
 
 /** Which of two equal routes to drop. None if one file has both, which is a mistake, or if neither implies the other. */

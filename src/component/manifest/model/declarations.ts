@@ -1,5 +1,5 @@
 // A manifest as routing reads it: one declaration for each name, source and target, defaults filled in, and indexed.
-import { isBuiltIn, isCmx, placeOf } from "./places.js";
+import { derived, isBuiltIn, isCmx, placeOf } from "./places.js";
 import type {
   Availability,
   CapabilityKind,
@@ -144,6 +144,22 @@ export class Declarations {
     return base.startsWith("#") && declared !== undefined && !this.hasTarget(base);
   }
 
+  /** The link to what a capability is built on: a storage's backing directory, or the dictionary that one extends. */
+  underlyingLink(capability: ManifestCapability): Link | undefined {
+    const { from, backing_dir: directory, subdir = ".", extends: base } = capability;
+    const availability = "same_as_target";
+    let entry: ManifestExpose;
+    if (base !== undefined) {
+      const slash = base.lastIndexOf("/");
+      entry = { dictionary: base.slice(slash + 1), from: base.slice(0, slash), availability };
+    } else if (from !== undefined && directory !== undefined) {
+      entry = { directory, from, subdir, rights: ["rw*"], availability };
+    } else {
+      return undefined;
+    }
+    return this.linksOf(derived(entry, capability), "self")[0];
+  }
+
   /** Expands one entry into a link for each of its names and sources. */
   linksOf(entry: Link["entry"], target: string): Link[] {
     const { kind, names } = namesOf(entry);
@@ -181,6 +197,8 @@ export function declarationsOf(manifest: Manifest): Declarations {
  * the built-in shards and .cmx manifests accept both.
  */
 export function sourcesOf({ entry, name, source }: Use): Source[] {
-  const either = isBuiltIn(entry) || (name === "fuchsia.logger.LogSink" && isCmx(placeOf(entry).file));
+  const either =
+    (isBuiltIn(entry) && entry.from === "parent/diagnostics") ||
+    (name === "fuchsia.logger.LogSink" && isCmx(placeOf(entry).file));
   return either ? [parseSource("parent/diagnostics"), parseSource("parent")] : [source];
 }

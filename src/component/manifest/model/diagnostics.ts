@@ -7,6 +7,11 @@ export interface ManifestProblem extends Place {
   readonly message: string;
 }
 
+/** A mistake or a warning as `file:line: cause`. */
+export function formatDiagnostic(diagnostic: ManifestProblem): string {
+  return `${formatPlace(diagnostic)}: ${diagnostic.message}`;
+}
+
 /** A manifest cannot be loaded. The message has a line `file:line: cause` for each mistake. */
 export class ManifestError extends Error {
   override readonly name = "ManifestError";
@@ -15,13 +20,15 @@ export class ManifestError extends Error {
 
   /** The message is made from the problems. */
   constructor(problems: readonly ManifestProblem[]) {
-    super(problems.map((problem) => `${formatPlace(problem)}: ${problem.message}`).join("\n"));
+    super(problems.map(formatDiagnostic).join("\n"));
     this.problems = problems;
   }
 }
 
 /** Collects the mistakes that are found while one manifest loads. */
 export class Diagnostics {
+  /** What deserves a message but does not keep the manifest from loading. */
+  readonly warnings: ManifestProblem[] = [];
   private readonly found = new Map<string, ManifestProblem>();
   private reports = 0;
   private incomplete = false;
@@ -32,6 +39,10 @@ export class Diagnostics {
     this.found.set(`${formatPlace(place)} ${message}`, { ...place, message });
     if (this.found.size < LIMITS.diagnostics && ++this.reports < LIMITS.diagnostics * 20) return;
     throw new ManifestError([...this.found.values(), { file: place.file, message: "too many mistakes; stopping" }]);
+  }
+
+  warn(place: Place, message: string): void {
+    this.warnings.push({ ...place, message });
   }
 
   /** Says that declarations were lost, so that checks of references would only raise false alarms. */

@@ -130,11 +130,13 @@ export interface ManifestEnvironment {
 /** The `program` section. Its runner decides what the other keys mean. */
 export interface ManifestProgram {
   readonly runner?: string;
-  /** Under the elf runner, `bin/x` means the package's `bin/x.ts` or `bin/x.js`. */
+  /** Under the elf runner and the test runners, `bin/x` means the package's `bin/x.ts` or `bin/x.js`. */
   readonly binary?: string;
   /** A module of the package, named with its extension. It needs no runner. */
   readonly module?: string;
   readonly args?: readonly string[];
+  /** Environment variables, each written as `NAME=value`. */
+  readonly environ?: readonly string[];
   readonly [key: string]: unknown;
 }
 

@@ -36,6 +36,7 @@ export function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
 export function showValue(value: unknown): string {
   if (Array.isArray(value)) return value.length > 0 ? "a list" : "an empty list";
   if (isFields(value)) return "an object";
+  if (typeof value === "function" || typeof value === "symbol") return `a ${typeof value}`;
   if (typeof value !== "string") return String(value);
   return quote(value, 300);
 }

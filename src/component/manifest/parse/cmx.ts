@@ -3,7 +3,7 @@
 import type { Diagnostics } from "../model/diagnostics.js";
 import { derived, placeOf, setOrigin } from "../model/places.js";
 import type { Manifest, ManifestProgram, ManifestUse } from "../model/types.js";
-import type { Fields } from "../model/values.js";
+import { type Fields, showValue } from "../model/values.js";
 import { anyList, anyObject, anything, checkFields, list, object, type Shape, text } from "./checks.js";
 import { program } from "./schema.js";
 import { name } from "./strings.js";
@@ -39,6 +39,10 @@ export function translateCmx(document: Fields, diagnostics: Diagnostics): Manife
     return {};
   }
   const { include, program, runner, sandbox, facets } = document as Cmx;
+  for (const [key, requests] of Object.entries(sandbox ?? {})) {
+    if (key === "services" || requests.length === 0) continue;
+    diagnostics.warn(placeOf(sandbox ?? {}, key), `Zirconia does not simulate ${showValue(`sandbox.${key}`)}`);
+  }
   const services = sandbox?.services ?? [];
   const use = new Map<string, ManifestUse>();
   for (const [index, protocol] of services.entries()) {

@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { ManifestError } from "../model/diagnostics.js";
 import { LIMITS } from "../model/limits.js";
 import { derived, originOf, type Place, setOrigin } from "../model/places.js";
@@ -13,8 +14,8 @@ export function copyDocument(value: unknown, name: string, entry = "", depth = 0
     copyDocument(member, name, depth < 2 ? entry + step : entry, depth + 1);
 
   let copy: object = {};
-  if (Array.isArray(value)) {
-    copy = Array.from(value, (element, index) => copyMember(element, `[${index}]`));
+  if (Array.isArray(value) || types.isTypedArray(value)) {
+    copy = Array.from<unknown, unknown>(value, (element, index) => copyMember(element, `[${index}]`));
   } else {
     for (const [key, member] of Object.entries(value)) {
       if (member !== undefined) setField(copy, key, copyMember(member, entry ? `.${key}` : key));

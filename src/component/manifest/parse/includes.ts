@@ -1,6 +1,5 @@
 // Reads a manifest and, depth first, every shard that it includes.
 import { dirname, isAbsolute, join } from "node:path";
-import { FileError, readText } from "../../../files/index.js";
 import { printable } from "../../../text/index.js";
 import type { Diagnostics } from "../model/diagnostics.js";
 import { LIMITS } from "../model/limits.js";
@@ -9,7 +8,7 @@ import type { Manifest } from "../model/types.js";
 import { isFields, showValue } from "../model/values.js";
 import { translateCmx } from "./cmx.js";
 import { existing, isInside } from "./folders.js";
-import { parseDocument } from "./json5.js";
+import { parseDocument, readSource } from "./json5.js";
 import { checkDocument } from "./schema.js";
 import { builtInShard } from "./shards.js";
 
@@ -28,6 +27,8 @@ interface Shard {
   /** Only a built-in shard comes with its text. */
   readonly text?: string;
 }
+
+const holdsConfigValues = (section: unknown): boolean => section === "capabilities" || section === "use";
 
 /** Collects the files of one manifest. */
 export class DocumentReader {
@@ -51,7 +52,7 @@ export class DocumentReader {
     const { file } = shard;
     this.seen.add(shard.identity);
     const text = shard.text ?? this.read(file);
-    const value = text === undefined ? undefined : parseDocument(text, file, this.diagnostics);
+    const value = text === undefined ? undefined : parseDocument(text, file, this.diagnostics, holdsConfigValues);
     if (value === undefined) {
       this.diagnostics.markIncomplete();
       return;
@@ -74,16 +75,10 @@ export class DocumentReader {
   }
 
   private read(file: string): string | undefined {
-    try {
-      const text = readText(file, { maxBytes: LIMITS.bytes });
-      this.bytes += Buffer.byteLength(text);
-      if (this.bytes <= LIMITS.bytes) return text;
-      this.fail({ file }, `the manifest and its shards are larger than ${LIMITS.bytes / 2 ** 20} MiB together`);
-    } catch (error) {
-      if (!(error instanceof FileError)) throw error;
-      this.fail(error.line === undefined ? { file } : { file, line: error.line }, error.reason);
-    }
-    return undefined;
+    const text = readSource(file, this.diagnostics);
+    this.bytes += Buffer.byteLength(text ?? "");
+    if (text === undefined || this.bytes <= LIMITS.bytes) return text;
+    return this.fail({ file }, `the manifest and its shards are larger than ${LIMITS.bytes / 2 ** 20} MiB together`);
   }
 
   private include(name: string, place: Place): void {
@@ -116,7 +111,7 @@ export class DocumentReader {
       if (identity) return { file: join(folder, path), identity };
     }
     const builtIn = builtInShard(name);
-    if (builtIn) return { ...builtIn, identity: builtIn.file };
+    if (builtIn?.beforePackage) return builtIn;
 
     // The caller did not name these folders, so links in them may not lead out of the package.
     const root = this.packageRoot;
@@ -130,6 +125,7 @@ export class DocumentReader {
         `the include ${showValue(name)} leads out of the package; put its folder on the include path`,
       );
     }
+    if (builtIn) return builtIn;
     const searched = [...new Set([...given, ...implied])].map(printable).join(", ") || "no folder";
     const advice = rooted ? "set the include root" : "put its folder on the include path";
     return this.fail(place, `cannot find the include ${showValue(name)} (searched ${searched}); ${advice}`);

@@ -1,4 +1,5 @@
 import JSON5 from "json5";
+import { FileError, readText } from "../../../files/index.js";
 import { printable } from "../../../text/index.js";
 import type { Diagnostics } from "../model/diagnostics.js";
 import { LIMITS } from "../model/limits.js";
@@ -7,8 +8,27 @@ import { showValue } from "../model/values.js";
 
 export const TOO_DEEP = `values are nested more than ${LIMITS.nesting} deep`;
 
+/** Reads a file of JSON5. Gives undefined after reporting why it cannot be read. */
+export function readSource(file: string, diagnostics: Diagnostics): string | undefined {
+  try {
+    return readText(file, { maxBytes: LIMITS.bytes });
+  } catch (error) {
+    if (!(error instanceof FileError)) throw error;
+    diagnostics.add(error.line === undefined ? { file } : { file, line: error.line }, error.reason);
+    return undefined;
+  }
+}
+
+/** Says under which top-level keys an integer that is too large for a number becomes a bigint. */
+type UsesBigInts = (key: unknown) => boolean;
+
 /** Parses JSON5 and records the line of every part. Gives undefined after reporting text that is unusable. */
-export function parseDocument(source: string, file: string, diagnostics: Diagnostics): unknown {
+export function parseDocument(
+  source: string,
+  file: string,
+  diagnostics: Diagnostics,
+  usesBigInts: UsesBigInts,
+): unknown {
   const text = source.replace(/\r\n?/g, "\n");
   const deepLine = lineTooDeep(text);
   if (deepLine !== undefined) {
@@ -24,7 +44,7 @@ export function parseDocument(source: string, file: string, diagnostics: Diagnos
     diagnostics.add({ file, line: lineNumber ?? 1 }, `not valid JSON5: ${cause}${commaAdvice(text, lineNumber)}`);
     return undefined;
   }
-  recordLines(text, value, file, diagnostics);
+  annotate(text, value, file, diagnostics, usesBigInts);
   return value;
 }
 
@@ -58,8 +78,8 @@ interface OpenNode {
   key: string | number | undefined;
 }
 
-// The json5 package reports no positions, so the text, now known to be valid, is scanned beside its value.
-function recordLines(text: string, root: unknown, file: string, diagnostics: Diagnostics): void {
+// The json5 package reports no positions and rounds large integers, so the valid text is scanned beside its value.
+function annotate(text: string, root: unknown, file: string, diagnostics: Diagnostics, usesBigInts: UsesBigInts): void {
   const open: OpenNode[] = [];
   for (const { token, line } of tokens(text)) {
     const top = open.at(-1);
@@ -75,6 +95,7 @@ function recordLines(text: string, root: unknown, file: string, diagnostics: Dia
       top.lines.set(top.key, line);
     } else {
       if (typeof top?.key === "number") top.lines.set(top.key, line);
+      if (top && usesBigInts(open[0]?.key)) restoreInteger(top, token);
       if (token !== "{" && token !== "[") continue;
       const node = top ? ownMember(top.node, top.key ?? "") : root;
       const lines = new Map<string | number, number>();
@@ -82,6 +103,14 @@ function recordLines(text: string, root: unknown, file: string, diagnostics: Dia
       open.push({ node, lines, key: token === "[" ? 0 : undefined });
     }
   }
+}
+
+/** Replaces the current member of `parent` with the exact value of `token`, if the parser had to round it. */
+function restoreInteger({ node, key = "" }: OpenNode, token: string): void {
+  const parsed = ownMember(node, key);
+  if (typeof parsed !== "number" || Number.isSafeInteger(parsed)) return;
+  const [, sign, digits] = /^([+-]?)(\d{1,40}|0x[\da-f]{1,40})$/i.exec(token) ?? [];
+  if (digits) Reflect.set(node as object, key, sign === "-" ? -BigInt(digits) : BigInt(digits));
 }
 
 // A key given twice makes the text differ from the value, so the member may be absent.

@@ -22,7 +22,17 @@ import {
   set,
   text,
 } from "./checks.js";
-import { absolutePath, dynamicSource, name, offerTarget, reference, relativePath, source, url } from "./strings.js";
+import {
+  absolutePath,
+  dictionaryPath,
+  dynamicSource,
+  name,
+  offerTarget,
+  reference,
+  relativePath,
+  source,
+  url,
+} from "./strings.js";
 
 const names = oneOrMany(name);
 const rights = set(oneOf(...RIGHT_WORDS));
@@ -85,11 +95,14 @@ function checkSingleName(fields: Fields, kind: string, diagnostics: Diagnostics)
   return key === undefined;
 }
 
+// The cmc of 2022 ignored a `from` on a capability that the component serves itself. Validation warns about it.
+const SERVED: Shape = { path: absolutePath, from: oneOf("self") };
+
 const capability = entry("capabilities", {}, [], {
-  protocol: [{ path: absolutePath, delivery: oneOf("eager", "immediate", "on_readable") }],
-  service: [{ path: absolutePath }],
-  directory: [{ path: absolutePath }, "path", "rights"],
-  dictionary: [{ path: absolutePath, extends: source("parent", "self") }],
+  protocol: [{ ...SERVED, delivery: oneOf("eager", "immediate", "on_readable") }],
+  service: [SERVED],
+  directory: [SERVED, "path", "rights"],
+  dictionary: [{ path: absolutePath, extends: dictionaryPath }],
   storage: [
     {
       from: source("parent", "self"),
@@ -99,8 +112,8 @@ const capability = entry("capabilities", {}, [], {
     "from",
     "backing_dir",
   ],
-  runner: [{ path: absolutePath, from: oneOf("self") }, "path"],
-  resolver: [{ path: absolutePath }, "path"],
+  runner: [SERVED, "path"],
+  resolver: [SERVED, "path"],
   config: [{ ...CONFIG_TYPE, value: anything }, "type", "value"],
   event_stream: [{}],
   event: [{}],
@@ -205,7 +218,8 @@ const environment = object(
 );
 
 const string = text("a string");
-const PROGRAM: Shape = { runner: name, binary: string, module: string, args: list(string) };
+const variable = text('a string such as "NAME=value"', (value) => /^[^=\0]+=[^\0]*$/.test(value));
+const PROGRAM: Shape = { runner: name, binary: string, module: string, args: list(string), environ: list(variable) };
 
 /** Checks the keys of `program` that we read. The others belong to its runner. */
 export const program: Check = (value, key, place, diagnostics) => {

@@ -43,12 +43,17 @@ export const url: Check = text(
 /** Accepts a `from`: one of `words`, a reference, or a path into a dictionary. */
 export function source(...words: readonly string[]): Check {
   return text(`${words.map(showValue).join(", ")}, "#name" or a dictionary such as "parent/name"`, (value) => {
-    const [base = "", ...path] = value.split("/");
-    if (path.length === 0) return words.includes(base) || isReference(base);
-    const holdsDictionaries = ["parent", "self", "framework"].includes(base) || isReference(base);
-    return holdsDictionaries && value.length < 4096 && path.every((part) => isName(part));
+    return words.includes(value) || isReference(value) || isDictionaryPath(value);
   });
 }
+
+function isDictionaryPath(value: string): boolean {
+  const [base = "", ...path] = value.split("/");
+  const holdsDictionaries = ["parent", "self", "framework"].includes(base) || isReference(base);
+  return holdsDictionaries && path.length > 0 && value.length < 4096 && path.every((part) => isName(part));
+}
+
+export const dictionaryPath: Check = text('a dictionary such as "parent/name"', isDictionaryPath);
 
 const offerSource = source("parent", "self", "framework", "void");
 

@@ -6,7 +6,7 @@ import { placeOf } from "../model/places.js";
 import { didYouMean } from "../model/spelling.js";
 import type { Manifest } from "../model/types.js";
 import { showValue } from "../model/values.js";
-import { list, object, oneOf, text } from "../parse/checks.js";
+import { anyObject, list, object, oneOf, text } from "../parse/checks.js";
 import { copyDocument } from "../parse/copy.js";
 import { dynamicOffer } from "../parse/schema.js";
 import { isName, url } from "../parse/strings.js";
@@ -22,6 +22,8 @@ export interface DynamicChild {
   readonly startup?: "lazy" | "eager";
   /** Further offers to this child alone, each from the parent's point of view. */
   readonly offers?: readonly DynamicOffer[];
+  /** Values for the keys of its `config` block that have `mutability: ["parent"]`. They are checked when it starts. */
+  readonly config?: Readonly<Record<string, unknown>>;
 }
 
 /**
@@ -38,7 +40,7 @@ export function checkDynamicChild(parent: Manifest, collectionName: string, requ
   }
   const longest = collection?.allow_long_names ? 1024 : 255;
   const name = text(`a name of up to ${longest} letters, digits, "_", "." and "-"`, (value) => isName(value, longest));
-  const shape = { name, url, startup: oneOf("lazy", "eager"), offers: list(dynamicOffer) };
+  const shape = { name, url, startup: oneOf("lazy", "eager"), offers: list(dynamicOffer), config: anyObject };
   const file = `the new child of #${collectionName}`;
   const child = copyDocument(request, file) as DynamicChild;
   object("a dynamic child", shape, ["name", "url"])(child, "child", { file }, diagnostics);

@@ -1,4 +1,5 @@
 // The rules for a manifest whose shape is right and whose shards are merged in.
+import { convertConfigValue } from "../config/values.js";
 import { type Declarations, declarationsOf, parseSource } from "../model/declarations.js";
 import { dependenciesOf, findCycle } from "../model/dependencies.js";
 import type { Diagnostics } from "../model/diagnostics.js";
@@ -13,8 +14,9 @@ export function validate(manifest: Manifest, diagnostics: Diagnostics): void {
   checkNames(manifest, diagnostics);
   checkProgram(manifest, declarations, diagnostics);
   checkEnvironments(manifest, declarations, diagnostics);
-  checkStorage(manifest, declarations, diagnostics);
+  checkCapabilitySources(manifest, declarations, diagnostics);
   checkConfigTypes(manifest, diagnostics);
+  checkConfigValues(manifest, diagnostics);
   checkUses(declarations, diagnostics);
   checkOffers(declarations, diagnostics);
   checkExposes(declarations, diagnostics);
@@ -87,16 +89,24 @@ function checkEnvironments(manifest: Manifest, declarations: Declarations, diagn
   }
 }
 
-function checkStorage({ capabilities = [] }: Manifest, declarations: Declarations, diagnostics: Diagnostics): void {
+function checkCapabilitySources(
+  { capabilities = [] }: Manifest,
+  declarations: Declarations,
+  diagnostics: Diagnostics,
+): void {
   for (const entry of capabilities) {
-    if (entry.from === undefined || entry.backing_dir === undefined) continue;
-    const backing = {
-      entry,
-      kind: "directory",
-      sourceName: entry.backing_dir,
-      source: parseSource(entry.from),
-    } as const;
-    checkSource(declarations, backing, "taken for storage", diagnostics);
+    const { kind, names } = namesOf(entry);
+    const what = `${kind} "${names.join('", "')}"`;
+    if (kind !== "storage" && entry.from !== undefined) {
+      diagnostics.warn(
+        placeOf(entry, "from"),
+        `"from" has no effect on ${what}, and today's cmc refuses it; remove it`,
+      );
+    } else if (entry.extends !== undefined && entry.path !== undefined) {
+      diagnostics.add(placeOf(entry, "extends"), `${what} cannot have both "path" and "extends"`);
+    }
+    const link = declarations.underlyingLink(entry);
+    if (link) checkSource(declarations, link, kind === "storage" ? "taken for storage" : "extended", diagnostics);
   }
 }
 
@@ -108,6 +118,18 @@ function checkConfigTypes({ config = {}, use = [], capabilities = [] }: Manifest
     if (entry.element) check(entry.element);
   };
   for (const entry of [...Object.values(config), ...use, ...capabilities]) if (entry.type !== undefined) check(entry);
+}
+
+// A wrong value stops the components that use it when they start. The warning covers a value that none uses yet.
+function checkConfigValues({ capabilities = [] }: Manifest, diagnostics: Diagnostics): void {
+  for (const entry of capabilities) {
+    const converted =
+      entry.config === undefined || (entry.type === "vector" && !entry.element)
+        ? undefined
+        : convertConfigValue(entry, entry.value);
+    if (!converted || "value" in converted) continue;
+    diagnostics.warn(placeOf(entry, "value"), `the value of config "${entry.config}" ${converted.failure}`);
+  }
 }
 
 function checkCycles(manifest: Manifest, diagnostics: Diagnostics): void {

@@ -55,3 +55,33 @@ test("conflicts name both files", () => {
     'lib/a.cml:1: protocol "P" is used at "/svc/P", and so is protocol "P" at main.cml:1',
   ]);
 });
+
+test.each([
+  ["collections", { name: "c", durability: "transient" }, { durability: "single_run" }],
+  ["children", { name: "c", url: "#c" }, { startup: "eager" }],
+])("a shard may repeat one of the %s, but not change it", (section, entry, change) => {
+  const reordered = Object.fromEntries(Object.entries(entry).reverse());
+  expect(load(withShard({ [section]: [entry] }, { [section]: [reordered] }))).toEqual({ [section]: [entry] });
+  for (const files of [
+    withShard({ [section]: [entry] }, { [section]: [{ ...entry, ...change }] }),
+    withShard({}, { [section]: [entry, entry] }),
+  ]) {
+    expect(mistakes(files)).toEqual([expect.stringContaining('"c" is declared twice')]);
+  }
+});
+
+test.each([
+  { environments: [{ name: "e", extends: "realm", runners: [{ runner: "r", from: "parent" }] }] },
+  { facets: { list: [1] } },
+  { config: { k: { type: "bool", mutability: ["parent"] } } },
+  { program: { module: "a.ts", args: ["x"] } },
+  { capabilities: [{ config: "C", type: "bool", value: true }] },
+])("%j in both files is kept once", (part) => expect(load(withShard(part, part))).toEqual(part));
+
+test.each([
+  ["facets.list", (list) => ({ facets: { list } })],
+  ["program.args", (args) => ({ program: { module: "a.ts", args } })],
+  ["config.k", ([first]) => ({ config: { k: { type: "bool", mutability: first && [first] } } })],
+])("%s must be equal in both files", (path, make) => {
+  expect(mistakes(withShard(make([]), make(["parent"])))).toEqual([expect.stringContaining(`"${path}" conflicts`)]);
+});

@@ -84,6 +84,12 @@ test.each([
   ],
   [{ environments: [{ name: "e", extends: "none" }] }, "__stop_timeout_ms"],
   [{ program: { binary: "bin/a" } }, 'needs runner: "elf"'],
+  [{ program: { module: "a.ts", environ: ["A"] } }, '"environ" must be a string such as "NAME=value"'],
+  [{ capabilities: [{ protocol: "P", from: "parent" }] }, '"from" must be one of "self"'],
+  [{ capabilities: [{ dictionary: "d", extends: "parent" }] }, '"extends" must be a dictionary'],
+  [{ capabilities: [{ dictionary: "d", extends: "self/e" }] }, 'add { dictionary: "e" }'],
+  [{ capabilities: [{ dictionary: "d", extends: "parent/e", path: "/d" }] }, 'both "path" and "extends"'],
+  [{ capabilities: [{ config: "C", type: "vector", max_count: 1, value: [1] }] }, 'needs the key "element"'],
   [{ program: { runner: "elf" } }, 'needs a "binary"'],
   [{ program: { module: "a.ts", args: [1] } }, '"args" must be a string'],
 ])("%j is refused", (manifest, message) => {
@@ -157,4 +163,11 @@ test.each([
   ];
   const parent = build({ collections, offer: [offer("parent", "#open")] });
   expect(() => checkDynamicChild(parent, collection, request)).toThrow(message);
+});
+
+test.each([{ protocol: "P" }, { service: "S" }, dir("/d")])('%j from "self" loads with a warning', (capability) => {
+  const file = join(folderWith({ "a.cml": { capabilities: [{ ...capability, from: "self" }] } }), "a.cml");
+  const warnings = [];
+  loadManifest(file, { onWarning: (warning) => warnings.push(warning) });
+  expect(warnings).toEqual([{ file, line: 1, message: expect.stringContaining('"from" has no effect') }]);
 });
