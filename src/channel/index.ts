@@ -62,14 +62,5 @@ export {
   type WorkSource,
   workSources,
 } from "./wait/blocking.js";
-export {
-  afterHostTurn,
-  isStartingOwnTimer,
-  now,
-  setVirtualClock,
-  startTimer,
-  unfaked,
-  type VirtualClock,
-  waitClock,
-} from "./wait/clock.js";
+export * from "./wait/clock.js";
 export type { WaitOptions } from "./wait/wait.js";
