@@ -11,7 +11,8 @@ import { isGeneratedModule } from "../src/codegen/index.js";
 import { findFiles, readText } from "../src/files/index.js";
 import { PROJECT_ROOT } from "./project.js";
 
-interface FolderOptions extends Pick<ModuleOptions, "available" | "experimental" | "dialect" | "importExtension"> {
+interface FolderOptions
+  extends Pick<ModuleOptions, "available" | "experimental" | "dialect" | "importExtension" | "runtime"> {
   /** Further inputs, relative to the fidl/ folder. */
   readonly inputs?: readonly string[];
 }

@@ -4,72 +4,49 @@
 
 import * as $ from "zirconia/codegen/v1";
 
+export interface Bench {
+  readonly name: "bench/Bench";
+  readonly openness: "closed";
+  readonly methods: {
+    readonly echo: $.TwoWayMethod<EchoEchoRequest, EchoEchoResponse>;
+    readonly mirror: $.TwoWayMethod<Page, Page>;
+    /** Closes the handle, and answers with the string. */
+    readonly give: $.TwoWayMethod<BenchGiveRequest, BenchGiveResponse>;
+    readonly open: $.OneWayMethod<BenchOpenRequest>;
+    /** The live heap of the server's thread. */
+    readonly weigh: $.TwoWayMethod<void, BenchWeighResponse>;
+  };
+}
+
+export interface Echo {
+  readonly name: "bench/Echo";
+  readonly openness: "closed";
+  readonly methods: {
+    readonly echo: $.TwoWayMethod<EchoEchoRequest, EchoEchoResponse>;
+  };
+}
+
 export interface BenchGiveRequest {
   /** FIDL: `value string` */
   value: string;
   /** FIDL: `handle zx.Handle:CHANNEL` */
   handle: $.Channel;
 }
-export const BenchGiveRequest: $.Codec<BenchGiveRequest> = /* @__PURE__ */ $.struct("bench/BenchGiveRequest", {
-  size: 24,
-  resource: true,
-  offsets: { value: 0, handle: 16 },
-  write(e, at, v) {
-    e.string(at, v.value);
-    e.handle(at + 16, v.handle, 4);
-    e.padding(at + 20, 4);
-  },
-  read(d, at) {
-    d.padding(at + 20, 4);
-    return { value: d.string(at), handle: d.handle<$.Channel>(at + 16, 4) };
-  },
-});
 
 export interface BenchGiveResponse {
   /** FIDL: `value string` */
   value: string;
 }
-export const BenchGiveResponse: $.Codec<BenchGiveResponse> = /* @__PURE__ */ $.struct("bench/BenchGiveResponse", {
-  size: 16,
-  offsets: { value: 0 },
-  write(e, at, v) {
-    e.string(at, v.value);
-  },
-  read(d, at) {
-    return { value: d.string(at) };
-  },
-});
 
 export interface BenchOpenRequest {
   /** FIDL: `server server_end:Echo` */
   server: $.ServerEnd<Echo>;
 }
-export const BenchOpenRequest: $.Codec<BenchOpenRequest> = /* @__PURE__ */ $.struct("bench/BenchOpenRequest", {
-  size: 4,
-  resource: true,
-  offsets: { server: 0 },
-  write(e, at, v) {
-    e.endpoint(at, v.server, $.ServerEnd);
-  },
-  read(d, at) {
-    return { server: d.endpoint(at, $.ServerEnd<Echo>) };
-  },
-});
 
 export interface BenchWeighResponse {
   /** FIDL: `size float64` */
   size: number;
 }
-export const BenchWeighResponse: $.Codec<BenchWeighResponse> = /* @__PURE__ */ $.struct("bench/BenchWeighResponse", {
-  size: 8,
-  offsets: { size: 0 },
-  write(e, at, v) {
-    e.float64(at, v.size);
-  },
-  read(d, at) {
-    return { size: d.float64(at) };
-  },
-});
 
 export interface Blob {
   /** FIDL: `id uint32` */
@@ -77,49 +54,16 @@ export interface Blob {
   /** FIDL: `data vector<uint8>` */
   data: Uint8Array;
 }
-export const Blob: $.Codec<Blob> = /* @__PURE__ */ $.struct("bench/Blob", {
-  size: 24,
-  offsets: { id: 0, data: 8 },
-  write(e, at, v) {
-    e.uint32(at, v.id);
-    e.bytes(at + 8, v.data);
-    e.padding(at + 4, 4);
-  },
-  read(d, at) {
-    d.padding(at + 4, 4);
-    return { id: d.uint32(at), data: d.bytes(at + 8) };
-  },
-});
 
 export interface EchoEchoRequest {
   /** FIDL: `value string` */
   value: string;
 }
-export const EchoEchoRequest: $.Codec<EchoEchoRequest> = /* @__PURE__ */ $.struct("bench/EchoEchoRequest", {
-  size: 16,
-  offsets: { value: 0 },
-  write(e, at, v) {
-    e.string(at, v.value);
-  },
-  read(d, at) {
-    return { value: d.string(at) };
-  },
-});
 
 export interface EchoEchoResponse {
   /** FIDL: `value string` */
   value: string;
 }
-export const EchoEchoResponse: $.Codec<EchoEchoResponse> = /* @__PURE__ */ $.struct("bench/EchoEchoResponse", {
-  size: 16,
-  offsets: { value: 0 },
-  write(e, at, v) {
-    e.string(at, v.value);
-  },
-  read(d, at) {
-    return { value: d.string(at) };
-  },
-});
 
 export interface Note {
   /** FIDL: `id uint32` */
@@ -127,19 +71,6 @@ export interface Note {
   /** FIDL: `text string` */
   text: string;
 }
-export const Note: $.Codec<Note> = /* @__PURE__ */ $.struct("bench/Note", {
-  size: 24,
-  offsets: { id: 0, text: 8 },
-  write(e, at, v) {
-    e.uint32(at, v.id);
-    e.string(at + 8, v.text);
-    e.padding(at + 4, 4);
-  },
-  read(d, at) {
-    d.padding(at + 4, 4);
-    return { id: d.uint32(at), text: d.string(at + 8) };
-  },
-});
 
 export interface Point {
   /** FIDL: `id uint32` */
@@ -153,26 +84,6 @@ export interface Point {
   /** FIDL: `name string` */
   name: string;
 }
-export const Point: $.Codec<Point> = /* @__PURE__ */ $.struct("bench/Point", {
-  size: 40,
-  offsets: { id: 0, count: 4, x: 8, y: 16, name: 24 },
-  write(e, at, v) {
-    e.uint32(at, v.id);
-    e.int32(at + 4, v.count);
-    e.float64(at + 8, v.x);
-    e.float64(at + 16, v.y);
-    e.string(at + 24, v.name);
-  },
-  read(d, at) {
-    return {
-      id: d.uint32(at),
-      count: d.int32(at + 4),
-      x: d.float64(at + 8),
-      y: d.float64(at + 16),
-      name: d.string(at + 24),
-    };
-  },
-});
 
 export interface Points {
   /** FIDL: `id uint32` */
@@ -180,19 +91,6 @@ export interface Points {
   /** FIDL: `points vector<Point>` */
   points: Point[];
 }
-export const Points: $.Codec<Points> = /* @__PURE__ */ $.struct("bench/Points", {
-  size: 24,
-  offsets: { id: 0, points: 8 },
-  write(e, at, v) {
-    e.uint32(at, v.id);
-    e.vector(at + 8, v.points, 40, (e, at, v) => Point.write(e, at, v));
-    e.padding(at + 4, 4);
-  },
-  read(d, at) {
-    d.padding(at + 4, 4);
-    return { id: d.uint32(at), points: d.vector(at + 8, 40, (d, at) => Point.read(d, at)) };
-  },
-});
 
 export interface Page {
   /** FIDL: `1: id uint32` */
@@ -202,23 +100,6 @@ export interface Page {
   /** FIDL: `3: sections vector<Section>` */
   sections?: Section[];
 }
-export const Page: $.Codec<Page> = /* @__PURE__ */ $.table("bench/Page", {
-  members: [[1, "id", 4], [2, "settings", 16], [3, "sections", 16]],
-  write(e, at, v) {
-    const $1 = v.id, $2 = v.settings, $3 = v.sections;
-    at = e.table(at, $3 !== undefined ? 3 : $2 !== undefined ? 2 : $1 !== undefined ? 1 : 0);
-    if ($1 !== undefined) e.uint32(e.inline(at), $1);
-    if ($2 !== undefined) { Settings.write(e, e.open(at + 8, 16), $2); e.close(at + 8); }
-    if ($3 !== undefined) { e.vector(e.open(at + 16, 16), $3, 16, (e, at, v) => Section.write(e, at, v)); e.close(at + 16); }
-  },
-  read(d, at, ordinal, v) {
-    switch (ordinal) {
-      case 1: v.id = d.uint32(at); break;
-      case 2: v.settings = Settings.read(d, at); break;
-      case 3: v.sections = d.vector(at, 16, (d, at) => Section.read(d, at)); break;
-    }
-  },
-});
 
 export interface Section {
   /** FIDL: `1: title string` */
@@ -226,21 +107,6 @@ export interface Section {
   /** FIDL: `2: content Content` */
   content?: Content;
 }
-export const Section: $.Codec<Section> = /* @__PURE__ */ $.table("bench/Section", {
-  members: [[1, "title", 16], [2, "content", 16]],
-  write(e, at, v) {
-    const $1 = v.title, $2 = v.content;
-    at = e.table(at, $2 !== undefined ? 2 : $1 !== undefined ? 1 : 0);
-    if ($1 !== undefined) { e.string(e.open(at, 16), $1); e.close(at); }
-    if ($2 !== undefined) { Content.write(e, e.open(at + 8, 16), $2); e.close(at + 8); }
-  },
-  read(d, at, ordinal, v) {
-    switch (ordinal) {
-      case 1: v.title = d.string(at); break;
-      case 2: v.content = Content.read(d, at); break;
-    }
-  },
-});
 
 export interface Settings {
   /** FIDL: `1: id uint32` */
@@ -276,6 +142,184 @@ export interface Settings {
   /** FIDL: `16: limit uint32` */
   limit?: number;
 }
+
+export type Content =
+  /** FIDL: `1: text string` */
+  | { kind: "text"; value: string }
+  /** FIDL: `2: point Point` */
+  | { kind: "point"; value: Point }
+  /** FIDL: `3: settings Settings` */
+  | { kind: "settings"; value: Settings }
+  | $.UnknownVariant;
+
+export const BenchGiveRequest: $.Codec<BenchGiveRequest> = /* @__PURE__ */ $.struct("bench/BenchGiveRequest", {
+  size: 24,
+  resource: true,
+  offsets: { value: 0, handle: 16 },
+  write(e, at, v) {
+    e.string(at, v.value);
+    e.handle(at + 16, v.handle, 4);
+    e.padding(at + 20, 4);
+  },
+  read(d, at) {
+    d.padding(at + 20, 4);
+    return { value: d.string(at), handle: d.handle<$.Channel>(at + 16, 4) };
+  },
+});
+
+export const BenchGiveResponse: $.Codec<BenchGiveResponse> = /* @__PURE__ */ $.struct("bench/BenchGiveResponse", {
+  size: 16,
+  offsets: { value: 0 },
+  write(e, at, v) {
+    e.string(at, v.value);
+  },
+  read(d, at) {
+    return { value: d.string(at) };
+  },
+});
+
+export const BenchOpenRequest: $.Codec<BenchOpenRequest> = /* @__PURE__ */ $.struct("bench/BenchOpenRequest", {
+  size: 4,
+  resource: true,
+  offsets: { server: 0 },
+  write(e, at, v) {
+    e.endpoint(at, v.server, $.ServerEnd);
+  },
+  read(d, at) {
+    return { server: d.endpoint(at, $.ServerEnd<Echo>) };
+  },
+});
+
+export const BenchWeighResponse: $.Codec<BenchWeighResponse> = /* @__PURE__ */ $.struct("bench/BenchWeighResponse", {
+  size: 8,
+  offsets: { size: 0 },
+  write(e, at, v) {
+    e.float64(at, v.size);
+  },
+  read(d, at) {
+    return { size: d.float64(at) };
+  },
+});
+
+export const Blob: $.Codec<Blob> = /* @__PURE__ */ $.struct("bench/Blob", {
+  size: 24,
+  offsets: { id: 0, data: 8 },
+  write(e, at, v) {
+    e.uint32(at, v.id);
+    e.bytes(at + 8, v.data);
+    e.padding(at + 4, 4);
+  },
+  read(d, at) {
+    d.padding(at + 4, 4);
+    return { id: d.uint32(at), data: d.bytes(at + 8) };
+  },
+});
+
+export const EchoEchoRequest: $.Codec<EchoEchoRequest> = /* @__PURE__ */ $.struct("bench/EchoEchoRequest", {
+  size: 16,
+  offsets: { value: 0 },
+  write(e, at, v) {
+    e.string(at, v.value);
+  },
+  read(d, at) {
+    return { value: d.string(at) };
+  },
+});
+
+export const EchoEchoResponse: $.Codec<EchoEchoResponse> = /* @__PURE__ */ $.struct("bench/EchoEchoResponse", {
+  size: 16,
+  offsets: { value: 0 },
+  write(e, at, v) {
+    e.string(at, v.value);
+  },
+  read(d, at) {
+    return { value: d.string(at) };
+  },
+});
+
+export const Note: $.Codec<Note> = /* @__PURE__ */ $.struct("bench/Note", {
+  size: 24,
+  offsets: { id: 0, text: 8 },
+  write(e, at, v) {
+    e.uint32(at, v.id);
+    e.string(at + 8, v.text);
+    e.padding(at + 4, 4);
+  },
+  read(d, at) {
+    d.padding(at + 4, 4);
+    return { id: d.uint32(at), text: d.string(at + 8) };
+  },
+});
+
+export const Point: $.Codec<Point> = /* @__PURE__ */ $.struct("bench/Point", {
+  size: 40,
+  offsets: { id: 0, count: 4, x: 8, y: 16, name: 24 },
+  write(e, at, v) {
+    e.uint32(at, v.id);
+    e.int32(at + 4, v.count);
+    e.float64(at + 8, v.x);
+    e.float64(at + 16, v.y);
+    e.string(at + 24, v.name);
+  },
+  read(d, at) {
+    return {
+      id: d.uint32(at),
+      count: d.int32(at + 4),
+      x: d.float64(at + 8),
+      y: d.float64(at + 16),
+      name: d.string(at + 24),
+    };
+  },
+});
+
+export const Points: $.Codec<Points> = /* @__PURE__ */ $.struct("bench/Points", {
+  size: 24,
+  offsets: { id: 0, points: 8 },
+  write(e, at, v) {
+    e.uint32(at, v.id);
+    e.vector(at + 8, v.points, 40, (e, at, v) => Point.write(e, at, v));
+    e.padding(at + 4, 4);
+  },
+  read(d, at) {
+    d.padding(at + 4, 4);
+    return { id: d.uint32(at), points: d.vector(at + 8, 40, (d, at) => Point.read(d, at)) };
+  },
+});
+
+export const Page: $.Codec<Page> = /* @__PURE__ */ $.table("bench/Page", {
+  members: [[1, "id", 4], [2, "settings", 16], [3, "sections", 16]],
+  write(e, at, v) {
+    const $1 = v.id, $2 = v.settings, $3 = v.sections;
+    at = e.table(at, $3 !== undefined ? 3 : $2 !== undefined ? 2 : $1 !== undefined ? 1 : 0);
+    if ($1 !== undefined) e.uint32(e.inline(at), $1);
+    if ($2 !== undefined) { Settings.write(e, e.open(at + 8, 16), $2); e.close(at + 8); }
+    if ($3 !== undefined) { e.vector(e.open(at + 16, 16), $3, 16, (e, at, v) => Section.write(e, at, v)); e.close(at + 16); }
+  },
+  read(d, at, ordinal, v) {
+    switch (ordinal) {
+      case 1: v.id = d.uint32(at); break;
+      case 2: v.settings = Settings.read(d, at); break;
+      case 3: v.sections = d.vector(at, 16, (d, at) => Section.read(d, at)); break;
+    }
+  },
+});
+
+export const Section: $.Codec<Section> = /* @__PURE__ */ $.table("bench/Section", {
+  members: [[1, "title", 16], [2, "content", 16]],
+  write(e, at, v) {
+    const $1 = v.title, $2 = v.content;
+    at = e.table(at, $2 !== undefined ? 2 : $1 !== undefined ? 1 : 0);
+    if ($1 !== undefined) { e.string(e.open(at, 16), $1); e.close(at); }
+    if ($2 !== undefined) { Content.write(e, e.open(at + 8, 16), $2); e.close(at + 8); }
+  },
+  read(d, at, ordinal, v) {
+    switch (ordinal) {
+      case 1: v.title = d.string(at); break;
+      case 2: v.content = Content.read(d, at); break;
+    }
+  },
+});
+
 export const Settings: $.Codec<Settings> = /* @__PURE__ */ $.table("bench/Settings", {
   members: [
     [1, "id", 4], [2, "width", 4], [3, "name", 16], [4, "title", 16], [5, "enabled", 1], [6, "visible", 1],
@@ -329,14 +373,6 @@ export const Settings: $.Codec<Settings> = /* @__PURE__ */ $.table("bench/Settin
   },
 });
 
-export type Content =
-  /** FIDL: `1: text string` */
-  | { kind: "text"; value: string }
-  /** FIDL: `2: point Point` */
-  | { kind: "point"; value: Point }
-  /** FIDL: `3: settings Settings` */
-  | { kind: "settings"; value: Settings }
-  | $.UnknownVariant;
 export const Content: $.Codec<Content> = /* @__PURE__ */ $.union("bench/Content", {
   flexible: true,
   members: [
@@ -346,19 +382,6 @@ export const Content: $.Codec<Content> = /* @__PURE__ */ $.union("bench/Content"
   ],
 });
 
-export interface Bench {
-  readonly name: "bench/Bench";
-  readonly openness: "closed";
-  readonly methods: {
-    readonly echo: $.TwoWayMethod<EchoEchoRequest, EchoEchoResponse>;
-    readonly mirror: $.TwoWayMethod<Page, Page>;
-    /** Closes the handle, and answers with the string. */
-    readonly give: $.TwoWayMethod<BenchGiveRequest, BenchGiveResponse>;
-    readonly open: $.OneWayMethod<BenchOpenRequest>;
-    /** The live heap of the server's thread. */
-    readonly weigh: $.TwoWayMethod<void, BenchWeighResponse>;
-  };
-}
 export const Bench: Bench = {
   name: "bench/Bench",
   openness: "closed",
@@ -381,13 +404,6 @@ export const Bench: Bench = {
   },
 };
 
-export interface Echo {
-  readonly name: "bench/Echo";
-  readonly openness: "closed";
-  readonly methods: {
-    readonly echo: $.TwoWayMethod<EchoEchoRequest, EchoEchoResponse>;
-  };
-}
 export const Echo: Echo = {
   name: "bench/Echo",
   openness: "closed",

@@ -1,4 +1,10 @@
-export { type GeneratedFile, GenerateError, type GenerateOptions, generate } from "../codegen/index.js";
+export {
+  type GeneratedFile,
+  GenerateError,
+  type GenerateOptions,
+  generate,
+  type OutputLanguage,
+} from "../codegen/index.js";
 export {
   type CompileAllInput,
   type CompileAllResult,

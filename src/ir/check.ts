@@ -10,10 +10,15 @@ const MAX_TABLE_ORDINAL = 64;
 
 /**
  * Throws an `IrError` about `file` unless code can be generated from the IR.
- * What it takes from other libraries is checked only if `others` is given.
+ * What it takes from other libraries is checked against `others`, which must hold them all unless `othersOptional`.
  */
-export function checkIr(library: Library, file: string, others?: ReadonlyMap<string, Library>): void {
-  const scope = new CheckScope(library, file, others);
+export function checkIr(
+  library: Library,
+  file: string,
+  others?: ReadonlyMap<string, Library>,
+  othersOptional = others === undefined,
+): void {
+  const scope = new CheckScope(library, file, others, othersOptional);
   checkNames(scope, library);
   checkValues(scope, library);
   for (const { name, type } of [...library.alias_declarations, ...library.new_type_declarations]) {

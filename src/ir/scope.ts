@@ -38,13 +38,18 @@ export function declaredBy(library: Library): Declared[] {
 /** The names that the IR under check can use, and the way to refuse it. */
 export class CheckScope {
   private readonly file: string;
-  private readonly own: string;
+  private readonly othersOptional: boolean;
   private readonly others: ReadonlyMap<string, Library> | undefined;
   private readonly indexes = new Map<string, Map<string, Declared>>();
 
-  constructor(library: Library, file: string, others: ReadonlyMap<string, Library> | undefined) {
+  constructor(
+    library: Library,
+    file: string,
+    others: ReadonlyMap<string, Library> | undefined,
+    othersOptional: boolean,
+  ) {
     this.file = file;
-    this.own = library.name;
+    this.othersOptional = othersOptional;
     this.others = others;
     this.index(library);
   }
@@ -53,10 +58,10 @@ export class CheckScope {
     throw new IrError(this.file, `${place}: ${reason}`);
   }
 
-  /** Fails unless `name` is one of `kinds`. Gives undefined for a name of another library if those are unknown. */
+  /** Fails unless `name` is one of `kinds`. Gives undefined for a name of another library that was not given. */
   resolve(place: string, name: CompoundIdentifier, kinds: readonly DeclarationKind[]): Declared | undefined {
     const owner = name.slice(0, name.indexOf("/"));
-    if (owner !== this.own && !this.others) return undefined;
+    if (this.othersOptional && !this.indexes.has(owner) && !this.others?.has(owner)) return undefined;
     const found = (this.indexes.get(owner) ?? this.index(this.other(place, owner))).get(name);
     if (!found) this.fail(place, `it uses ${name}, which library ${owner} does not declare`);
     if (!kinds.includes(found.kind)) this.fail(place, `${name} has kind ${found.kind}; expected ${kinds.join(" or ")}`);

@@ -1,4 +1,4 @@
-import { generate } from "../codegen/index.js";
+import { checkGenerateOptions, generate, type OutputLanguage } from "../codegen/index.js";
 import { compile } from "../compiler/index.js";
 import { FileError } from "../files/index.js";
 import { buildCatalogues, type StringsCoverage } from "./catalogues.js";
@@ -17,6 +17,8 @@ export interface StringsOptions {
   readonly library: string;
   /** Reads every file by these rules. By default each file's layout decides. */
   readonly textRules?: TextRules | undefined;
+  /** The language of the module that holds `MessageIds`, as for `generate`. The default is "ts". */
+  readonly language?: OutputLanguage | undefined;
   /** Makes a gap in a translation an error. */
   readonly strict?: boolean | undefined;
 }
@@ -35,7 +37,7 @@ export interface StringsDiagnostic {
 
 /** What {@link compileStrings} gives. */
 export interface StringsResult {
-  /** The FIDL library, its TypeScript and the catalogues; `undefined` if there is any error. */
+  /** The FIDL library, its module and the catalogues; `undefined` if there is any error. */
   readonly files: readonly StringsOutput[] | undefined;
   /** The source locale, then the others in alphabetical order. */
   readonly coverage: readonly StringsCoverage[];
@@ -68,7 +70,7 @@ export function compileStrings(source: string, options: StringsOptions): Strings
     const gaps = strict ? coverage.filter(({ missing }) => missing.length > 0) : [];
     if (gaps.length > 0) return { files: undefined, coverage, diagnostics: [...diagnostics, ...gaps.map(gapError)] };
     return {
-      files: [...libraryFiles(library, fidlLibrary(library, messages), source), ...files],
+      files: [...libraryFiles(options, fidlLibrary(library, messages), source), ...files],
       coverage,
       diagnostics,
     };
@@ -80,7 +82,7 @@ export function compileStrings(source: string, options: StringsOptions): Strings
 
 /** Why the options cannot be used, if they cannot. */
 export function checkOptions(options: Partial<StringsOptions> | undefined): string | undefined {
-  const { sourceLocale, library, textRules } = options ?? {};
+  const { sourceLocale, library, textRules, language } = options ?? {};
   if (typeof sourceLocale !== "string" || !canonicalLocale(sourceLocale)) {
     return `the source locale must be a locale such as en or pt-BR, not ${excerpt(String(sourceLocale))}`;
   }
@@ -88,7 +90,8 @@ export function checkOptions(options: Partial<StringsOptions> | undefined): stri
     const rule = "lower-case letters and digits between dots, such as example.l10n";
     return `the library name must be ${rule}, not ${excerpt(String(library))}`;
   }
-  if (textRules === undefined || textRules === "android" || textRules === "fuchsia") return undefined;
+  if (textRules === undefined || textRules === "android" || textRules === "fuchsia")
+    return checkGenerateOptions({ language });
   return `the text rules must be "android" or "fuchsia", not ${excerpt(String(textRules))}`;
 }
 
@@ -97,9 +100,12 @@ function gapError({ file, locale, missing, total }: StringsCoverage): StringsDia
   return { severity: "error", file, line: 0, message };
 }
 
-function libraryFiles(library: string, fidl: string, source: string): StringsOutput[] {
+function libraryFiles({ library, language }: StringsOptions, fidl: string, source: string): StringsOutput[] {
   const path = `${library}.fidl`;
   const { ir, diagnostics } = compile({ libraries: [{ files: [{ name: path, text: fidl }] }] });
   if (!ir) throw new FileError(source, `its FIDL library does not compile: ${diagnostics[0]?.message}`);
-  return [{ path, content: fidl }, ...generate([ir]).map(({ name, text }) => ({ path: name, content: text }))];
+  return [
+    { path, content: fidl },
+    ...generate([ir], { language }).map(({ name, text }) => ({ path: name, content: text })),
+  ];
 }

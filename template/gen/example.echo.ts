@@ -2,66 +2,6 @@
 
 import * as $ from "zirconia/codegen/v1";
 
-export interface EchoEchoStringRequest {
-  /** FIDL: `value string:64` */
-  value: string;
-}
-export const EchoEchoStringRequest: $.Codec<EchoEchoStringRequest> = /* @__PURE__ */ $.struct("example.echo/EchoEchoStringRequest", {
-  size: 16,
-  offsets: { value: 0 },
-  write(e, at, v) {
-    e.string(at, v.value, 64);
-  },
-  read(d, at) {
-    return { value: d.string(at, 64) };
-  },
-});
-
-export interface EchoEchoStringResponse {
-  /** FIDL: `response string:64` */
-  response: string;
-}
-export const EchoEchoStringResponse: $.Codec<EchoEchoStringResponse> = /* @__PURE__ */ $.struct("example.echo/EchoEchoStringResponse", {
-  size: 16,
-  offsets: { response: 0 },
-  write(e, at, v) {
-    e.string(at, v.response, 64);
-  },
-  read(d, at) {
-    return { response: d.string(at, 64) };
-  },
-});
-
-export interface EchoOnStringRequest {
-  /** FIDL: `response string:64` */
-  response: string;
-}
-export const EchoOnStringRequest: $.Codec<EchoOnStringRequest> = /* @__PURE__ */ $.struct("example.echo/EchoOnStringRequest", {
-  size: 16,
-  offsets: { response: 0 },
-  write(e, at, v) {
-    e.string(at, v.response, 64);
-  },
-  read(d, at) {
-    return { response: d.string(at, 64) };
-  },
-});
-
-export interface EchoSendStringRequest {
-  /** FIDL: `value string:64` */
-  value: string;
-}
-export const EchoSendStringRequest: $.Codec<EchoSendStringRequest> = /* @__PURE__ */ $.struct("example.echo/EchoSendStringRequest", {
-  size: 16,
-  offsets: { value: 0 },
-  write(e, at, v) {
-    e.string(at, v.value, 64);
-  },
-  read(d, at) {
-    return { value: d.string(at, 64) };
-  },
-});
-
 /** Gives strings back. */
 export interface Echo {
   readonly name: "example.echo/Echo";
@@ -76,6 +16,71 @@ export interface Echo {
     readonly onString: $.EventMethod<EchoOnStringRequest>;
   };
 }
+
+export interface EchoEchoStringRequest {
+  /** FIDL: `value string:64` */
+  value: string;
+}
+
+export interface EchoEchoStringResponse {
+  /** FIDL: `response string:64` */
+  response: string;
+}
+
+export interface EchoOnStringRequest {
+  /** FIDL: `response string:64` */
+  response: string;
+}
+
+export interface EchoSendStringRequest {
+  /** FIDL: `value string:64` */
+  value: string;
+}
+
+export const EchoEchoStringRequest: $.Codec<EchoEchoStringRequest> = /* @__PURE__ */ $.struct("example.echo/EchoEchoStringRequest", {
+  size: 16,
+  offsets: { value: 0 },
+  write(e, at, v) {
+    e.string(at, v.value, 64);
+  },
+  read(d, at) {
+    return { value: d.string(at, 64) };
+  },
+});
+
+export const EchoEchoStringResponse: $.Codec<EchoEchoStringResponse> = /* @__PURE__ */ $.struct("example.echo/EchoEchoStringResponse", {
+  size: 16,
+  offsets: { response: 0 },
+  write(e, at, v) {
+    e.string(at, v.response, 64);
+  },
+  read(d, at) {
+    return { response: d.string(at, 64) };
+  },
+});
+
+export const EchoOnStringRequest: $.Codec<EchoOnStringRequest> = /* @__PURE__ */ $.struct("example.echo/EchoOnStringRequest", {
+  size: 16,
+  offsets: { response: 0 },
+  write(e, at, v) {
+    e.string(at, v.response, 64);
+  },
+  read(d, at) {
+    return { response: d.string(at, 64) };
+  },
+});
+
+export const EchoSendStringRequest: $.Codec<EchoSendStringRequest> = /* @__PURE__ */ $.struct("example.echo/EchoSendStringRequest", {
+  size: 16,
+  offsets: { value: 0 },
+  write(e, at, v) {
+    e.string(at, v.value, 64);
+  },
+  read(d, at) {
+    return { value: d.string(at, 64) };
+  },
+});
+
 export const Echo: Echo = {
   name: "example.echo/Echo",
   discoverableName: "example.echo.Echo",

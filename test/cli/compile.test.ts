@@ -105,3 +105,21 @@ test.each([
   const { code, stderr } = await runCli("compile", ...args, "--files", tempFolder(FILES)("base.fidl"));
   expect([code, stderr]).toEqual([2, expect.stringContaining(message)]);
 });
+
+test("an output replaces an earlier one, but anything else is kept", async () => {
+  const at = tempFolder({
+    "a.fidl": "library a;",
+    "b.fidl": "library b;",
+    "a.json": '{ "mine": 1 }',
+    "a.d": "all: a\n",
+  });
+  const run = (source, ...flags) =>
+    runCli("compile", "--json", at("a.json"), "--depfile", at("a.d"), ...flags, "--files", at(source));
+  expect(await run("a.fidl", "--werror")).toMatchObject({ code: 1, stderr: expect.stringContaining("zr-0112") });
+  expect((await run("a.fidl")).stderr.match(/zr-0112/g)).toHaveLength(2);
+  expect(await run("b.fidl")).toMatchObject({ code: 0, stderr: "" });
+  expect(["a.json.bak", "a.d.bak"].map((name) => readFileSync(at(name), "utf8"))).toEqual([
+    '{ "mine": 1 }',
+    "all: a\n",
+  ]);
+});

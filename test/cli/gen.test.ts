@@ -131,6 +131,25 @@ describe("options", () => {
   });
 });
 
+describe("JavaScript", () => {
+  test.each([
+    ["js", "d.ts"],
+    ["mjs", "d.mts"],
+    ["cjs", "d.cts"],
+  ])("--language %s writes modules and declarations, which it then knows as its own", async (language, types) => {
+    const { at, gen } = project({ "in/a.fidl": "library a; using zx; type A = resource struct { h zx.Handle; };" });
+    expect((await gen("--language", language)).stdout).toBe(`Wrote 2 files to ${at("out")}.\n`);
+    appendFileSync(at("in/a.fidl"), "const NEW bool = true;");
+    expect((await gen("--language", language, "--check")).code).toBe(1);
+    expect(await gen("--language", language)).toMatchObject({ code: 0, stderr: "" });
+    expect(listing(at("out"))).toEqual([`a.${language}`, `a.${types}`].sort());
+  });
+
+  test("has no choice of import extension", async () => {
+    expect((await project().gen("--language", "cjs", "--import-extension", ".ts")).code).toBe(2);
+  });
+});
+
 describe("JSON IR", () => {
   async function withIr() {
     const made = project();
@@ -154,12 +173,24 @@ describe("JSON IR", () => {
   );
 
   test.each([
-    [["ir/app.json"], "app/Line.from: it uses library base, which is not among the inputs"],
     [["in/app", "ir/base.json"], "give the sources of 'base'"],
     [["in", "ir/base.json"], "library 'base' is also given by"],
   ])("%j is refused", async (names, message) => {
     const { code, stderr } = await (await withIr()).from(...names);
     expect([code, stderr]).toEqual([1, expect.stringContaining(message)]);
+  });
+
+  test("one IR file is enough, and a note names the module that it lacks", async () => {
+    const { at, gen, read, from } = await withIr();
+    await gen();
+    expect(await from("ir/app.json")).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining("import library base"),
+    });
+    expect(listing(at("other"))).toEqual(["app.ts", "zx.ts"]);
+    expect(readFileSync(at("other/app.ts"), "utf8")).toBe(read("app.ts"));
+    expect(await from("ir/base.json")).toMatchObject({ code: 0, stderr: "" });
+    expect(listing(at("other"))).toEqual(listing(at("out")));
   });
 
   test("IR that is older than its dependency is refused", async () => {
@@ -220,8 +251,9 @@ describe("output", () => {
 
 test("a note says when the package is not one of ES modules, or --out looks like a file", async () => {
   const { at, gen } = project({ ...PROJECT, "package.json": "{}" });
-  expect(await gen()).toMatchObject({ code: 0, stderr: expect.stringContaining("npm pkg set type=module") });
+  expect(await gen("--language", "js")).toMatchObject({ code: 0, stderr: expect.stringContaining("mjs or cjs") });
+  for (const language of ["ts", "mjs", "cjs"]) expect((await gen("--language", language)).stderr).toBe("");
   writeFileSync(at("package.json"), '{ "type": "module" }');
-  expect(await runCli("gen", at("in"), "--out", at("other"))).toMatchObject({ code: 0, stderr: "" });
+  expect(await runCli("gen", at("in"), "--out", at("other"), "--language=js")).toMatchObject({ code: 0, stderr: "" });
   expect((await runCli("gen", at("in"), "--out", at("one.ts"))).stderr).toContain("--out names a folder");
 });

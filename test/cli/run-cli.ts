@@ -1,9 +1,7 @@
 import { spawn } from "node:child_process";
-import { fileURLToPath } from "node:url";
 import { onTestFinished, vi } from "vitest";
 import { runProgram } from "../../src/cli/program.js";
-
-const MAIN = fileURLToPath(new URL("../../src/cli/main.ts", import.meta.url));
+import { CLI } from "../support/programs.js";
 
 /** Runs a command line in this process, which is much quicker than starting one. */
 export async function runCli(...args: string[]) {
@@ -25,9 +23,10 @@ export async function runCli(...args: string[]) {
   }
 }
 
-/** Starts a TypeScript program, which ends with the test at the latest. */
+/** Starts a program, which ends with the test at the latest. Only a TypeScript one needs the slow loader. */
 export function startScript(script: string, args: string[], env: Record<string, string> = {}) {
-  const child = spawn(process.execPath, ["--import=tsx", "--conditions=zirconia-source", script, ...args], {
+  const flags = script.endsWith(".ts") ? ["--import=tsx", "--conditions=zirconia-source"] : [];
+  const child = spawn(process.execPath, [...flags, script, ...args], {
     env: { ...process.env, NO_COLOR: "1", FORCE_COLOR: undefined, ...env },
   });
   onTestFinished(() => void child.kill());
@@ -41,4 +40,4 @@ export function startScript(script: string, args: string[], env: Record<string, 
   return { child, output, exited };
 }
 
-export const startCli = (args: string[], env?: Record<string, string>) => startScript(MAIN, args, env);
+export const startCli = (args: string[], env?: Record<string, string>) => startScript(CLI, args, env);

@@ -1,45 +1,17 @@
 import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { decode, encode } from "zirconia";
 import { generate } from "zirconia/compiler";
-import { BY_KIND, MEMBERS, NAMES, OTHER_CASES, OTHER_CASES_LIBRARY } from "./clashing-names.js";
-import { compileText, Workspace } from "./workspace.js";
+import { BY_KIND, clashingLibraries, NAMES, OTHER_CASES } from "./clashing-names.js";
+import { Workspace } from "./workspace.js";
 
 const workspace = new Workspace();
 afterAll(() => workspace.remove());
 
-const USAGE = `
-import { encode } from "zirconia";
-import { class as Class, default as Default, Object as Obj, Uint8Array as Bytes } from "./clash.struct.js";
-import type { void as Void } from "./clash.alias.js";
-import { Table0, Table1, type Members } from "./clash.members.js";
-
-const bytes: Void = new Uint8Array(1);
-const value: Class = { bytes, next: null };
-for (const type of [Class, Default, Obj, Bytes]) encode(type, value);
-encode(Table0, {});
-encode(Table0, { constructor: 1 });
-encode(Table1, { toString: 1 });
-// @ts-expect-error
-encode(Table1, { toString: "1" });
-export const text: Members["constructor"] = "text";
-`;
-
-beforeAll(() => {
-  const texts = BY_KIND.map(({ text }) => text);
-  const used = BY_KIND.filter(({ kind }) => MEMBERS.includes(`using clash.${kind} `)).map(({ text }) => text);
-  const irs = [...[...texts, OTHER_CASES_LIBRARY].map((text) => compileText(text)), compileText(...used, MEMBERS)];
-  workspace.write([...generate(irs), { name: "usage.ts", text: USAGE }]);
-});
-
-test("the modules pass the strictest tsc options, and no comment hides a declaration", () => {
-  expect(workspace.typecheck()).toBe("");
-  const declarations = readFileSync(join(workspace.path, "out/clash.members.d.ts"), "utf8");
-  for (const name of ["TEXT", "Aliased", "Members", "Kinds", "Values", "Methods", "Directory"]) {
-    expect(declarations).toContain(`export declare const ${name}`);
-  }
-});
+const libraries = clashingLibraries();
+workspace.write(generate(libraries));
 
 test.each(BY_KIND.filter(({ kind }) => kind !== "alias"))(
   "each $kind is exported under its FIDL name",
@@ -89,4 +61,18 @@ test("strings and comments stay text", async () => {
   const text = readFileSync(join(workspace.path, "clash.members.ts"), "utf8");
   expect(text).toContain("throw new Error('escaped')");
   expect(text).not.toMatch(/[\u2028\u2029\u202e\u2066\ufeff]|@(internal|ts-|jsx|license)|MappingURL=/);
+});
+
+test.each(["mjs", "cjs"])("a .%s module exports what the TypeScript does, and encodes alike", async (language) => {
+  workspace.write(generate(libraries, { language }));
+  const load = (name) => createRequire(import.meta.url)(join(workspace.path, `${name}.${language}`));
+  const names = (module) =>
+    Object.keys(module)
+      .filter((name) => name !== "__esModule")
+      .sort();
+  for (const { name } of libraries) expect(names(load(name))).toEqual(names(await workspace.load(name)));
+  const [script, typed] = [load("clash.members"), await workspace.load("clash.members")];
+  const value = { valueOf: "v", a1: true, a1$: false };
+  expect(encode(script.Members, value).bytes).toEqual(encode(typed.Members, value).bytes);
+  expect(script.TEXT).toBe(typed.TEXT);
 });

@@ -1,5 +1,7 @@
 // Two libraries made only of names and comments that could trip generated code.
 
+import { compileText } from "./workspace.js";
+
 const words = (text: string) => text.trim().split(/\s+/);
 
 /** No two are the same to FIDL, which ignores case and underscores. */
@@ -74,3 +76,10 @@ ${each(NAMES, (name, i) => `s${i} other_struct.${name}; e${i} other_enum.${name}
 ${docs}open protocol Methods { ${docs} ${each(NAMES, (name) => `flexible ${name}(other_struct.${name}) -> ();`)} };
 ${docs}service Directory { ${docs} ${each(NAMES, (name) => `${name} client_end:other_protocol.${name};`)} };
 `;
+
+/** The IR of all of these libraries. */
+export function clashingLibraries() {
+  const texts = BY_KIND.map(({ text }) => text);
+  const used = BY_KIND.filter(({ kind }) => MEMBERS.includes(`using clash.${kind} `)).map(({ text }) => text);
+  return [...[...texts, OTHER_CASES_LIBRARY].map((text) => compileText(text)), compileText(...used, MEMBERS)];
+}

@@ -2,10 +2,12 @@ import { expect, test } from "vitest";
 import { generate, readIr, writeIr } from "zirconia/compiler";
 import { idsOf, irOf } from "../compiler/helpers.js";
 
-/** The protocols whose description says `extended: true`. */
+/** The protocols whose description has `extended`. */
 function extendedIn(ir) {
   const [{ text }] = generate([readIr(writeIr(ir))]);
-  return [...text.matchAll(/^export const (\w+): \w+ = \{\n(?: .*\n)*? {2}extended: true,/gm)].map(([, name]) => name);
+  return [...text.matchAll(/^export const (\w+): \w+ = \{\n(?: .*\n)*? {2}extended: \$\.extended,/gm)].map(
+    ([, name]) => name,
+  );
 }
 
 test.each(["current", "2022"])("@extended reaches the description through JSON IR, in the dialect %s", (dialect) => {

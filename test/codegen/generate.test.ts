@@ -5,75 +5,8 @@ import { afterAll, describe, expect, test } from "vitest";
 import { decode, encode } from "zirconia";
 import { GenerateError, generate } from "zirconia/compiler";
 import { camelCase } from "../../src/codegen/syntax/names.js";
+import { APP, BASE } from "./demo.js";
 import { compileOrThrow, compileText, Workspace } from "./workspace.js";
-
-const BASE = `library demo.base;
-type Mood = strict enum : int8 { GLAD = 1; };
-type Id = struct { value uint64; };
-alias Label = string:8;
-open protocol Node {
-  flexible Close() -> () error int32;
-  strict -> OnClosed(Id);
-};`;
-
-const APP = `
-/// The library's own words.
-library demo.app;
-using demo.base as base;
-using zx;
-
-const BIG uint64 = 0xffffffffffffffff;
-const HALF float32 = -0.5;
-const MOOD base.Mood = base.Mood.GLAD;
-const RIGHTS zx.Rights = zx.Rights.READ | zx.Rights.MAP;
-alias Key = base.Id;
-alias Feeling = base.Mood;
-alias Keys = vector<Key>:2;
-
-/// One entry.
-///
-///     indented
-type Entry = resource struct {
-  /// Who it is.
-  owner_id box<base.Id>;
-  mood Feeling;
-  label base.Label;
-  keys Keys:optional;
-  status zx.Status;
-  memory zx.Handle:<VMO, optional>;
-};
-
-@discoverable
-open protocol Folder {
-  compose base.Node;
-  strict GetURL() -> (struct { url string; });
-  flexible Count() -> (struct { count uint32; });
-  strict Sync() -> ();
-  strict Put(Entry);
-};
-
-@discoverable(name="other.Name")
-closed protocol Renamed {};
-
-service Files { main_folder client_end:Folder; };`;
-
-const TYPES = `
-import type { Client, Result, Vmo } from "zirconia";
-import type { Entry, Folder } from "./demo.app.js";
-
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-type Reply<K extends "close" | "getUrl" | "count" | "sync"> = Awaited<ReturnType<Client<Folder>[K]>>;
-export const checks: [
-  Same<Entry["ownerId"], { value: bigint } | null>,
-  Same<Entry["mood"], 1>,
-  Same<Entry["keys"], { value: bigint }[] | null>,
-  Same<Entry["memory"], Vmo | null>,
-  Same<Reply<"close">, Result<void, number>>,
-  Same<Reply<"getUrl">, { url: string }>,
-  Same<Reply<"count">, { count: number }>,
-  Same<Reply<"sync">, void>,
-] = [true, true, true, true, true, true, true, true];
-`;
 
 const base = compileText(BASE);
 const app = compileText(BASE, APP);
@@ -84,12 +17,6 @@ workspace.write(generate([base, app]));
 afterAll(() => workspace.remove());
 
 describe("a module", () => {
-  test("has the types of the value mapping, even when it is empty or has only constants", () => {
-    const sparse = ["library empty;", 'library constants; const A string = " $.x";', "library idle; protocol P {};"];
-    workspace.write([...generate(sparse.map((text) => compileText(text))), { name: "checks.ts", text: TYPES }]);
-    expect(workspace.typecheck()).toBe("");
-  });
-
   test("has constants, and an alias of a layout is that layout", async () => {
     const [module, other] = [await workspace.load("demo.app"), await workspace.load("demo.base")];
     expect(module).toMatchObject({ BIG: 2n ** 64n - 1n, HALF: -0.5, MOOD: 1, RIGHTS: 0x24 });
@@ -132,6 +59,22 @@ describe("a module", () => {
     const old = '@available(added=1) library old; @available(deprecated=2, note="use B") const A bool = true;';
     const ir = compileOrThrow({ libraries: [{ files: [{ name: "old.fidl", text: old }] }], available: { old: ["2"] } });
     expect(generate([ir])[0].text).toContain("/** @deprecated use B */\nexport const A = true;");
+  });
+
+  test("has its protocols first, then its types, and its codecs last", () => {
+    const [{ text }] = generate([app]);
+    const marks = [
+      "interface Folder",
+      "interface Files",
+      "const BIG",
+      "interface Entry",
+      "type Keys",
+      "const Entry",
+      "const Folder:",
+    ];
+    const places = marks.map((mark) => text.indexOf(`export ${mark}`));
+    expect(places).not.toContain(-1);
+    expect(places).toEqual(places.toSorted((a, b) => a - b));
   });
 
   test("a bundler drops the declarations that are not used", async () => {
@@ -187,6 +130,8 @@ describe("bad input", () => {
     expect(() => generate(app)).toThrow(/an array/);
     expect(() => generate([undefined])).toThrow(/IR of each library/);
     expect(() => generate([app], { importExtension: '"; x' })).toThrow(/importExtension/);
+    expect(() => generate([app], { language: "py" })).toThrow(/language must be/);
+    expect(() => generate([app], { language: "cjs", importExtension: ".js" })).toThrow(/only for TypeScript/);
     expect(() => generate([{ ...base, name: "../up" }])).toThrow(GenerateError);
   });
 
@@ -194,29 +139,6 @@ describe("bad input", () => {
     const rounded = structuredClone(base);
     for (const method of rounded.protocol_declarations[0].methods) method.ordinal = Number(method.ordinal);
     expect(() => generate([rounded])).toThrow(/lost digits/);
-  });
-
-  test("whichever string or number of the IR is replaced by code, it is refused or stays text", () => {
-    const leaves = (node: object, path: string[]): string[][] =>
-      Object.entries(node).flatMap(([key, child]) => {
-        if (key === "location") return [];
-        return typeof child === "object" ? leaves(child, [...path, key]) : [[...path, key]];
-      });
-    const outcomes = new Set<string>();
-    for (const ir of [base, app]) {
-      for (const path of leaves(ir, [])) {
-        const copy = structuredClone(ir);
-        const parent = path.slice(0, -1).reduce((node, key) => node[key], copy);
-        parent[path.at(-1)] += '"*/\n;INJECTED();/*"';
-        try {
-          const code = generate([copy])[0].text.replace(/\/\*[\s\S]*?\*\/|"(?:[^"\\\n]|\\.)*"/g, "");
-          outcomes.add(code.includes("INJECTED") ? path.join(".") : "text");
-        } catch (error) {
-          outcomes.add(error instanceof GenerateError ? "refused" : `${path.join(".")}: ${error}`);
-        }
-      }
-    }
-    expect([...outcomes].sort()).toEqual(["refused", "text"]);
   });
 });
 

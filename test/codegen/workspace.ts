@@ -26,15 +26,16 @@ export function compileText(...texts: string[]) {
   return compileOrThrow({ libraries: texts.map((text, index) => ({ files: [{ name: `${index}.fidl`, text }] })) });
 }
 
-const ENTRIES = ["index", "entry/codegen-v1"];
+const TSC_5 = join(PROJECT_ROOT, "node_modules/typescript-5/bin/tsc");
+
+/** Options that TypeScript 5.4 lacks. */
+const NEWER = { erasableSyntaxOnly: true, isolatedDeclarations: true, noUncheckedSideEffectImports: true };
 
 const STRICTEST = {
   allowUnreachableCode: false,
   allowUnusedLabels: false,
   declaration: true,
-  erasableSyntaxOnly: true,
   exactOptionalPropertyTypes: true,
-  isolatedDeclarations: true,
   isolatedModules: true,
   noEmit: false,
   noFallthroughCasesInSwitch: true,
@@ -42,7 +43,6 @@ const STRICTEST = {
   noImplicitReturns: true,
   noPropertyAccessFromIndexSignature: true,
   noUncheckedIndexedAccess: true,
-  noUncheckedSideEffectImports: true,
   noUnusedLocals: true,
   noUnusedParameters: true,
   strict: true,
@@ -61,44 +61,36 @@ export class Workspace {
     return import(pathToFileURL(join(this.path, `${library}.ts`)).href);
   }
 
-  /** What tsc, at its strictest, has against the folder's files: nothing, if all is well. */
-  typecheck() {
-    // As for a user, "zirconia" is the published declarations, from which the internal members are gone.
-    const types = {
-      extends: join(PROJECT_ROOT, "tsconfig.build.json"),
-      include: [],
-      files: ENTRIES.map((e) => join(PROJECT_ROOT, "src", `${e}.ts`)),
-    };
-    const emit = { emitDeclarationOnly: true, noCheck: true, sourceMap: false, outDir: "types" };
-    const paths = { zirconia: ["./types/index.d.ts"], "zirconia/codegen/v1": ["./types/entry/codegen-v1.d.ts"] };
-    const check = {
+  /** The errors that tsc, at its strictest, finds in the folder. As for a user, "zirconia" is the built declarations. */
+  typecheck(version: 5 | 7 = 7) {
+    const compilerOptions = {
       ...STRICTEST,
-      target: "es2022",
-      module: "nodenext",
-      lib: ["es2022", "esnext.disposable"],
-      types: ["node"],
-      skipLibCheck: true,
+      ...(version === 7 && NEWER),
+      target: "es2020",
+      module: "esnext",
+      moduleResolution: "bundler",
+      types: [],
       rootDir: ".",
       outDir: "out",
       emitDeclarationOnly: true,
-      paths,
     };
-    return (
-      this.#tsc("types.json", { ...types, compilerOptions: emit }) +
-      this.#tsc("check.json", { include: ["*.ts"], compilerOptions: check })
-    );
+    this.write([{ name: "check.json", text: JSON.stringify({ include: ["*.ts", "*.cts"], compilerOptions }) }]);
+    const args = [version === 7 ? TSC : TSC_5, "-p", "check.json"];
+    const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: this.path, encoding: "utf8" });
+    // The package check covers our own declarations. skipLibCheck would skip the generated ones too.
+    const isOurs = (line: string) => line.startsWith("../../dist/");
+    if (
+      stdout !== "" &&
+      stdout
+        .trimEnd()
+        .split(/\n(?! )/)
+        .every(isOurs)
+    )
+      return "";
+    return status === 0 ? "" : `tsc exited with ${status}\n${stdout.slice(0, 5000)}${stderr}`;
   }
 
   remove() {
     rmSync(this.path, { recursive: true, force: true });
-  }
-
-  #tsc(name: string, config: object) {
-    this.write([{ name, text: JSON.stringify(config) }]);
-    const { status, stdout, stderr } = spawnSync(process.execPath, [TSC, "-p", name], {
-      cwd: this.path,
-      encoding: "utf8",
-    });
-    return status === 0 ? "" : `tsc exited with ${status}\n${stdout.slice(0, 5000)}${stderr}`;
   }
 }

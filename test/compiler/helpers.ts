@@ -31,3 +31,28 @@ export function find(ir, name) {
 
 export const times = (count, line, separator = "\n") =>
   Array.from({ length: count }, (_, index) => line(index)).join(separator);
+
+const unmarked = (text) => text.replace(/[«»]/g, "");
+
+function markedPlace(source) {
+  const files = typeof source === "string" ? [/\blibrary\b/.test(source) ? source : `library a; ${source}`] : source;
+  const index = files.findIndex((text) => text.includes("«"));
+  if (index < 0) return {};
+  const [before, marked] = files[index].split(/[«»]/);
+  const lines = before.split("\n");
+  return { file: `${index}.fidl`, line: lines.length, column: lines.at(-1).length + 1, length: marked.length };
+}
+
+/** Checks an entry of invalid-sources.ts. */
+export function expectDiagnostics(ids, source, options?) {
+  const text = typeof source === "string" ? unmarked(source) : source.map(unmarked);
+  // An error at any version is an error at all of them.
+  const versioned = String(text).includes("@available");
+  for (const a of versioned ? [["1"], ["2"], ["7"], ["HEAD"]] : [["HEAD"]]) {
+    const { ir, diagnostics } = run(text, { available: { a, b: ["HEAD"] }, ...options });
+    expect(diagnostics.map(({ id }) => id).join(" ")).toBe(ids);
+    expect(diagnostics[0]).toMatchObject(markedPlace(source));
+    expect(diagnostics[0].message).not.toMatch(/%|undefined|\[object|''/);
+    expect(ir === undefined).toBe(diagnostics.some(({ severity }) => severity === "error"));
+  }
+}

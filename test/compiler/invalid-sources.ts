@@ -10,7 +10,7 @@ const kind = "type K = enum { A = 1; };";
 const driver = `@transport("Driver") protocol D {};`;
 const fdf = { dependencies: [`library fdf; ${kind} resource_definition handle { properties { subtype K; }; };`] };
 
-/** Faulty sources: every id that each must give, in order, and between «» the place of the first. */
+/** Every id that each must give, in order, and between «» the place of the first. */
 export const invalidSources = [
   ["fi-0001", "type «ß» = struct {};"],
   ["fi-0002", `const S string = «"one»\ntwo";`],
@@ -236,12 +236,16 @@ export const invalidSources = [
   ["zr-0006", `«»library a;${" ".repeat(8 * 1024 * 1024)}`],
   ["zr-0007", `alias «${"A".repeat(1025)}» = bool;`],
   ["zr-0008", `alias A = ${"vector<".repeat(100)}«bool»${">".repeat(100)};`],
-  ["zr-0009", `${V} type «T» = union { ${times(1100, (i) => `@available(added=${i + 1}) ${i + 1}: m${i} bool;`)} };`],
-  ["zr-0011", `type T = struct { ${"a b;".repeat(499_998)} «last» b; };`],
   ["zr-0012", "@extended protocol B {}; protocol P { compose «B»; };"],
   [
     "zr-0013",
     `protocol B { ${times(500, (i) => `M${i}();`)} }; ${times(200, (i) => `protocol P${i} { compose B; };`)} protocol Z { compose «B»; };`,
   ],
   [`${"fi-0052 ".repeat(200)}zr-0010`, `alias First = «X»; ${times(300, (i) => `alias A${i} = X;`)}`],
+];
+
+/** The same for sources that take long to compile. */
+export const largeInvalidSources = [
+  ["zr-0009", `${V} type «T» = union { ${times(1100, (i) => `@available(added=${i + 1}) ${i + 1}: m${i} bool;`)} };`],
+  ["zr-0011", `type T = struct { ${"a b;".repeat(499_998)} «last» b; };`],
 ];

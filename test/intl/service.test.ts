@@ -1,7 +1,7 @@
-import { execFileSync } from "node:child_process";
 import { expect, onTestFinished, test } from "vitest";
 import { OutgoingDirectory, ServiceDirectory } from "zirconia";
 import { createLookupServer, LookupProtocol, LookupStatus } from "zirconia/intl";
+import { compiled, runNode } from "../support/programs.js";
 
 const catalogues = [
   {
@@ -75,11 +75,7 @@ test.each([
   ["es-MX", "¡Hola, Ada! Tienes 3 mensajes nuevos. Tu computadora te desea un buen día."],
   ["ru fr", "Привет, Ada! У вас 3 новых сообщения. Votre ordinateur vous souhaite une bonne journée."],
   ["ja", "Hello, Ada! You have 3 new messages. Your computer wishes you a good day."],
-])("the greeter example greets %s", (locales, greeting) => {
-  const args = ["--import=tsx", "--conditions=zirconia-source", "examples/localized-greeter/main.ts"];
-  const output = execFileSync(process.execPath, [...args, ...locales.split(" ")], {
-    encoding: "utf8",
-    timeout: 50_000,
-  });
+])("the greeter example greets %s", async (locales, greeting) => {
+  const { stdout: output } = await runNode([compiled("examples/localized-greeter/main.ts"), ...locales.split(" ")]);
   expect(output).toBe(`direct:  ${greeting}\nservice: ${greeting}\n`);
 });

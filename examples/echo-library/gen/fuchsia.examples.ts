@@ -4,6 +4,44 @@
 
 import * as $ from "zirconia/codegen/v1";
 
+/** Gives strings back. */
+export interface Echo {
+  readonly name: "fuchsia.examples/Echo";
+  readonly discoverableName: "fuchsia.examples.Echo";
+  readonly openness: "closed";
+  readonly methods: {
+    /** Answers with the string. */
+    readonly echoString: $.TwoWayMethod<EchoEchoStringRequest, EchoEchoStringResponse>;
+    /** Has the string sent back as an `OnString` event. */
+    readonly sendString: $.OneWayMethod<EchoSendStringRequest>;
+    /** Follows each `SendString`. */
+    readonly onString: $.EventMethod<EchoOnStringRequest>;
+  };
+}
+
+/** Makes Echo servers that put a prefix before each string. */
+export interface EchoLauncher {
+  readonly name: "fuchsia.examples/EchoLauncher";
+  readonly discoverableName: "fuchsia.examples.EchoLauncher";
+  readonly openness: "closed";
+  readonly methods: {
+    /** The server makes the channel, so the client must wait for it. */
+    readonly getEcho: $.TwoWayMethod<EchoLauncherGetEchoRequest, EchoLauncherGetEchoResponse>;
+    /** The client makes the channel, and can call on it at once. */
+    readonly getEchoPipelined: $.OneWayMethod<EchoLauncherGetEchoPipelinedRequest>;
+  };
+}
+
+/** Two kinds of Echo, offered together. */
+export interface EchoService {
+  readonly name: "fuchsia.examples/EchoService";
+  readonly discoverableName: "fuchsia.examples.EchoService";
+  readonly members: {
+    readonly regularEcho: $.ServiceMember<Echo>;
+    readonly reversedEcho: $.ServiceMember<Echo>;
+  };
+}
+
 /** The most bytes of UTF-8 that a string in this library holds. */
 export const MAX_STRING_LENGTH = 32n;
 
@@ -11,6 +49,42 @@ export interface EchoEchoStringRequest {
   /** FIDL: `value string:32` */
   value: Text;
 }
+
+export interface EchoEchoStringResponse {
+  /** FIDL: `response string:32` */
+  response: Text;
+}
+
+export interface EchoLauncherGetEchoPipelinedRequest {
+  /** FIDL: `echo_prefix string:32` */
+  echoPrefix: Text;
+  /** FIDL: `request server_end:Echo` */
+  request: $.ServerEnd<Echo>;
+}
+
+export interface EchoLauncherGetEchoRequest {
+  /** FIDL: `echo_prefix string:32` */
+  echoPrefix: Text;
+}
+
+export interface EchoLauncherGetEchoResponse {
+  /** FIDL: `response client_end:Echo` */
+  response: $.ClientEnd<Echo>;
+}
+
+export interface EchoOnStringRequest {
+  /** FIDL: `response string:32` */
+  response: Text;
+}
+
+export interface EchoSendStringRequest {
+  /** FIDL: `value string:32` */
+  value: Text;
+}
+
+/** FIDL: `string:32` */
+export type Text = string;
+
 export const EchoEchoStringRequest: $.Codec<EchoEchoStringRequest> = /* @__PURE__ */ $.struct("fuchsia.examples/EchoEchoStringRequest", {
   size: 16,
   offsets: { value: 0 },
@@ -22,10 +96,6 @@ export const EchoEchoStringRequest: $.Codec<EchoEchoStringRequest> = /* @__PURE_
   },
 });
 
-export interface EchoEchoStringResponse {
-  /** FIDL: `response string:32` */
-  response: Text;
-}
 export const EchoEchoStringResponse: $.Codec<EchoEchoStringResponse> = /* @__PURE__ */ $.struct("fuchsia.examples/EchoEchoStringResponse", {
   size: 16,
   offsets: { response: 0 },
@@ -37,12 +107,6 @@ export const EchoEchoStringResponse: $.Codec<EchoEchoStringResponse> = /* @__PUR
   },
 });
 
-export interface EchoLauncherGetEchoPipelinedRequest {
-  /** FIDL: `echo_prefix string:32` */
-  echoPrefix: Text;
-  /** FIDL: `request server_end:Echo` */
-  request: $.ServerEnd<Echo>;
-}
 export const EchoLauncherGetEchoPipelinedRequest: $.Codec<EchoLauncherGetEchoPipelinedRequest> = /* @__PURE__ */ $.struct("fuchsia.examples/EchoLauncherGetEchoPipelinedRequest", {
   size: 24,
   resource: true,
@@ -58,10 +122,6 @@ export const EchoLauncherGetEchoPipelinedRequest: $.Codec<EchoLauncherGetEchoPip
   },
 });
 
-export interface EchoLauncherGetEchoRequest {
-  /** FIDL: `echo_prefix string:32` */
-  echoPrefix: Text;
-}
 export const EchoLauncherGetEchoRequest: $.Codec<EchoLauncherGetEchoRequest> = /* @__PURE__ */ $.struct("fuchsia.examples/EchoLauncherGetEchoRequest", {
   size: 16,
   offsets: { echoPrefix: 0 },
@@ -73,10 +133,6 @@ export const EchoLauncherGetEchoRequest: $.Codec<EchoLauncherGetEchoRequest> = /
   },
 });
 
-export interface EchoLauncherGetEchoResponse {
-  /** FIDL: `response client_end:Echo` */
-  response: $.ClientEnd<Echo>;
-}
 export const EchoLauncherGetEchoResponse: $.Codec<EchoLauncherGetEchoResponse> = /* @__PURE__ */ $.struct("fuchsia.examples/EchoLauncherGetEchoResponse", {
   size: 4,
   resource: true,
@@ -89,10 +145,6 @@ export const EchoLauncherGetEchoResponse: $.Codec<EchoLauncherGetEchoResponse> =
   },
 });
 
-export interface EchoOnStringRequest {
-  /** FIDL: `response string:32` */
-  response: Text;
-}
 export const EchoOnStringRequest: $.Codec<EchoOnStringRequest> = /* @__PURE__ */ $.struct("fuchsia.examples/EchoOnStringRequest", {
   size: 16,
   offsets: { response: 0 },
@@ -104,10 +156,6 @@ export const EchoOnStringRequest: $.Codec<EchoOnStringRequest> = /* @__PURE__ */
   },
 });
 
-export interface EchoSendStringRequest {
-  /** FIDL: `value string:32` */
-  value: Text;
-}
 export const EchoSendStringRequest: $.Codec<EchoSendStringRequest> = /* @__PURE__ */ $.struct("fuchsia.examples/EchoSendStringRequest", {
   size: 16,
   offsets: { value: 0 },
@@ -119,23 +167,6 @@ export const EchoSendStringRequest: $.Codec<EchoSendStringRequest> = /* @__PURE_
   },
 });
 
-/** FIDL: `string:32` */
-export type Text = string;
-
-/** Gives strings back. */
-export interface Echo {
-  readonly name: "fuchsia.examples/Echo";
-  readonly discoverableName: "fuchsia.examples.Echo";
-  readonly openness: "closed";
-  readonly methods: {
-    /** Answers with the string. */
-    readonly echoString: $.TwoWayMethod<EchoEchoStringRequest, EchoEchoStringResponse>;
-    /** Has the string sent back as an `OnString` event. */
-    readonly sendString: $.OneWayMethod<EchoSendStringRequest>;
-    /** Follows each `SendString`. */
-    readonly onString: $.EventMethod<EchoOnStringRequest>;
-  };
-}
 export const Echo: Echo = {
   name: "fuchsia.examples/Echo",
   discoverableName: "fuchsia.examples.Echo",
@@ -154,18 +185,6 @@ export const Echo: Echo = {
   },
 };
 
-/** Makes Echo servers that put a prefix before each string. */
-export interface EchoLauncher {
-  readonly name: "fuchsia.examples/EchoLauncher";
-  readonly discoverableName: "fuchsia.examples.EchoLauncher";
-  readonly openness: "closed";
-  readonly methods: {
-    /** The server makes the channel, so the client must wait for it. */
-    readonly getEcho: $.TwoWayMethod<EchoLauncherGetEchoRequest, EchoLauncherGetEchoResponse>;
-    /** The client makes the channel, and can call on it at once. */
-    readonly getEchoPipelined: $.OneWayMethod<EchoLauncherGetEchoPipelinedRequest>;
-  };
-}
 export const EchoLauncher: EchoLauncher = {
   name: "fuchsia.examples/EchoLauncher",
   discoverableName: "fuchsia.examples.EchoLauncher",
@@ -182,15 +201,6 @@ export const EchoLauncher: EchoLauncher = {
   },
 };
 
-/** Two kinds of Echo, offered together. */
-export interface EchoService {
-  readonly name: "fuchsia.examples/EchoService";
-  readonly discoverableName: "fuchsia.examples.EchoService";
-  readonly members: {
-    readonly regularEcho: $.ServiceMember<Echo>;
-    readonly reversedEcho: $.ServiceMember<Echo>;
-  };
-}
 export const EchoService: EchoService = {
   name: "fuchsia.examples/EchoService",
   discoverableName: "fuchsia.examples.EchoService",

@@ -2,126 +2,6 @@
 
 import * as $ from "zirconia/codegen/v1";
 
-/** The most keys in one page of an iteration. */
-export const PAGE_SIZE = 2;
-
-export type StoreError = number;
-export const StoreError = {
-  EMPTY_KEY: 1,
-  ALREADY_EXISTS: 2,
-  NOT_FOUND: 3,
-} as const;
-export const StoreError$codec: $.FlexibleEnumCodec<StoreError> = /* @__PURE__ */ $.flexibleEnum("examples.store/StoreError", "uint32", StoreError, 4294967295);
-
-export interface IteratorNextResponse {
-  /** FIDL: `keys vector<string:128>:2` */
-  keys: Key[];
-}
-export const IteratorNextResponse: $.Codec<IteratorNextResponse> = /* @__PURE__ */ $.struct("examples.store/IteratorNextResponse", {
-  size: 16,
-  offsets: { keys: 0 },
-  write(e, at, v) {
-    e.vector(at, v.keys, 16, (e, at, v) => e.string(at, v, 128), 2);
-  },
-  read(d, at) {
-    return { keys: d.vector(at, 16, (d, at) => d.string(at, 128), 2) };
-  },
-});
-
-export interface StoreGetRequest {
-  /** FIDL: `key string:128` */
-  key: Key;
-}
-export const StoreGetRequest: $.Codec<StoreGetRequest> = /* @__PURE__ */ $.struct("examples.store/StoreGetRequest", {
-  size: 16,
-  offsets: { key: 0 },
-  write(e, at, v) {
-    e.string(at, v.key, 128);
-  },
-  read(d, at) {
-    return { key: d.string(at, 128) };
-  },
-});
-
-export interface StoreIterateRequest {
-  /** FIDL: `iterator server_end:Iterator` */
-  iterator: $.ServerEnd<Iterator>;
-}
-export const StoreIterateRequest: $.Codec<StoreIterateRequest> = /* @__PURE__ */ $.struct("examples.store/StoreIterateRequest", {
-  size: 4,
-  resource: true,
-  offsets: { iterator: 0 },
-  write(e, at, v) {
-    e.endpoint(at, v.iterator, $.ServerEnd);
-  },
-  read(d, at) {
-    return { iterator: d.endpoint(at, $.ServerEnd<Iterator>) };
-  },
-});
-
-export interface StorePutRequest {
-  /** FIDL: `key string:128` */
-  key: Key;
-  /** FIDL: `value vector<uint8>:32768` */
-  value: Uint8Array;
-}
-export const StorePutRequest: $.Codec<StorePutRequest> = /* @__PURE__ */ $.struct("examples.store/StorePutRequest", {
-  size: 32,
-  offsets: { key: 0, value: 16 },
-  write(e, at, v) {
-    e.string(at, v.key, 128);
-    e.bytes(at + 16, v.value, 32768);
-  },
-  read(d, at) {
-    return { key: d.string(at, 128), value: d.bytes(at + 16, 32768) };
-  },
-});
-
-export interface Store_Get_Response {
-  /** FIDL: `value vector<uint8>:32768` */
-  value: Uint8Array;
-}
-export const Store_Get_Response: $.Codec<Store_Get_Response> = /* @__PURE__ */ $.struct("examples.store/Store_Get_Response", {
-  size: 16,
-  offsets: { value: 0 },
-  write(e, at, v) {
-    e.bytes(at, v.value, 32768);
-  },
-  read(d, at) {
-    return { value: d.bytes(at, 32768) };
-  },
-});
-
-export type Store_Put_Response = void;
-export const Store_Put_Response: $.Codec<Store_Put_Response> = /* @__PURE__ */ $.emptySuccess("examples.store/Store_Put_Response");
-
-export type Store_Get_Result =
-  | { kind: "response"; value: Store_Get_Response }
-  | { kind: "err"; value: StoreError }
-  | { kind: "frameworkErr"; value: number };
-export const Store_Get_Result: $.Codec<Store_Get_Result> = /* @__PURE__ */ $.union("examples.store/Store_Get_Result", {
-  members: [
-    [1, "response", 16, (e, at, v) => Store_Get_Response.write(e, at, v), (d, at) => Store_Get_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => StoreError$codec.write(e, at, v), (d, at) => StoreError$codec.read(d, at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
-
-export type Store_Put_Result =
-  | { kind: "response"; value: Store_Put_Response }
-  | { kind: "err"; value: StoreError }
-  | { kind: "frameworkErr"; value: number };
-export const Store_Put_Result: $.Codec<Store_Put_Result> = /* @__PURE__ */ $.union("examples.store/Store_Put_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Store_Put_Response.write(e, at, v), (d, at) => Store_Put_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => StoreError$codec.write(e, at, v), (d, at) => StoreError$codec.read(d, at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
-
-/** FIDL: `string:128` */
-export type Key = string;
-
 export interface Iterator {
   readonly name: "examples.store/Iterator";
   readonly openness: "closed";
@@ -130,15 +10,6 @@ export interface Iterator {
     readonly next: $.TwoWayMethod<void, IteratorNextResponse>;
   };
 }
-export const Iterator: Iterator = {
-  name: "examples.store/Iterator",
-  openness: "closed",
-  methods: {
-    next: {
-      kind: "twoWay", name: "Next", ordinal: 0x239ac25dad094662n, flexible: false, response: IteratorNextResponse,
-    },
-  },
-};
 
 /** Values by key. A key is written once. */
 export interface Store {
@@ -152,6 +23,146 @@ export interface Store {
     readonly iterate: $.OneWayMethod<StoreIterateRequest>;
   };
 }
+
+/** The most keys in one page of an iteration. */
+export const PAGE_SIZE = 2;
+
+export type StoreError = number;
+export const StoreError = {
+  EMPTY_KEY: 1,
+  ALREADY_EXISTS: 2,
+  NOT_FOUND: 3,
+} as const;
+
+export interface IteratorNextResponse {
+  /** FIDL: `keys vector<string:128>:2` */
+  keys: Key[];
+}
+
+export interface StoreGetRequest {
+  /** FIDL: `key string:128` */
+  key: Key;
+}
+
+export interface StoreIterateRequest {
+  /** FIDL: `iterator server_end:Iterator` */
+  iterator: $.ServerEnd<Iterator>;
+}
+
+export interface StorePutRequest {
+  /** FIDL: `key string:128` */
+  key: Key;
+  /** FIDL: `value vector<uint8>:32768` */
+  value: Uint8Array;
+}
+
+export interface Store_Get_Response {
+  /** FIDL: `value vector<uint8>:32768` */
+  value: Uint8Array;
+}
+
+export type Store_Put_Response = void;
+
+export type Store_Get_Result =
+  | { kind: "response"; value: Store_Get_Response }
+  | { kind: "err"; value: StoreError }
+  | { kind: "frameworkErr"; value: number };
+
+export type Store_Put_Result =
+  | { kind: "response"; value: Store_Put_Response }
+  | { kind: "err"; value: StoreError }
+  | { kind: "frameworkErr"; value: number };
+
+/** FIDL: `string:128` */
+export type Key = string;
+
+export const StoreError$codec: $.FlexibleEnumCodec<StoreError> = /* @__PURE__ */ $.flexibleEnum("examples.store/StoreError", "uint32", StoreError, 4294967295);
+
+export const IteratorNextResponse: $.Codec<IteratorNextResponse> = /* @__PURE__ */ $.struct("examples.store/IteratorNextResponse", {
+  size: 16,
+  offsets: { keys: 0 },
+  write(e, at, v) {
+    e.vector(at, v.keys, 16, (e, at, v) => e.string(at, v, 128), 2);
+  },
+  read(d, at) {
+    return { keys: d.vector(at, 16, (d, at) => d.string(at, 128), 2) };
+  },
+});
+
+export const StoreGetRequest: $.Codec<StoreGetRequest> = /* @__PURE__ */ $.struct("examples.store/StoreGetRequest", {
+  size: 16,
+  offsets: { key: 0 },
+  write(e, at, v) {
+    e.string(at, v.key, 128);
+  },
+  read(d, at) {
+    return { key: d.string(at, 128) };
+  },
+});
+
+export const StoreIterateRequest: $.Codec<StoreIterateRequest> = /* @__PURE__ */ $.struct("examples.store/StoreIterateRequest", {
+  size: 4,
+  resource: true,
+  offsets: { iterator: 0 },
+  write(e, at, v) {
+    e.endpoint(at, v.iterator, $.ServerEnd);
+  },
+  read(d, at) {
+    return { iterator: d.endpoint(at, $.ServerEnd<Iterator>) };
+  },
+});
+
+export const StorePutRequest: $.Codec<StorePutRequest> = /* @__PURE__ */ $.struct("examples.store/StorePutRequest", {
+  size: 32,
+  offsets: { key: 0, value: 16 },
+  write(e, at, v) {
+    e.string(at, v.key, 128);
+    e.bytes(at + 16, v.value, 32768);
+  },
+  read(d, at) {
+    return { key: d.string(at, 128), value: d.bytes(at + 16, 32768) };
+  },
+});
+
+export const Store_Get_Response: $.Codec<Store_Get_Response> = /* @__PURE__ */ $.struct("examples.store/Store_Get_Response", {
+  size: 16,
+  offsets: { value: 0 },
+  write(e, at, v) {
+    e.bytes(at, v.value, 32768);
+  },
+  read(d, at) {
+    return { value: d.bytes(at, 32768) };
+  },
+});
+
+export const Store_Put_Response: $.Codec<Store_Put_Response> = /* @__PURE__ */ $.emptySuccess("examples.store/Store_Put_Response");
+
+export const Store_Get_Result: $.Codec<Store_Get_Result> = /* @__PURE__ */ $.union("examples.store/Store_Get_Result", {
+  members: [
+    [1, "response", 16, (e, at, v) => Store_Get_Response.write(e, at, v), (d, at) => Store_Get_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => StoreError$codec.write(e, at, v), (d, at) => StoreError$codec.read(d, at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
+export const Store_Put_Result: $.Codec<Store_Put_Result> = /* @__PURE__ */ $.union("examples.store/Store_Put_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Store_Put_Response.write(e, at, v), (d, at) => Store_Put_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => StoreError$codec.write(e, at, v), (d, at) => StoreError$codec.read(d, at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
+export const Iterator: Iterator = {
+  name: "examples.store/Iterator",
+  openness: "closed",
+  methods: {
+    next: {
+      kind: "twoWay", name: "Next", ordinal: 0x239ac25dad094662n, flexible: false, response: IteratorNextResponse,
+    },
+  },
+};
+
 export const Store: Store = {
   name: "examples.store/Store",
   discoverableName: "examples.store.Store",

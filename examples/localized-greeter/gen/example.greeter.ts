@@ -12,4 +12,5 @@ export const MessageIds = {
   /** plurals: "You have %d new message. | You have %d new messages." */
   UNREAD: 17551500693401378027n,
 } as const;
+
 export const MessageIds$codec: $.EnumCodec<MessageIds> = /* @__PURE__ */ $.strictEnum("example.greeter/MessageIds", "uint64", MessageIds);

@@ -4,12 +4,28 @@
 
 import * as $ from "zirconia/codegen/v1";
 
+/** Counts prime numbers. A caller cannot tell one worker from a pool of them. */
+export interface Primes {
+  readonly name: "examples.primes/Primes";
+  readonly openness: "closed";
+  readonly methods: {
+    /** Counts the primes from `start` up to but not including `end`. */
+    readonly count: $.TwoWayMethod<PrimesCountRequest, PrimesCountResponse>;
+  };
+}
+
 export interface PrimesCountRequest {
   /** FIDL: `start uint32` */
   start: number;
   /** FIDL: `end uint32` */
   end: number;
 }
+
+export interface PrimesCountResponse {
+  /** FIDL: `count uint32` */
+  count: number;
+}
+
 export const PrimesCountRequest: $.Codec<PrimesCountRequest> = /* @__PURE__ */ $.struct("examples.primes/PrimesCountRequest", {
   size: 8,
   offsets: { start: 0, end: 4 },
@@ -22,10 +38,6 @@ export const PrimesCountRequest: $.Codec<PrimesCountRequest> = /* @__PURE__ */ $
   },
 });
 
-export interface PrimesCountResponse {
-  /** FIDL: `count uint32` */
-  count: number;
-}
 export const PrimesCountResponse: $.Codec<PrimesCountResponse> = /* @__PURE__ */ $.struct("examples.primes/PrimesCountResponse", {
   size: 4,
   offsets: { count: 0 },
@@ -37,15 +49,6 @@ export const PrimesCountResponse: $.Codec<PrimesCountResponse> = /* @__PURE__ */
   },
 });
 
-/** Counts prime numbers. A caller cannot tell one worker from a pool of them. */
-export interface Primes {
-  readonly name: "examples.primes/Primes";
-  readonly openness: "closed";
-  readonly methods: {
-    /** Counts the primes from `start` up to but not including `end`. */
-    readonly count: $.TwoWayMethod<PrimesCountRequest, PrimesCountResponse>;
-  };
-}
 export const Primes: Primes = {
   name: "examples.primes/Primes",
   openness: "closed",

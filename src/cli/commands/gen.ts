@@ -1,7 +1,7 @@
 import { Command, Option } from "commander";
 import { UsageError } from "../errors.js";
 import type { ModuleOptions } from "../libraries/modules.js";
-import { addReportOptions, addSourceOptions } from "../libraries/options.js";
+import { addReportOptions, addSourceOptions, languageOption } from "../libraries/options.js";
 import { print, printNote } from "../output.js";
 
 const NOTES = `
@@ -11,17 +11,22 @@ otherwise. --available, --experimental and --dialect can be repeated.
 
 Examples:
   zirconia gen fidl --out gen
+  zirconia gen fidl --out gen --language cjs
   zirconia gen fidl sdk/fuchsia.io sdk/fuchsia.unknown --out gen --watch
   zirconia gen fidl old --out gen --dialect my.old.library=2022`;
 
-/** `zirconia gen`: FIDL to TypeScript. */
+/** `zirconia gen`: FIDL to TypeScript or JavaScript. */
 export function genCommand(): Command {
-  const extension = new Option("--import-extension <extension>", "how modules import one another (default: .js)");
+  const extension = new Option(
+    "--import-extension <extension>",
+    "how TypeScript modules import one another (default: .js)",
+  );
   const command = new Command("gen")
-    .description("generate a TypeScript module for each FIDL library")
+    .description("generate a TypeScript or JavaScript module for each FIDL library")
     .argument("<paths...>", ".fidl files, JSON IR files, or folders of them")
     .requiredOption("-o, --out <dir>", "the folder to write the modules to");
   addSourceOptions(command)
+    .addOption(languageOption())
     .addOption(extension.choices([".js", ".ts", "none"]))
     .option("--check", "write nothing, and fail if a module is missing or out of date")
     .addOption(new Option("-w, --watch", "generate again whenever an input changes").conflicts("check"));
@@ -34,11 +39,11 @@ async function gen(inputs: string[], options: ModuleOptions & { watch?: boolean 
   const { report } = await import("../libraries/diagnostics.js");
   const { notesOnOutFolder } = await import("../libraries/out-folder.js");
   const update = (): void => {
-    const { paths, written, diagnostics } = updateModules(inputs, options);
+    const { paths, written, missingImports, diagnostics } = updateModules(inputs, options);
     process.exitCode = report(diagnostics, options);
     if (options.format === "json") return;
-    if (paths && process.exitCode === 0) print(summary(written, paths.length, options.out));
-    if (written > 0) for (const note of notesOnOutFolder(options.out)) printNote(`note: ${note}`);
+    if (paths && process.exitCode === 0) print(summary(written, paths.length, options));
+    if (written > 0) for (const note of notesOnOutFolder(options, missingImports)) printNote(`note: ${note}`);
     if (options.watch) print("Watching for changes.");
   };
   if (!options.watch) return update();
@@ -46,8 +51,9 @@ async function gen(inputs: string[], options: ModuleOptions & { watch?: boolean 
   watchInputs(inputs, update);
 }
 
-function summary(written: number, total: number, out: string): string {
-  const modules = (count: number): string => `${count} ${count === 1 ? "module" : "modules"}`;
-  if (written === 0) return `${out} is up to date (${modules(total)}).`;
-  return `Wrote ${modules(written)} to ${out}${written < total ? ` (${total - written} unchanged)` : ""}.`;
+function summary(written: number, total: number, { out, language = "ts" }: ModuleOptions): string {
+  const noun = language === "ts" ? "module" : "file";
+  const counted = (count: number): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+  if (written === 0) return `${out} is up to date (${counted(total)}).`;
+  return `Wrote ${counted(written)} to ${out}${written < total ? ` (${total - written} unchanged)` : ""}.`;
 }

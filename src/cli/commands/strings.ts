@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { Command, Option } from "commander";
 import type { StringsCoverage, StringsOptions } from "../../strings/index.js";
 import { EXIT_FAILURE, UsageError } from "../errors.js";
+import { languageOption } from "../libraries/options.js";
 import { print, printDiagnostic } from "../output.js";
 
 interface Flags extends StringsOptions {
@@ -29,6 +30,7 @@ export function stringsCommand(): Command {
         "whose rules for escapes, quotes and white space apply (default: by layout)",
       ).choices(["android", "fuchsia"]),
     )
+    .addOption(languageOption())
     .option("--strict", "fail if a translation lacks a message")
     .addHelpText("after", HELP)
     .action(run);

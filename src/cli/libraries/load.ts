@@ -6,6 +6,11 @@ import { type IrFile, readInputs } from "./inputs.js";
 import type { SourceOptions } from "./options.js";
 import { orderLibraries, type SourceLibrary } from "./order.js";
 
+export interface LoadOptions extends SourceOptions {
+  /** Accepts IR without the libraries that it uses. What it says of those is then not checked. */
+  readonly dependenciesOptional?: boolean;
+}
+
 export interface LoadResult {
   /** The IR of every library, the built-in zx included where it is used; undefined after an error. */
   readonly libraries: Library[] | undefined;
@@ -15,14 +20,14 @@ export interface LoadResult {
 }
 
 /** Gives the IR of the libraries in `paths`: .fidl files, JSON IR, and folders of them. Selects HEAD by default. */
-export function loadLibraries(paths: readonly string[], options: SourceOptions): LoadResult {
+export function loadLibraries(paths: readonly string[], options: LoadOptions): LoadResult {
   const diagnostics: Diagnostic[] = [];
   const inputs = readInputs(paths, diagnostics);
   const sources = orderLibraries(inputs.sources, diagnostics);
   const irFiles = chooseIr(inputs.irFiles, sources, diagnostics);
   const given = new Set([...sources.map(({ name }) => name), ...irFiles.map(({ library }) => library.name)]);
   const compiled = fails(diagnostics) ? undefined : compileSources(sources, options, diagnostics);
-  const libraries = compiled && joinIr(compiled, irFiles, diagnostics);
+  const libraries = compiled && joinIr(compiled, irFiles, options, diagnostics);
   return { libraries: fails(diagnostics) ? undefined : libraries, given, diagnostics };
 }
 
@@ -78,11 +83,17 @@ function withoutOrder(diagnostic: Diagnostic): Diagnostic {
   return { ...diagnostic, message: diagnostic.message.replace("the libraries given before this one", advice) };
 }
 
-function joinIr(compiled: readonly Library[], irFiles: readonly IrFile[], diagnostics: Diagnostic[]): Library[] {
+function joinIr(
+  compiled: readonly Library[],
+  irFiles: readonly IrFile[],
+  { dependenciesOptional }: LoadOptions,
+  diagnostics: Diagnostic[],
+): Library[] {
   const read = irFiles.map(({ library }) => library);
   const needsZx = read.some((library) => library.library_dependencies.some(({ name }) => name === "zx"));
   const zx = needsZx ? compile({ libraries: [{ files: [builtinZx()] }], defaultToHead: true }).ir : undefined;
   const byName = new Map([...(zx ? [zx] : []), ...compiled, ...read].map((each) => [each.name, each]));
-  for (const { path, library } of irFiles) collect(diagnostics, () => checkIr(library, path, byName));
+  for (const { path, library } of irFiles)
+    collect(diagnostics, () => checkIr(library, path, byName, dependenciesOptional));
   return [...byName.values()];
 }

@@ -29,6 +29,12 @@ export function addSourceOptions(command: Command): Command {
     .option("--dialect <[library=]dialect>", '"current" (the default) or "2022", for all libraries or one', addDialect);
 }
 
+/** The flag of every command that generates modules. */
+export function languageOption(): Option {
+  const help = "TypeScript (the default), or JavaScript with declarations: js and mjs are ES modules, cjs is CommonJS";
+  return new Option("--language <language>", help).choices(["ts", "js", "mjs", "cjs"]);
+}
+
 /** Adds the flags of {@link ReportOptions}. */
 export function addReportOptions(command: Command): Command {
   const format = new Option("--format <format>", "print diagnostics as text, or as JSON on standard output");

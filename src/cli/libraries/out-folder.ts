@@ -1,14 +1,18 @@
 import { existsSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { readText } from "../../files/index.js";
+import type { ModuleOptions } from "./modules.js";
 
-/** What is likely to surprise someone who has just generated modules into `out`. */
-export function notesOnOutFolder(out: string): string[] {
+/** What is likely to surprise someone who has just generated modules. */
+export function notesOnOutFolder({ out, language = "ts" }: ModuleOptions, missingImports: readonly string[]): string[] {
   const notes: string[] = [];
   if (/\.[cm]?[jt]s$/.test(out)) notes.push(`--out names a folder, so ${out} is one, with a module for each library`);
-  const manifest = nearestManifest(resolve(out));
+  for (const library of missingImports.filter((name) => !existsSync(join(out, `${name}.${language}`)))) {
+    notes.push(`the modules import library ${library}, which was not given; generate it into ${out} too`);
+  }
+  const manifest = language === "js" ? nearestManifest(resolve(out)) : undefined;
   if (manifest !== undefined && isCommonJs(manifest)) {
-    const cure = 'run "npm pkg set type=module" there, unless a bundler loads them';
+    const cure = "use --language mjs or cjs, unless a bundler loads them";
     notes.push(`the modules are ES modules, but ${relative(".", manifest)} lacks "type": "module"; ${cure}`);
   }
   return notes;

@@ -104,9 +104,9 @@ function readRequired(scope: ModuleScope, type: Type, at: string): string {
       return call(`d.${type.kind_v2}`, at, sizeOf(element), readFunction(scope, element), length);
     }
     case "handle":
-      return call(`d.handle<${handleClass(type.obj_type)}>`, at, ...handleConstraints(type));
+      return call(`d.handle${scope.typeArgument(handleClass(type.obj_type))}`, at, ...handleConstraints(type));
     case "endpoint":
-      return call("d.endpoint", at, `${endpointClass(type.role)}<${scope.refer(type.protocol, "type")}>`);
+      return call("d.endpoint", at, endpointClass(type.role) + scope.typeArgument(scope.refer(type.protocol, "type")));
     case "identifier": {
       if (!isBox(scope, type)) return call(`${scope.codec(type.identifier)}.read`, "d", at);
       return call("d.box", at, scope.structSize(type.identifier), readFunction(scope, { ...type, nullable: false }));

@@ -1,4 +1,4 @@
-// Structs, tables and unions: a type and a codec under one name.
+// Structs, tables and unions: a type and a codec of the same name.
 
 import type { OrdinalMember, Struct, Table, TypedElement, Union } from "../../ir/index.js";
 import { findAttribute, jsDoc } from "../syntax/comments.js";
@@ -6,6 +6,7 @@ import { GenerateError } from "../syntax/generate-error.js";
 import { fill, indent, type Lines, list, listOrColumn, PURE } from "../syntax/lines.js";
 import { count } from "../syntax/literals.js";
 import { isInherited, type Keyed, withKeys } from "../syntax/names.js";
+import type { Printed, Value } from "../syntax/statements.js";
 import { readExpression, readFunction, writeFunction, writeStatement } from "./coding.js";
 import type { ModuleScope } from "./scope.js";
 import { fidlType, isNullable, sizeOf, typeOf } from "./types.js";
@@ -15,14 +16,14 @@ const MAX_PADDING = 7;
 const ENVELOPE_SIZE = 8;
 const MAX_INLINED = 4;
 
-export function printStruct(scope: ModuleScope, struct: Struct): Lines {
+export function printStruct(scope: ModuleScope, struct: Struct): Printed {
   const name = scope.declare(struct.name);
   if (struct.is_empty_success_struct) {
-    return [
-      jsDoc(struct),
-      `export type ${name} = void;`,
-      `export const ${name}: $.Codec<${name}> = ${PURE} $.emptySuccess("${struct.name}");`,
-    ];
+    return {
+      doc: jsDoc(struct),
+      type: `export type ${name} = void;`,
+      values: [codec(name, `${PURE} $.emptySuccess("${struct.name}")`)],
+    };
   }
   const members = withKeys(struct.members).map((member) => ({
     ...member,
@@ -30,13 +31,9 @@ export function printStruct(scope: ModuleScope, struct: Struct): Lines {
   }));
   const gaps = paddingOf(struct);
   const fields = members.map((m) => `${m.key}: ${readExpression(scope, m.type, at(m.offset))}`);
-  return [
-    jsDoc(struct),
-    printInterface(
-      name,
-      members.map((m) => [memberDoc(scope, m), `${m.key}: ${memberType(scope, m)};`]),
-    ),
-    `export const ${name}: $.Codec<${name}> = ${PURE} $.struct("${struct.name}", {`,
+  const properties = members.map((m) => [memberDoc(scope, m), `${m.key}: ${memberType(scope, m)};`]);
+  const initializer = [
+    `${PURE} $.struct("${struct.name}", {`,
     `  size: ${count(struct.type_shape_v2.inline_size)},`,
     struct.resource && "  resource: true,",
     printSensitive(struct, members),
@@ -55,8 +52,13 @@ export function printStruct(scope: ModuleScope, struct: Struct): Lines {
     gaps.map((gap) => `    d.padding(${gap});`),
     indent(listOrColumn("return {", fields, "};", 4), 2),
     "  },",
-    "});",
+    "})",
   ];
+  return { doc: jsDoc(struct), type: printInterface(name, properties), values: [codec(name, initializer)] };
+}
+
+function codec(name: string, initializer: Lines): Value {
+  return { name, type: `$.Codec<${name}>`, initializer };
 }
 
 /** The offset and size of each run of padding, as arguments. An empty struct is one zero byte. */
@@ -69,19 +71,22 @@ function paddingOf({ members }: Struct): string[] {
     );
 }
 
-export function printTable(scope: ModuleScope, table: Table): Lines {
+export function printTable(scope: ModuleScope, table: Table): Printed {
   const name = scope.declare(table.name);
   const members = byOrdinal(table.members, MAX_TABLE_ORDINAL);
   const properties = members.map((member) => tableProperty(scope, member));
-  const type = [jsDoc(table), printInterface(name, properties)];
-  const head = `export const ${name}: $.Codec<${name}> = ${PURE} $.table("${table.name}"`;
-  if (members.length === 0) return [type, `${head}${table.resource ? ", { resource: true }" : ""});`];
+  const initializer = tableCodec(scope, table, members);
+  return { doc: jsDoc(table), type: printInterface(name, properties), values: [codec(name, initializer)] };
+}
+
+function tableCodec(scope: ModuleScope, table: Table, members: readonly Keyed<OrdinalMember>[]): Lines {
+  const head = `${PURE} $.table("${table.name}"`;
+  if (members.length === 0) return `${head}${table.resource ? ", { resource: true }" : ""})`;
   const rows = members.map((m) => `[${m.ordinal}, "${m.key}", ${sizeOf(m.type)}]`);
   // Each member is read once, into a local that is named after its ordinal.
   const locals = members.map((m) => `$${m.ordinal} = ${access(m.key)}`);
   const highest = members.map((m) => `$${m.ordinal} !== undefined ? ${m.ordinal} :`).reverse();
   return [
-    type,
     `${head}, {`,
     table.resource && "  resource: true,",
     printSensitive(table, members),
@@ -96,7 +101,7 @@ export function printTable(scope: ModuleScope, table: Table): Lines {
     members.map((m) => `      case ${m.ordinal}: v.${m.key} = ${readExpression(scope, m.type, "at")}; break;`),
     "    }",
     "  },",
-    "});",
+    "})",
   ];
 }
 
@@ -116,7 +121,7 @@ function tableProperty(scope: ModuleScope, member: Keyed<OrdinalMember>): Lines 
   return [memberDoc(scope, member), `${member.key}?: ${memberType(scope, member)}${inherited};`];
 }
 
-export function printUnion(scope: ModuleScope, union: Union): Lines {
+export function printUnion(scope: ModuleScope, union: Union): Printed {
   const name = scope.declare(union.name);
   const members = byOrdinal(union.members);
   const variants: [doc: Lines, type: string][] = members.map((m) => [
@@ -130,17 +135,19 @@ export function printUnion(scope: ModuleScope, union: Union): Lines {
     (m) =>
       `[${m.ordinal}, "${m.key}", ${sizeOf(m.type)}, ${writeFunction(scope, m.type)}, ${readFunction(scope, m.type)}],`,
   );
-  return [
-    jsDoc(union),
+  const type = [
     `export type ${name} =`,
     indent(variants.map(([doc, type], index) => [doc, `| ${type}${index === variants.length - 1 ? ";" : ""}`])),
-    `export const ${name}: $.Codec<${name}> = ${PURE} $.union("${union.name}", {`,
+  ];
+  const initializer = [
+    `${PURE} $.union("${union.name}", {`,
     !union.strict && "  flexible: true,",
     union.resource && "  resource: true,",
     printSensitive(union, members),
     rows.length === 0 ? "  members: []," : ["  members: [", indent(rows, 2), "  ],"],
-    "});",
+    "})",
   ];
+  return { doc: jsDoc(union), type, values: [codec(name, initializer)] };
 }
 
 function printSensitive(layout: Struct | Table, members: readonly Keyed<TypedElement>[]): Lines {

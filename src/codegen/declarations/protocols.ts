@@ -6,12 +6,13 @@ import { GenerateError } from "../syntax/generate-error.js";
 import { indent, type Lines, list } from "../syntax/lines.js";
 import { hexLiteral, oneOf, stringLiteral } from "../syntax/literals.js";
 import { type Keyed, withMethodKeys } from "../syntax/names.js";
+import type { Printed } from "../syntax/statements.js";
 import type { ModuleScope } from "./scope.js";
 import { typeOf } from "./types.js";
 
 const KINDS = { oneway: "oneWay", twoway: "twoWay", event: "event" } as const;
 
-export function printProtocol(scope: ModuleScope, protocol: Protocol): Lines {
+export function printProtocol(scope: ModuleScope, protocol: Protocol): Printed {
   const name = scope.declare(protocol.name);
   const methods = withMethodKeys(protocol.methods);
   const openness = oneOf(protocol.openness, ["open", "ajar", "closed"]);
@@ -21,31 +22,34 @@ export function printProtocol(scope: ModuleScope, protocol: Protocol): Lines {
   const extended = findAttribute(protocol, "extended");
   // IR from fidlc has not been checked, and `@extended(false)` must not come to mean its opposite.
   if (extended?.arguments.length) throw new GenerateError("@extended takes no arguments");
-  return [
-    jsDoc(protocol),
+  const type = [
     `export interface ${name} {`,
     `  readonly name: "${protocol.name}";`,
     discoverable && `  readonly discoverableName: ${discoverable};`,
     `  readonly openness: "${openness}";`,
-    extended && "  readonly extended: true;",
+    extended && "  readonly extended: $.Extended;",
     block(
       "readonly methods",
       methods.map((m) => [jsDoc(m), `readonly ${m.key}: ${methodType(scope, m)};`]),
       ";",
     ),
     "}",
-    `export const ${name}: ${name} = {`,
+  ];
+  const initializer = [
+    "{",
     `  name: "${protocol.name}",`,
     discoverable && `  discoverableName: ${discoverable},`,
     `  openness: "${openness}",`,
-    extended && "  extended: true,",
+    // A value of the runtime and not `true`, so that a bundle holds that code only where a protocol needs it.
+    extended && "  extended: $.extended,",
     block(
       "methods",
       methods.map((method) => printMethod(scope, method)),
       ",",
     ),
-    "};",
+    "}",
   ];
+  return { doc: jsDoc(protocol), type, values: [{ name, type: name, initializer }] };
 }
 
 function printMethod(scope: ModuleScope, method: Keyed<Method>): Lines {
@@ -100,14 +104,13 @@ function payloadCodec(scope: ModuleScope, declared: Type): string {
   return scope.codec(type.identifier);
 }
 
-export function printService(scope: ModuleScope, service: Service): Lines {
+export function printService(scope: ModuleScope, service: Service): Printed {
   const name = scope.declare(service.name);
   const members = withMethodKeys(service.members).map((member) => {
     if (member.type.kind_v2 !== "endpoint") throw new GenerateError(`its member ${member.name} is not a client_end`);
     return { ...member, protocol: scope.refer(member.type.protocol, "value") };
   });
-  return [
-    jsDoc(service),
+  const type = [
     `export interface ${name} {`,
     `  readonly name: "${service.name}";`,
     `  readonly discoverableName: "${dotted(service.name)}";`,
@@ -117,7 +120,9 @@ export function printService(scope: ModuleScope, service: Service): Lines {
       ";",
     ),
     "}",
-    `export const ${name}: ${name} = {`,
+  ];
+  const initializer = [
+    "{",
     `  name: "${service.name}",`,
     `  discoverableName: "${dotted(service.name)}",`,
     block(
@@ -125,8 +130,9 @@ export function printService(scope: ModuleScope, service: Service): Lines {
       members.map((m) => `${m.key}: { name: "${m.name}", protocol: ${m.protocol} },`),
       ",",
     ),
-    "};",
+    "}",
   ];
+  return { doc: jsDoc(service), type, values: [{ name, type: name, initializer }] };
 }
 
 function block(property: string, entries: Lines[], end: string): Lines {

@@ -2,6 +2,7 @@ import type { CompoundIdentifier, DeclarationKind, Library, LibraryDependency, S
 import { GenerateError } from "../syntax/generate-error.js";
 import { count } from "../syntax/literals.js";
 import { declaredName, namespaceName, splitName } from "../syntax/names.js";
+import type { Rename } from "../syntax/statements.js";
 
 /** What is known of a declaration. Of a library whose IR is not at hand, that is only its kind and size. */
 interface Known {
@@ -60,15 +61,17 @@ export class ModuleScope {
   readonly library: Library;
   /** The libraries referred to so far, and whether for more than types. */
   readonly imports = new Map<string, "type" | "value">();
-  /** Specifiers that export a suffixed declaration under its FIDL name as well. */
-  readonly renames: string[] = [];
+  /** The suffixed declarations, which are exported under their FIDL names as well. */
+  readonly renames: Rename[] = [];
+  private readonly isTypeScript: boolean;
   private readonly declared: Declarations;
   private readonly externalStructs = new Map<CompoundIdentifier, Known>();
   private readonly dependencies = new Map<string, LibraryDependency["declarations"]>();
   private readonly names = new Set<string>();
 
-  constructor(library: Library, declared: Declarations) {
+  constructor(library: Library, declared: Declarations, isTypeScript: boolean) {
     this.library = library;
+    this.isTypeScript = isTypeScript;
     this.declared = declared;
     for (const { name, declarations } of library.library_dependencies) this.dependencies.set(name, declarations);
     for (const struct of library.external_struct_declarations)
@@ -82,7 +85,7 @@ export class ModuleScope {
     if (this.names.has(short)) throw new GenerateError("it is declared twice");
     this.names.add(short);
     const declared = declaredName(short);
-    if (declared !== short) this.renames.push(`${as === "type" ? "type " : ""}${declared} as ${short}`);
+    if (declared !== short) this.renames.push({ local: declared, exported: short, isType: as === "type" });
     return declared;
   }
 
@@ -98,6 +101,11 @@ export class ModuleScope {
     if (kind === "enum" || kind === "bits") return `${this.qualifier(name, "value")}${splitName(name).short}$codec`;
     if (kind === "struct" || kind === "table" || kind === "union") return this.refer(name, "value");
     throw new GenerateError(`${name} is not a struct, table, union, enum or bits, and so has no wire form`);
+  }
+
+  /** A type argument within an expression, which JavaScript leaves out. */
+  typeArgument(type: string): string {
+    return this.isTypeScript ? `<${type}>` : "";
   }
 
   kindOf(name: CompoundIdentifier): DeclarationKind {

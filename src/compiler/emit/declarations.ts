@@ -4,7 +4,7 @@ import type * as ir from "../../ir/index.js";
 import { known } from "../common/collections.js";
 import { isDeprecatedAt } from "../common/versions.js";
 import { splitList } from "../evaluate/official-attributes.js";
-import { type Field, findArgument, fullName, type Method, nameAt, type Revision } from "../model/library.js";
+import { type Field, findArgument, fullName, type Method, type Revision } from "../model/library.js";
 import { follow } from "../model/lookup.js";
 import { primitiveOf } from "../model/types.js";
 import { emitAlias, emitPartialType, emitType, emitTypeUse } from "./types.js";
@@ -30,7 +30,7 @@ function layout(revision: Revision): ir.Layout {
 
 /** A member's name, location and deprecation. Its attributes stand in a different place for each kind. */
 function member({ member }: Field, { version, declaration }: Revision): ir.Element {
-  const name = nameAt(member, version);
+  const { name } = member;
   const location =
     declaration.origin === "result"
       ? { filename: "generated", line: known(member.ordinal).value, column: 1, length: name.length }

@@ -12,7 +12,6 @@ import {
   fullName,
   type Method,
   type MethodEntry,
-  nameAt,
   type Revision,
   type TypeUse,
 } from "../model/library.js";
@@ -116,7 +115,7 @@ function evaluateMethod(field: Field, owner: Revision): Method {
   if (error) checkErrorType(error, owner);
 
   const selector = selectorOf(field, owner);
-  const canonicalName = canonical(nameAt(member, owner.version));
+  const canonicalName = canonical(member.name);
   const ordinal = ordinalOf(selector);
   const attributeWeight = Math.floor(textLength(field.attributes) / 64);
   return { field, owner, canonicalName, strict, selector, ordinal, request, response, result, attributeWeight };

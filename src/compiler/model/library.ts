@@ -2,7 +2,7 @@
 
 import type { Openness, PrimitiveSubtype, TypeShape } from "../../ir/index.js";
 import type { Source, Span } from "../common/source.js";
-import { MERGED, type Version } from "../common/versions.js";
+import type { Version } from "../common/versions.js";
 import type { Reporter } from "../diagnostics/reporter.js";
 import type {
   ArgumentNode,
@@ -190,11 +190,6 @@ export interface Attribute {
 
 export function fullName({ library, declaration }: Revision): string {
   return `${library.name}/${declaration.name}`;
-}
-
-/** A removed member goes by its new name where several versions are selected. */
-export function nameAt({ name, availability }: Element, version: Version): string {
-  return version === MERGED && availability.merged ? (availability.renamed ?? name) : name;
 }
 
 export function findArgument(attributes: Attribute[], attribute: string, name = "value"): Argument | undefined {

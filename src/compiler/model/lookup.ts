@@ -59,12 +59,7 @@ export function follow(reference: Reference, scope: VersionScope): Target | unde
 }
 
 export function fieldNamed(revision: Revision, name: string): Field | undefined {
-  if (!revision.fieldsByName) {
-    // Where several versions are selected, a removed member may share its name with a current one, which wins.
-    const removed = ({ member }: Field): number => Number(member.availability.merged);
-    const fields = revision.fields.toSorted((a, b) => removed(b) - removed(a));
-    revision.fieldsByName = new Map(fields.map((field) => [field.member.name, field]));
-  }
+  revision.fieldsByName ??= new Map(revision.fields.map((field) => [field.member.name, field]));
   return revision.fieldsByName.get(name);
 }
 

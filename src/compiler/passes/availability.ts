@@ -1,4 +1,4 @@
-import { isIdentifier, isLibraryPart } from "../common/names.js";
+import { isLibraryPart } from "../common/names.js";
 import { textOf } from "../common/source.js";
 import { type Availability, HEAD, MERGED, NEVER, UNVERSIONED, type Version, versionName } from "../common/versions.js";
 import { earlyAttribute } from "../evaluate/attributes.js";
@@ -64,10 +64,6 @@ function assign(element: Element, parent: Element | undefined, library: Library)
     element.kind !== "modifier" &&
     (library.run.selection.get(library.platform) ?? []).some(isSelected);
   const renamed = given.get("renamed")?.value.value.toString();
-  // Only an element that comes back goes by its new name.
-  if (returns && renamed !== undefined && !isIdentifier(renamed)) {
-    library.run.reporter.report("invalidIdentifier", attribute.node.span, renamed);
-  }
   element.availability = {
     ...range,
     deprecated: deprecated ?? inheritedDeprecation,

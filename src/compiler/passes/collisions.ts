@@ -1,7 +1,7 @@
 import { groupBy } from "../common/collections.js";
 import { canonical } from "../common/names.js";
 import { existsAt, MERGED, type Version, versionName } from "../common/versions.js";
-import { type Library, nameAt } from "../model/library.js";
+import type { Library } from "../model/library.js";
 import type { Element } from "../syntax/nodes.js";
 import { OPENNESS, STRICTNESS } from "../syntax/parse-attributes.js";
 
@@ -40,10 +40,13 @@ function clashes(elements: readonly Element[], keyOf: (element: Element) => stri
   return found;
 }
 
-/** Removed elements come back where several versions are selected, and may meet a later element of the same name there. */
+/**
+ * Removed elements come back where several versions are selected, and may meet a later element of the same name there.
+ * As in fidlc, they keep their old names even if they are `renamed`.
+ */
 function mergedClashes(elements: readonly Element[]): Clash[] {
   const present = elements.filter(({ availability }) => existsAt(availability, MERGED));
-  return [...groupBy(present, (element) => canonical(nameAt(element, MERGED))).values()].flatMap(([other, ...rest]) =>
+  return [...groupBy(present, (element) => canonical(element.name)).values()].flatMap(([other, ...rest]) =>
     rest.flatMap((element) => (other ? [{ element, other, version: MERGED }] : [])),
   );
 }
@@ -52,13 +55,15 @@ function checkNames(elements: readonly Element[], { run: { reporter }, selected 
   let found = clashes(elements, ({ name }) => canonical(name));
   if (found.length === 0 && selected === MERGED) found = mergedClashes(elements);
   for (const { element, other, version } of found) {
-    const [name, otherName] = [nameAt(element, version), nameAt(other, version)];
+    const [name, otherName] = [element.name, other.name];
     const { span, availability } = element;
     const always =
       availability.added === other.availability.added && availability.removed === other.availability.removed;
+    const isRenamed = version === MERGED && [element, other].some((each) => each.availability.renamed !== undefined);
+    const hint = isRenamed ? "A removed member keeps its old name, even with 'renamed'." : undefined;
     if (always && name === otherName) reporter.report("nameCollision", span, name, other.span);
     else if (always) reporter.report("canonicalCollision", span, name, otherName, other.span, canonical(name));
-    else if (name === otherName) reporter.report("nameOverlap", span, name, other.span, versionName(version));
+    else if (name === otherName) reporter.report("nameOverlap", span, name, other.span, versionName(version), hint);
     else reporter.report("canonicalOverlap", span, name, otherName, other.span, versionName(version));
   }
 }

@@ -4,6 +4,21 @@
 
 import * as $ from "zirconia/codegen/v1";
 
+/** Finds messages by id. Each request names its locales, so one connection can serve many users. */
+export interface Lookup {
+  readonly name: "zirconia.intl/Lookup";
+  readonly discoverableName: "zirconia.intl.Lookup";
+  readonly openness: "open";
+  readonly methods: {
+    /** The text of a message, with its placeholders unfilled. */
+    readonly getString: $.TwoWayMethod<LookupGetStringRequest, $.Result<Lookup_GetString_Response, LookupError>>;
+    /** The items of a string array. */
+    readonly getStringArray: $.TwoWayMethod<LookupGetStringArrayRequest, $.Result<Lookup_GetStringArray_Response, LookupError>>;
+    /** The text of a message, with its placeholders filled. */
+    readonly format: $.TwoWayMethod<LookupFormatRequest, $.Result<Lookup_Format_Response, LookupError>>;
+  };
+}
+
 /** Why there is no text. The numbers are those of a local Lookup. */
 export type LookupError = number;
 export const LookupError = {
@@ -14,7 +29,6 @@ export const LookupError = {
   /** No locale matches, or the server's data is missing or damaged. */
   INTERNAL: 111,
 } as const;
-export const LookupError$codec: $.FlexibleEnumCodec<LookupError> = /* @__PURE__ */ $.flexibleEnum("zirconia.intl/LookupError", "uint32", LookupError, 4294967295);
 
 export interface LookupFormatRequest {
   /** FIDL: `locale_ids vector<string:255>:64` */
@@ -24,22 +38,6 @@ export interface LookupFormatRequest {
   /** FIDL: `values Values` */
   values: Values;
 }
-export const LookupFormatRequest: $.Codec<LookupFormatRequest> = /* @__PURE__ */ $.struct("zirconia.intl/LookupFormatRequest", {
-  size: 40,
-  offsets: { localeIds: 0, id: 16, values: 24 },
-  write(e, at, v) {
-    e.vector(at, v.localeIds, 16, (e, at, v) => e.string(at, v, 255), 64);
-    e.uint64(at + 16, v.id);
-    Values.write(e, at + 24, v.values);
-  },
-  read(d, at) {
-    return {
-      localeIds: d.vector(at, 16, (d, at) => d.string(at, 255), 64),
-      id: d.uint64(at + 16),
-      values: Values.read(d, at + 24),
-    };
-  },
-});
 
 export interface LookupGetStringArrayRequest {
   /** FIDL: `locale_ids vector<string:255>:64` */
@@ -47,17 +45,6 @@ export interface LookupGetStringArrayRequest {
   /** FIDL: `id uint64` */
   id: bigint;
 }
-export const LookupGetStringArrayRequest: $.Codec<LookupGetStringArrayRequest> = /* @__PURE__ */ $.struct("zirconia.intl/LookupGetStringArrayRequest", {
-  size: 24,
-  offsets: { localeIds: 0, id: 16 },
-  write(e, at, v) {
-    e.vector(at, v.localeIds, 16, (e, at, v) => e.string(at, v, 255), 64);
-    e.uint64(at + 16, v.id);
-  },
-  read(d, at) {
-    return { localeIds: d.vector(at, 16, (d, at) => d.string(at, 255), 64), id: d.uint64(at + 16) };
-  },
-});
 
 export interface LookupGetStringRequest {
   /** FIDL: `locale_ids vector<string:255>:64` */
@@ -65,62 +52,21 @@ export interface LookupGetStringRequest {
   /** FIDL: `id uint64` */
   id: bigint;
 }
-export const LookupGetStringRequest: $.Codec<LookupGetStringRequest> = /* @__PURE__ */ $.struct("zirconia.intl/LookupGetStringRequest", {
-  size: 24,
-  offsets: { localeIds: 0, id: 16 },
-  write(e, at, v) {
-    e.vector(at, v.localeIds, 16, (e, at, v) => e.string(at, v, 255), 64);
-    e.uint64(at + 16, v.id);
-  },
-  read(d, at) {
-    return { localeIds: d.vector(at, 16, (d, at) => d.string(at, 255), 64), id: d.uint64(at + 16) };
-  },
-});
 
 export interface Lookup_Format_Response {
   /** FIDL: `text string` */
   text: string;
 }
-export const Lookup_Format_Response: $.Codec<Lookup_Format_Response> = /* @__PURE__ */ $.struct("zirconia.intl/Lookup_Format_Response", {
-  size: 16,
-  offsets: { text: 0 },
-  write(e, at, v) {
-    e.string(at, v.text);
-  },
-  read(d, at) {
-    return { text: d.string(at) };
-  },
-});
 
 export interface Lookup_GetStringArray_Response {
   /** FIDL: `items vector<string>` */
   items: string[];
 }
-export const Lookup_GetStringArray_Response: $.Codec<Lookup_GetStringArray_Response> = /* @__PURE__ */ $.struct("zirconia.intl/Lookup_GetStringArray_Response", {
-  size: 16,
-  offsets: { items: 0 },
-  write(e, at, v) {
-    e.vector(at, v.items, 16, (e, at, v) => e.string(at, v));
-  },
-  read(d, at) {
-    return { items: d.vector(at, 16, (d, at) => d.string(at)) };
-  },
-});
 
 export interface Lookup_GetString_Response {
   /** FIDL: `text string` */
   text: string;
 }
-export const Lookup_GetString_Response: $.Codec<Lookup_GetString_Response> = /* @__PURE__ */ $.struct("zirconia.intl/Lookup_GetString_Response", {
-  size: 16,
-  offsets: { text: 0 },
-  write(e, at, v) {
-    e.string(at, v.text);
-  },
-  read(d, at) {
-    return { text: d.string(at) };
-  },
-});
 
 export interface NamedValue {
   /** FIDL: `name string:255` */
@@ -128,17 +74,6 @@ export interface NamedValue {
   /** FIDL: `value Value` */
   value: Value;
 }
-export const NamedValue: $.Codec<NamedValue> = /* @__PURE__ */ $.struct("zirconia.intl/NamedValue", {
-  size: 32,
-  offsets: { name: 0, value: 16 },
-  write(e, at, v) {
-    e.string(at, v.name, 255);
-    Value.write(e, at + 16, v.value);
-  },
-  read(d, at) {
-    return { name: d.string(at, 255), value: Value.read(d, at + 16) };
-  },
-});
 
 /** What fills the placeholders of a message. */
 export interface Values {
@@ -155,57 +90,21 @@ export interface Values {
    */
   named?: NamedValue[];
 }
-export const Values: $.Codec<Values> = /* @__PURE__ */ $.table("zirconia.intl/Values", {
-  members: [[1, "positional", 16], [2, "named", 16]],
-  write(e, at, v) {
-    const $1 = v.positional, $2 = v.named;
-    at = e.table(at, $2 !== undefined ? 2 : $1 !== undefined ? 1 : 0);
-    if ($1 !== undefined) { e.vector(e.open(at, 16), $1, 16, (e, at, v) => Value.write(e, at, v), 256); e.close(at); }
-    if ($2 !== undefined) { e.vector(e.open(at + 8, 16), $2, 32, (e, at, v) => NamedValue.write(e, at, v), 256); e.close(at + 8); }
-  },
-  read(d, at, ordinal, v) {
-    switch (ordinal) {
-      case 1: v.positional = d.vector(at, 16, (d, at) => Value.read(d, at), 256); break;
-      case 2: v.named = d.vector(at, 32, (d, at) => NamedValue.read(d, at), 256); break;
-    }
-  },
-});
 
 export type Lookup_Format_Result =
   | { kind: "response"; value: Lookup_Format_Response }
   | { kind: "err"; value: LookupError }
   | { kind: "frameworkErr"; value: number };
-export const Lookup_Format_Result: $.Codec<Lookup_Format_Result> = /* @__PURE__ */ $.union("zirconia.intl/Lookup_Format_Result", {
-  members: [
-    [1, "response", 16, (e, at, v) => Lookup_Format_Response.write(e, at, v), (d, at) => Lookup_Format_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => LookupError$codec.write(e, at, v), (d, at) => LookupError$codec.read(d, at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
 
 export type Lookup_GetStringArray_Result =
   | { kind: "response"; value: Lookup_GetStringArray_Response }
   | { kind: "err"; value: LookupError }
   | { kind: "frameworkErr"; value: number };
-export const Lookup_GetStringArray_Result: $.Codec<Lookup_GetStringArray_Result> = /* @__PURE__ */ $.union("zirconia.intl/Lookup_GetStringArray_Result", {
-  members: [
-    [1, "response", 16, (e, at, v) => Lookup_GetStringArray_Response.write(e, at, v), (d, at) => Lookup_GetStringArray_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => LookupError$codec.write(e, at, v), (d, at) => LookupError$codec.read(d, at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
 
 export type Lookup_GetString_Result =
   | { kind: "response"; value: Lookup_GetString_Response }
   | { kind: "err"; value: LookupError }
   | { kind: "frameworkErr"; value: number };
-export const Lookup_GetString_Result: $.Codec<Lookup_GetString_Result> = /* @__PURE__ */ $.union("zirconia.intl/Lookup_GetString_Result", {
-  members: [
-    [1, "response", 16, (e, at, v) => Lookup_GetString_Response.write(e, at, v), (d, at) => Lookup_GetString_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => LookupError$codec.write(e, at, v), (d, at) => LookupError$codec.read(d, at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
 
 /** A value to put into a message. */
 export type Value =
@@ -224,6 +123,142 @@ export type Value =
    */
   | { kind: "date"; value: number }
   | $.UnknownVariant;
+
+/**
+ * A user's locales, most preferred first.
+ *
+ * FIDL: `vector<string:255>:64`
+ */
+export type LocaleIds = string[];
+
+export const LookupError$codec: $.FlexibleEnumCodec<LookupError> = /* @__PURE__ */ $.flexibleEnum("zirconia.intl/LookupError", "uint32", LookupError, 4294967295);
+
+export const LookupFormatRequest: $.Codec<LookupFormatRequest> = /* @__PURE__ */ $.struct("zirconia.intl/LookupFormatRequest", {
+  size: 40,
+  offsets: { localeIds: 0, id: 16, values: 24 },
+  write(e, at, v) {
+    e.vector(at, v.localeIds, 16, (e, at, v) => e.string(at, v, 255), 64);
+    e.uint64(at + 16, v.id);
+    Values.write(e, at + 24, v.values);
+  },
+  read(d, at) {
+    return {
+      localeIds: d.vector(at, 16, (d, at) => d.string(at, 255), 64),
+      id: d.uint64(at + 16),
+      values: Values.read(d, at + 24),
+    };
+  },
+});
+
+export const LookupGetStringArrayRequest: $.Codec<LookupGetStringArrayRequest> = /* @__PURE__ */ $.struct("zirconia.intl/LookupGetStringArrayRequest", {
+  size: 24,
+  offsets: { localeIds: 0, id: 16 },
+  write(e, at, v) {
+    e.vector(at, v.localeIds, 16, (e, at, v) => e.string(at, v, 255), 64);
+    e.uint64(at + 16, v.id);
+  },
+  read(d, at) {
+    return { localeIds: d.vector(at, 16, (d, at) => d.string(at, 255), 64), id: d.uint64(at + 16) };
+  },
+});
+
+export const LookupGetStringRequest: $.Codec<LookupGetStringRequest> = /* @__PURE__ */ $.struct("zirconia.intl/LookupGetStringRequest", {
+  size: 24,
+  offsets: { localeIds: 0, id: 16 },
+  write(e, at, v) {
+    e.vector(at, v.localeIds, 16, (e, at, v) => e.string(at, v, 255), 64);
+    e.uint64(at + 16, v.id);
+  },
+  read(d, at) {
+    return { localeIds: d.vector(at, 16, (d, at) => d.string(at, 255), 64), id: d.uint64(at + 16) };
+  },
+});
+
+export const Lookup_Format_Response: $.Codec<Lookup_Format_Response> = /* @__PURE__ */ $.struct("zirconia.intl/Lookup_Format_Response", {
+  size: 16,
+  offsets: { text: 0 },
+  write(e, at, v) {
+    e.string(at, v.text);
+  },
+  read(d, at) {
+    return { text: d.string(at) };
+  },
+});
+
+export const Lookup_GetStringArray_Response: $.Codec<Lookup_GetStringArray_Response> = /* @__PURE__ */ $.struct("zirconia.intl/Lookup_GetStringArray_Response", {
+  size: 16,
+  offsets: { items: 0 },
+  write(e, at, v) {
+    e.vector(at, v.items, 16, (e, at, v) => e.string(at, v));
+  },
+  read(d, at) {
+    return { items: d.vector(at, 16, (d, at) => d.string(at)) };
+  },
+});
+
+export const Lookup_GetString_Response: $.Codec<Lookup_GetString_Response> = /* @__PURE__ */ $.struct("zirconia.intl/Lookup_GetString_Response", {
+  size: 16,
+  offsets: { text: 0 },
+  write(e, at, v) {
+    e.string(at, v.text);
+  },
+  read(d, at) {
+    return { text: d.string(at) };
+  },
+});
+
+export const NamedValue: $.Codec<NamedValue> = /* @__PURE__ */ $.struct("zirconia.intl/NamedValue", {
+  size: 32,
+  offsets: { name: 0, value: 16 },
+  write(e, at, v) {
+    e.string(at, v.name, 255);
+    Value.write(e, at + 16, v.value);
+  },
+  read(d, at) {
+    return { name: d.string(at, 255), value: Value.read(d, at + 16) };
+  },
+});
+
+export const Values: $.Codec<Values> = /* @__PURE__ */ $.table("zirconia.intl/Values", {
+  members: [[1, "positional", 16], [2, "named", 16]],
+  write(e, at, v) {
+    const $1 = v.positional, $2 = v.named;
+    at = e.table(at, $2 !== undefined ? 2 : $1 !== undefined ? 1 : 0);
+    if ($1 !== undefined) { e.vector(e.open(at, 16), $1, 16, (e, at, v) => Value.write(e, at, v), 256); e.close(at); }
+    if ($2 !== undefined) { e.vector(e.open(at + 8, 16), $2, 32, (e, at, v) => NamedValue.write(e, at, v), 256); e.close(at + 8); }
+  },
+  read(d, at, ordinal, v) {
+    switch (ordinal) {
+      case 1: v.positional = d.vector(at, 16, (d, at) => Value.read(d, at), 256); break;
+      case 2: v.named = d.vector(at, 32, (d, at) => NamedValue.read(d, at), 256); break;
+    }
+  },
+});
+
+export const Lookup_Format_Result: $.Codec<Lookup_Format_Result> = /* @__PURE__ */ $.union("zirconia.intl/Lookup_Format_Result", {
+  members: [
+    [1, "response", 16, (e, at, v) => Lookup_Format_Response.write(e, at, v), (d, at) => Lookup_Format_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => LookupError$codec.write(e, at, v), (d, at) => LookupError$codec.read(d, at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
+export const Lookup_GetStringArray_Result: $.Codec<Lookup_GetStringArray_Result> = /* @__PURE__ */ $.union("zirconia.intl/Lookup_GetStringArray_Result", {
+  members: [
+    [1, "response", 16, (e, at, v) => Lookup_GetStringArray_Response.write(e, at, v), (d, at) => Lookup_GetStringArray_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => LookupError$codec.write(e, at, v), (d, at) => LookupError$codec.read(d, at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
+export const Lookup_GetString_Result: $.Codec<Lookup_GetString_Result> = /* @__PURE__ */ $.union("zirconia.intl/Lookup_GetString_Result", {
+  members: [
+    [1, "response", 16, (e, at, v) => Lookup_GetString_Response.write(e, at, v), (d, at) => Lookup_GetString_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => LookupError$codec.write(e, at, v), (d, at) => LookupError$codec.read(d, at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
 export const Value: $.Codec<Value> = /* @__PURE__ */ $.union("zirconia.intl/Value", {
   flexible: true,
   members: [
@@ -235,27 +270,6 @@ export const Value: $.Codec<Value> = /* @__PURE__ */ $.union("zirconia.intl/Valu
   ],
 });
 
-/**
- * A user's locales, most preferred first.
- *
- * FIDL: `vector<string:255>:64`
- */
-export type LocaleIds = string[];
-
-/** Finds messages by id. Each request names its locales, so one connection can serve many users. */
-export interface Lookup {
-  readonly name: "zirconia.intl/Lookup";
-  readonly discoverableName: "zirconia.intl.Lookup";
-  readonly openness: "open";
-  readonly methods: {
-    /** The text of a message, with its placeholders unfilled. */
-    readonly getString: $.TwoWayMethod<LookupGetStringRequest, $.Result<Lookup_GetString_Response, LookupError>>;
-    /** The items of a string array. */
-    readonly getStringArray: $.TwoWayMethod<LookupGetStringArrayRequest, $.Result<Lookup_GetStringArray_Response, LookupError>>;
-    /** The text of a message, with its placeholders filled. */
-    readonly format: $.TwoWayMethod<LookupFormatRequest, $.Result<Lookup_Format_Response, LookupError>>;
-  };
-}
 export const Lookup: Lookup = {
   name: "zirconia.intl/Lookup",
   discoverableName: "zirconia.intl.Lookup",

@@ -2,691 +2,6 @@
 
 import * as $ from "zirconia/codegen/v1";
 
-export const MAX_BUF = 8192n;
-
-export type Flags = bigint;
-export const Flags = {
-  PERM_CONNECT: 0x1n,
-  PERM_GET_ATTRIBUTES: 0x10n,
-  PERM_ENUMERATE: 0x40n,
-  PERM_TRAVERSE: 0x80n,
-  FLAG_MUST_CREATE: 0x20000n,
-  PROTOCOL_DIRECTORY: 0x80000n,
-  PROTOCOL_NODE: 0x400000n,
-  PROTOCOL_SERVICE: 0x100000000n,
-  PROTOCOL_FILE: 0x200000000n,
-  PROTOCOL_SYMLINK: 0x400000000n,
-  FLAG_SEND_REPRESENTATION: 0x10000000000n,
-} as const;
-export const Flags$codec: $.BitsCodec<Flags> = /* @__PURE__ */ $.flexibleBits("fuchsia.io/Flags", "uint64", 0x107004a00d1n, Flags);
-
-export type DirentType = number;
-export const DirentType = {
-  DIRECTORY: 4,
-  SERVICE: 16,
-} as const;
-export const DirentType$codec: $.FlexibleEnumCodec<DirentType> = /* @__PURE__ */ $.flexibleEnum("fuchsia.io/DirentType", "uint8", DirentType, 255);
-
-export interface DirectoryCloneRequest {
-  /** FIDL: `request server_end:Directory` */
-  request: $.ServerEnd<Directory>;
-}
-export const DirectoryCloneRequest: $.Codec<DirectoryCloneRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryCloneRequest", {
-  size: 4,
-  resource: true,
-  offsets: { request: 0 },
-  write(e, at, v) {
-    e.endpoint(at, v.request, $.ServerEnd);
-  },
-  read(d, at) {
-    return { request: d.endpoint(at, $.ServerEnd<Directory>) };
-  },
-});
-
-export interface DirectoryCreateSymlinkRequest {
-  /** FIDL: `name string:255` */
-  name: Name;
-  /** FIDL: `target vector<uint8>:4095` */
-  target: Uint8Array;
-  /** FIDL: `connection zx.Handle:<CHANNEL, optional>` */
-  connection: $.Channel | null;
-}
-export const DirectoryCreateSymlinkRequest: $.Codec<DirectoryCreateSymlinkRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryCreateSymlinkRequest", {
-  size: 40,
-  resource: true,
-  offsets: { name: 0, target: 16, connection: 32 },
-  write(e, at, v) {
-    e.string(at, v.name, 255);
-    e.bytes(at + 16, v.target, 4095);
-    if (e.present(at + 32, v.connection, 4)) e.handle(at + 32, v.connection, 4);
-    e.padding(at + 36, 4);
-  },
-  read(d, at) {
-    d.padding(at + 36, 4);
-    return {
-      name: d.string(at, 255),
-      target: d.bytes(at + 16, 4095),
-      connection: d.present(at + 32, 4) ? d.handle<$.Channel>(at + 32, 4) : null,
-    };
-  },
-});
-
-export interface DirectoryDeprecatedGetAttrResponse {
-  /** FIDL: `s int32` */
-  s: number;
-  /** FIDL: `attributes array<uint64, 7>` */
-  attributes: bigint[];
-}
-export const DirectoryDeprecatedGetAttrResponse: $.Codec<DirectoryDeprecatedGetAttrResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedGetAttrResponse", {
-  size: 64,
-  offsets: { s: 0, attributes: 8 },
-  write(e, at, v) {
-    e.int32(at, v.s);
-    e.array(at + 8, v.attributes, 8, (e, at, v) => e.uint64(at, v), 7);
-    e.padding(at + 4, 4);
-  },
-  read(d, at) {
-    d.padding(at + 4, 4);
-    return { s: d.int32(at), attributes: d.array(at + 8, 8, (d, at) => d.uint64(at), 7) };
-  },
-});
-
-export interface DirectoryDeprecatedGetFlagsResponse {
-  /** FIDL: `s int32` */
-  s: number;
-  /** FIDL: `flags uint32` */
-  flags: number;
-}
-export const DirectoryDeprecatedGetFlagsResponse: $.Codec<DirectoryDeprecatedGetFlagsResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedGetFlagsResponse", {
-  size: 8,
-  offsets: { s: 0, flags: 4 },
-  write(e, at, v) {
-    e.int32(at, v.s);
-    e.uint32(at + 4, v.flags);
-  },
-  read(d, at) {
-    return { s: d.int32(at), flags: d.uint32(at + 4) };
-  },
-});
-
-export interface DirectoryDeprecatedOpenRequest {
-  /** FIDL: `flags uint32` */
-  flags: number;
-  /** FIDL: `mode uint32` */
-  mode: number;
-  /** FIDL: `path string:4095` */
-  path: Path;
-  /** FIDL: `object zx.Handle:CHANNEL` */
-  object: $.Channel;
-}
-export const DirectoryDeprecatedOpenRequest: $.Codec<DirectoryDeprecatedOpenRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedOpenRequest", {
-  size: 32,
-  resource: true,
-  offsets: { flags: 0, mode: 4, path: 8, object: 24 },
-  write(e, at, v) {
-    e.uint32(at, v.flags);
-    e.uint32(at + 4, v.mode);
-    e.string(at + 8, v.path, 4095);
-    e.handle(at + 24, v.object, 4);
-    e.padding(at + 28, 4);
-  },
-  read(d, at) {
-    d.padding(at + 28, 4);
-    return {
-      flags: d.uint32(at),
-      mode: d.uint32(at + 4),
-      path: d.string(at + 8, 4095),
-      object: d.handle<$.Channel>(at + 24, 4),
-    };
-  },
-});
-
-export interface DirectoryDeprecatedSetAttrRequest {
-  /** FIDL: `flags uint32` */
-  flags: number;
-  /** FIDL: `attributes array<uint64, 7>` */
-  attributes: bigint[];
-}
-export const DirectoryDeprecatedSetAttrRequest: $.Codec<DirectoryDeprecatedSetAttrRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedSetAttrRequest", {
-  size: 64,
-  offsets: { flags: 0, attributes: 8 },
-  write(e, at, v) {
-    e.uint32(at, v.flags);
-    e.array(at + 8, v.attributes, 8, (e, at, v) => e.uint64(at, v), 7);
-    e.padding(at + 4, 4);
-  },
-  read(d, at) {
-    d.padding(at + 4, 4);
-    return { flags: d.uint32(at), attributes: d.array(at + 8, 8, (d, at) => d.uint64(at), 7) };
-  },
-});
-
-export interface DirectoryDeprecatedSetFlagsRequest {
-  /** FIDL: `flags uint32` */
-  flags: number;
-}
-export const DirectoryDeprecatedSetFlagsRequest: $.Codec<DirectoryDeprecatedSetFlagsRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedSetFlagsRequest", {
-  size: 4,
-  offsets: { flags: 0 },
-  write(e, at, v) {
-    e.uint32(at, v.flags);
-  },
-  read(d, at) {
-    return { flags: d.uint32(at) };
-  },
-});
-
-export interface DirectoryGetAttributesRequest {
-  /** FIDL: `query uint64` */
-  query: bigint;
-}
-export const DirectoryGetAttributesRequest: $.Codec<DirectoryGetAttributesRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryGetAttributesRequest", {
-  size: 8,
-  offsets: { query: 0 },
-  write(e, at, v) {
-    e.uint64(at, v.query);
-  },
-  read(d, at) {
-    return { query: d.uint64(at) };
-  },
-});
-
-export interface DirectoryGetTokenResponse {
-  /** FIDL: `s int32` */
-  s: number;
-  /** FIDL: `token zx.Handle:optional` */
-  token: $.Handle | null;
-}
-export const DirectoryGetTokenResponse: $.Codec<DirectoryGetTokenResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryGetTokenResponse", {
-  size: 8,
-  resource: true,
-  offsets: { s: 0, token: 4 },
-  write(e, at, v) {
-    e.int32(at, v.s);
-    if (e.present(at + 4, v.token, 4)) e.handle(at + 4, v.token, 0);
-  },
-  read(d, at) {
-    return { s: d.int32(at), token: d.present(at + 4, 4) ? d.handle<$.Handle>(at + 4, 0) : null };
-  },
-});
-
-export interface DirectoryLinkRequest {
-  /** FIDL: `src string:255` */
-  src: Name;
-  /** FIDL: `dst_parent_token zx.Handle` */
-  dstParentToken: $.Handle;
-  /** FIDL: `dst string:255` */
-  dst: Name;
-}
-export const DirectoryLinkRequest: $.Codec<DirectoryLinkRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryLinkRequest", {
-  size: 40,
-  resource: true,
-  offsets: { src: 0, dstParentToken: 16, dst: 24 },
-  write(e, at, v) {
-    e.string(at, v.src, 255);
-    e.handle(at + 16, v.dstParentToken, 0);
-    e.string(at + 24, v.dst, 255);
-    e.padding(at + 20, 4);
-  },
-  read(d, at) {
-    d.padding(at + 20, 4);
-    return { src: d.string(at, 255), dstParentToken: d.handle<$.Handle>(at + 16, 0), dst: d.string(at + 24, 255) };
-  },
-});
-
-export interface DirectoryListExtendedAttributesRequest {
-  /** FIDL: `iterator zx.Handle:CHANNEL` */
-  iterator: $.Channel;
-}
-export const DirectoryListExtendedAttributesRequest: $.Codec<DirectoryListExtendedAttributesRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryListExtendedAttributesRequest", {
-  size: 4,
-  resource: true,
-  offsets: { iterator: 0 },
-  write(e, at, v) {
-    e.handle(at, v.iterator, 4);
-  },
-  read(d, at) {
-    return { iterator: d.handle<$.Channel>(at, 4) };
-  },
-});
-
-export interface DirectoryOpenRequest {
-  /** FIDL: `path string:4095` */
-  path: Path;
-  /** FIDL: `flags Flags` */
-  flags: Flags;
-  /** FIDL: `options Ignored` */
-  options: Ignored;
-  /** FIDL: `object zx.Handle:CHANNEL` */
-  object: $.Channel;
-}
-export const DirectoryOpenRequest: $.Codec<DirectoryOpenRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryOpenRequest", {
-  size: 48,
-  resource: true,
-  offsets: { path: 0, flags: 16, options: 24, object: 40 },
-  write(e, at, v) {
-    e.string(at, v.path, 4095);
-    Flags$codec.write(e, at + 16, v.flags);
-    Ignored.write(e, at + 24, v.options);
-    e.handle(at + 40, v.object, 4);
-    e.padding(at + 44, 4);
-  },
-  read(d, at) {
-    d.padding(at + 44, 4);
-    return {
-      path: d.string(at, 4095),
-      flags: Flags$codec.read(d, at + 16),
-      options: Ignored.read(d, at + 24),
-      object: d.handle<$.Channel>(at + 40, 4),
-    };
-  },
-});
-
-export interface DirectoryQueryFilesystemResponse {
-  /** FIDL: `s int32` */
-  s: number;
-  /** FIDL: `info box<StatusReply>` */
-  info: StatusReply | null;
-}
-export const DirectoryQueryFilesystemResponse: $.Codec<DirectoryQueryFilesystemResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryQueryFilesystemResponse", {
-  size: 16,
-  offsets: { s: 0, info: 8 },
-  write(e, at, v) {
-    e.int32(at, v.s);
-    e.box(at + 8, v.info, 4, (e, at, v) => StatusReply.write(e, at, v));
-    e.padding(at + 4, 4);
-  },
-  read(d, at) {
-    d.padding(at + 4, 4);
-    return { s: d.int32(at), info: d.box(at + 8, 4, (d, at) => StatusReply.read(d, at)) };
-  },
-});
-
-export interface DirectoryQueryResponse {
-  /** FIDL: `protocol vector<uint8>` */
-  protocol: Uint8Array;
-}
-export const DirectoryQueryResponse: $.Codec<DirectoryQueryResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryQueryResponse", {
-  size: 16,
-  offsets: { protocol: 0 },
-  write(e, at, v) {
-    e.bytes(at, v.protocol);
-  },
-  read(d, at) {
-    return { protocol: d.bytes(at) };
-  },
-});
-
-export interface DirectoryReadDirentsRequest {
-  /** FIDL: `max_bytes uint64` */
-  maxBytes: bigint;
-}
-export const DirectoryReadDirentsRequest: $.Codec<DirectoryReadDirentsRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryReadDirentsRequest", {
-  size: 8,
-  offsets: { maxBytes: 0 },
-  write(e, at, v) {
-    e.uint64(at, v.maxBytes);
-  },
-  read(d, at) {
-    return { maxBytes: d.uint64(at) };
-  },
-});
-
-export interface DirectoryReadDirentsResponse {
-  /** FIDL: `s int32` */
-  s: number;
-  /** FIDL: `dirents vector<uint8>:8192` */
-  dirents: Uint8Array;
-}
-export const DirectoryReadDirentsResponse: $.Codec<DirectoryReadDirentsResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryReadDirentsResponse", {
-  size: 24,
-  offsets: { s: 0, dirents: 8 },
-  write(e, at, v) {
-    e.int32(at, v.s);
-    e.bytes(at + 8, v.dirents, 8192);
-    e.padding(at + 4, 4);
-  },
-  read(d, at) {
-    d.padding(at + 4, 4);
-    return { s: d.int32(at), dirents: d.bytes(at + 8, 8192) };
-  },
-});
-
-export interface DirectoryRenameRequest {
-  /** FIDL: `src string:255` */
-  src: Name;
-  /** FIDL: `dst_parent_token zx.Handle` */
-  dstParentToken: $.Handle;
-  /** FIDL: `dst string:255` */
-  dst: Name;
-}
-export const DirectoryRenameRequest: $.Codec<DirectoryRenameRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryRenameRequest", {
-  size: 40,
-  resource: true,
-  offsets: { src: 0, dstParentToken: 16, dst: 24 },
-  write(e, at, v) {
-    e.string(at, v.src, 255);
-    e.handle(at + 16, v.dstParentToken, 0);
-    e.string(at + 24, v.dst, 255);
-    e.padding(at + 20, 4);
-  },
-  read(d, at) {
-    d.padding(at + 20, 4);
-    return { src: d.string(at, 255), dstParentToken: d.handle<$.Handle>(at + 16, 0), dst: d.string(at + 24, 255) };
-  },
-});
-
-export interface DirectorySetExtendedAttributeRequest {
-  /** FIDL: `name vector<uint8>:255` */
-  name: Uint8Array;
-  /** FIDL: `value Value` */
-  value: Value;
-  /** FIDL: `mode uint32` */
-  mode: number;
-}
-export const DirectorySetExtendedAttributeRequest: $.Codec<DirectorySetExtendedAttributeRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectorySetExtendedAttributeRequest", {
-  size: 40,
-  resource: true,
-  offsets: { name: 0, value: 16, mode: 32 },
-  write(e, at, v) {
-    e.bytes(at, v.name, 255);
-    Value.write(e, at + 16, v.value);
-    e.uint32(at + 32, v.mode);
-    e.padding(at + 36, 4);
-  },
-  read(d, at) {
-    d.padding(at + 36, 4);
-    return { name: d.bytes(at, 255), value: Value.read(d, at + 16), mode: d.uint32(at + 32) };
-  },
-});
-
-export interface DirectorySetFlagsRequest {
-  /** FIDL: `flags uint64` */
-  flags: bigint;
-}
-export const DirectorySetFlagsRequest: $.Codec<DirectorySetFlagsRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectorySetFlagsRequest", {
-  size: 8,
-  offsets: { flags: 0 },
-  write(e, at, v) {
-    e.uint64(at, v.flags);
-  },
-  read(d, at) {
-    return { flags: d.uint64(at) };
-  },
-});
-
-export interface DirectoryUnlinkRequest {
-  /** FIDL: `name string:255` */
-  name: Name;
-  /** FIDL: `options Ignored` */
-  options: Ignored;
-}
-export const DirectoryUnlinkRequest: $.Codec<DirectoryUnlinkRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryUnlinkRequest", {
-  size: 32,
-  offsets: { name: 0, options: 16 },
-  write(e, at, v) {
-    e.string(at, v.name, 255);
-    Ignored.write(e, at + 16, v.options);
-  },
-  read(d, at) {
-    return { name: d.string(at, 255), options: Ignored.read(d, at + 16) };
-  },
-});
-
-export interface DirectoryWatchRequest {
-  /** FIDL: `mask uint32` */
-  mask: number;
-  /** FIDL: `options uint32` */
-  options: number;
-  /** FIDL: `watcher zx.Handle:CHANNEL` */
-  watcher: $.Channel;
-}
-export const DirectoryWatchRequest: $.Codec<DirectoryWatchRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryWatchRequest", {
-  size: 12,
-  resource: true,
-  offsets: { mask: 0, options: 4, watcher: 8 },
-  write(e, at, v) {
-    e.uint32(at, v.mask);
-    e.uint32(at + 4, v.options);
-    e.handle(at + 8, v.watcher, 4);
-  },
-  read(d, at) {
-    return { mask: d.uint32(at), options: d.uint32(at + 4), watcher: d.handle<$.Channel>(at + 8, 4) };
-  },
-});
-
-export type Directory_AdvisoryLock_Response = void;
-export const Directory_AdvisoryLock_Response: $.Codec<Directory_AdvisoryLock_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_AdvisoryLock_Response");
-
-export type Directory_Close_Response = void;
-export const Directory_Close_Response: $.Codec<Directory_Close_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_Close_Response");
-
-export type Directory_CreateSymlink_Response = void;
-export const Directory_CreateSymlink_Response: $.Codec<Directory_CreateSymlink_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_CreateSymlink_Response");
-
-export type Directory_GetAttributes_Response = void;
-export const Directory_GetAttributes_Response: $.Codec<Directory_GetAttributes_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_GetAttributes_Response");
-
-export type Directory_GetExtendedAttribute_Response = void;
-export const Directory_GetExtendedAttribute_Response: $.Codec<Directory_GetExtendedAttribute_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_GetExtendedAttribute_Response");
-
-export type Directory_GetFlags_Response = void;
-export const Directory_GetFlags_Response: $.Codec<Directory_GetFlags_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_GetFlags_Response");
-
-export type Directory_RemoveExtendedAttribute_Response = void;
-export const Directory_RemoveExtendedAttribute_Response: $.Codec<Directory_RemoveExtendedAttribute_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_RemoveExtendedAttribute_Response");
-
-export type Directory_Rename_Response = void;
-export const Directory_Rename_Response: $.Codec<Directory_Rename_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_Rename_Response");
-
-export type Directory_SetExtendedAttribute_Response = void;
-export const Directory_SetExtendedAttribute_Response: $.Codec<Directory_SetExtendedAttribute_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_SetExtendedAttribute_Response");
-
-export type Directory_SetFlags_Response = void;
-export const Directory_SetFlags_Response: $.Codec<Directory_SetFlags_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_SetFlags_Response");
-
-export type Directory_Sync_Response = void;
-export const Directory_Sync_Response: $.Codec<Directory_Sync_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_Sync_Response");
-
-export type Directory_Unlink_Response = void;
-export const Directory_Unlink_Response: $.Codec<Directory_Unlink_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_Unlink_Response");
-
-export type Directory_UpdateAttributes_Response = void;
-export const Directory_UpdateAttributes_Response: $.Codec<Directory_UpdateAttributes_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_UpdateAttributes_Response");
-
-export interface NameOfAttribute {
-  /** FIDL: `name vector<uint8>:255` */
-  name: Uint8Array;
-}
-export const NameOfAttribute: $.Codec<NameOfAttribute> = /* @__PURE__ */ $.struct("fuchsia.io/NameOfAttribute", {
-  size: 16,
-  offsets: { name: 0 },
-  write(e, at, v) {
-    e.bytes(at, v.name, 255);
-  },
-  read(d, at) {
-    return { name: d.bytes(at, 255) };
-  },
-});
-
-export interface StatusReply {
-  /** FIDL: `s int32` */
-  s: number;
-}
-export const StatusReply: $.Codec<StatusReply> = /* @__PURE__ */ $.struct("fuchsia.io/StatusReply", {
-  size: 4,
-  offsets: { s: 0 },
-  write(e, at, v) {
-    e.int32(at, v.s);
-  },
-  read(d, at) {
-    return { s: d.int32(at) };
-  },
-});
-
-export type Ignored = { [key: string]: never };
-export const Ignored: $.Codec<Ignored> = /* @__PURE__ */ $.table("fuchsia.io/Ignored");
-
-export type DirectoryOnRepresentationRequest =
-  /** FIDL: `2: directory Ignored` */
-  | { kind: "directory"; value: Ignored }
-  | $.UnknownVariant;
-export const DirectoryOnRepresentationRequest: $.Codec<DirectoryOnRepresentationRequest> = /* @__PURE__ */ $.union("fuchsia.io/DirectoryOnRepresentationRequest", {
-  flexible: true,
-  resource: true,
-  members: [
-    [2, "directory", 16, (e, at, v) => Ignored.write(e, at, v), (d, at) => Ignored.read(d, at)],
-  ],
-});
-
-export type Directory_AdvisoryLock_Result =
-  | { kind: "response"; value: Directory_AdvisoryLock_Response }
-  | { kind: "err"; value: number };
-export const Directory_AdvisoryLock_Result: $.Codec<Directory_AdvisoryLock_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_AdvisoryLock_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_AdvisoryLock_Response.write(e, at, v), (d, at) => Directory_AdvisoryLock_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Directory_Close_Result =
-  | { kind: "response"; value: Directory_Close_Response }
-  | { kind: "err"; value: number };
-export const Directory_Close_Result: $.Codec<Directory_Close_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_Close_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_Close_Response.write(e, at, v), (d, at) => Directory_Close_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Directory_CreateSymlink_Result =
-  | { kind: "response"; value: Directory_CreateSymlink_Response }
-  | { kind: "err"; value: number };
-export const Directory_CreateSymlink_Result: $.Codec<Directory_CreateSymlink_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_CreateSymlink_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_CreateSymlink_Response.write(e, at, v), (d, at) => Directory_CreateSymlink_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Directory_GetAttributes_Result =
-  | { kind: "response"; value: Directory_GetAttributes_Response }
-  | { kind: "err"; value: number };
-export const Directory_GetAttributes_Result: $.Codec<Directory_GetAttributes_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_GetAttributes_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_GetAttributes_Response.write(e, at, v), (d, at) => Directory_GetAttributes_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Directory_GetExtendedAttribute_Result =
-  | { kind: "response"; value: Directory_GetExtendedAttribute_Response }
-  | { kind: "err"; value: number };
-export const Directory_GetExtendedAttribute_Result: $.Codec<Directory_GetExtendedAttribute_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_GetExtendedAttribute_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_GetExtendedAttribute_Response.write(e, at, v), (d, at) => Directory_GetExtendedAttribute_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Directory_GetFlags_Result =
-  | { kind: "response"; value: Directory_GetFlags_Response }
-  | { kind: "err"; value: number }
-  | { kind: "frameworkErr"; value: number };
-export const Directory_GetFlags_Result: $.Codec<Directory_GetFlags_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_GetFlags_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_GetFlags_Response.write(e, at, v), (d, at) => Directory_GetFlags_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
-
-export type Directory_RemoveExtendedAttribute_Result =
-  | { kind: "response"; value: Directory_RemoveExtendedAttribute_Response }
-  | { kind: "err"; value: number };
-export const Directory_RemoveExtendedAttribute_Result: $.Codec<Directory_RemoveExtendedAttribute_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_RemoveExtendedAttribute_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_RemoveExtendedAttribute_Response.write(e, at, v), (d, at) => Directory_RemoveExtendedAttribute_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Directory_Rename_Result =
-  | { kind: "response"; value: Directory_Rename_Response }
-  | { kind: "err"; value: number };
-export const Directory_Rename_Result: $.Codec<Directory_Rename_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_Rename_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_Rename_Response.write(e, at, v), (d, at) => Directory_Rename_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Directory_SetExtendedAttribute_Result =
-  | { kind: "response"; value: Directory_SetExtendedAttribute_Response }
-  | { kind: "err"; value: number };
-export const Directory_SetExtendedAttribute_Result: $.Codec<Directory_SetExtendedAttribute_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_SetExtendedAttribute_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_SetExtendedAttribute_Response.write(e, at, v), (d, at) => Directory_SetExtendedAttribute_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Directory_SetFlags_Result =
-  | { kind: "response"; value: Directory_SetFlags_Response }
-  | { kind: "err"; value: number }
-  | { kind: "frameworkErr"; value: number };
-export const Directory_SetFlags_Result: $.Codec<Directory_SetFlags_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_SetFlags_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_SetFlags_Response.write(e, at, v), (d, at) => Directory_SetFlags_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
-
-export type Directory_Sync_Result =
-  | { kind: "response"; value: Directory_Sync_Response }
-  | { kind: "err"; value: number };
-export const Directory_Sync_Result: $.Codec<Directory_Sync_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_Sync_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_Sync_Response.write(e, at, v), (d, at) => Directory_Sync_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Directory_Unlink_Result =
-  | { kind: "response"; value: Directory_Unlink_Response }
-  | { kind: "err"; value: number };
-export const Directory_Unlink_Result: $.Codec<Directory_Unlink_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_Unlink_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_Unlink_Response.write(e, at, v), (d, at) => Directory_Unlink_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Directory_UpdateAttributes_Result =
-  | { kind: "response"; value: Directory_UpdateAttributes_Response }
-  | { kind: "err"; value: number };
-export const Directory_UpdateAttributes_Result: $.Codec<Directory_UpdateAttributes_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_UpdateAttributes_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_UpdateAttributes_Response.write(e, at, v), (d, at) => Directory_UpdateAttributes_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Value =
-  | $.UnknownVariant;
-export const Value: $.Codec<Value> = /* @__PURE__ */ $.union("fuchsia.io/Value", {
-  flexible: true,
-  resource: true,
-  members: [],
-});
-
-/** FIDL: `string:255` */
-export type Name = string;
-
-/** FIDL: `string:4095` */
-export type Path = string;
-
 /** A directory of protocols and further directories. */
 export interface Directory {
   readonly name: "fuchsia.io/Directory";
@@ -727,6 +42,746 @@ export interface Directory {
     readonly deprecatedSetFlags: $.TwoWayMethod<DirectoryDeprecatedSetFlagsRequest, StatusReply>;
   };
 }
+
+export const MAX_BUF = 8192n;
+
+export type Flags = bigint;
+export const Flags = {
+  PERM_CONNECT: 0x1n,
+  PERM_GET_ATTRIBUTES: 0x10n,
+  PERM_ENUMERATE: 0x40n,
+  PERM_TRAVERSE: 0x80n,
+  FLAG_MUST_CREATE: 0x20000n,
+  PROTOCOL_DIRECTORY: 0x80000n,
+  PROTOCOL_NODE: 0x400000n,
+  PROTOCOL_SERVICE: 0x100000000n,
+  PROTOCOL_FILE: 0x200000000n,
+  PROTOCOL_SYMLINK: 0x400000000n,
+  FLAG_SEND_REPRESENTATION: 0x10000000000n,
+} as const;
+
+export type DirentType = number;
+export const DirentType = {
+  DIRECTORY: 4,
+  SERVICE: 16,
+} as const;
+
+export interface DirectoryCloneRequest {
+  /** FIDL: `request server_end:Directory` */
+  request: $.ServerEnd<Directory>;
+}
+
+export interface DirectoryCreateSymlinkRequest {
+  /** FIDL: `name string:255` */
+  name: Name;
+  /** FIDL: `target vector<uint8>:4095` */
+  target: Uint8Array;
+  /** FIDL: `connection zx.Handle:<CHANNEL, optional>` */
+  connection: $.Channel | null;
+}
+
+export interface DirectoryDeprecatedGetAttrResponse {
+  /** FIDL: `s int32` */
+  s: number;
+  /** FIDL: `attributes array<uint64, 7>` */
+  attributes: bigint[];
+}
+
+export interface DirectoryDeprecatedGetFlagsResponse {
+  /** FIDL: `s int32` */
+  s: number;
+  /** FIDL: `flags uint32` */
+  flags: number;
+}
+
+export interface DirectoryDeprecatedOpenRequest {
+  /** FIDL: `flags uint32` */
+  flags: number;
+  /** FIDL: `mode uint32` */
+  mode: number;
+  /** FIDL: `path string:4095` */
+  path: Path;
+  /** FIDL: `object zx.Handle:CHANNEL` */
+  object: $.Channel;
+}
+
+export interface DirectoryDeprecatedSetAttrRequest {
+  /** FIDL: `flags uint32` */
+  flags: number;
+  /** FIDL: `attributes array<uint64, 7>` */
+  attributes: bigint[];
+}
+
+export interface DirectoryDeprecatedSetFlagsRequest {
+  /** FIDL: `flags uint32` */
+  flags: number;
+}
+
+export interface DirectoryGetAttributesRequest {
+  /** FIDL: `query uint64` */
+  query: bigint;
+}
+
+export interface DirectoryGetTokenResponse {
+  /** FIDL: `s int32` */
+  s: number;
+  /** FIDL: `token zx.Handle:optional` */
+  token: $.Handle | null;
+}
+
+export interface DirectoryLinkRequest {
+  /** FIDL: `src string:255` */
+  src: Name;
+  /** FIDL: `dst_parent_token zx.Handle` */
+  dstParentToken: $.Handle;
+  /** FIDL: `dst string:255` */
+  dst: Name;
+}
+
+export interface DirectoryListExtendedAttributesRequest {
+  /** FIDL: `iterator zx.Handle:CHANNEL` */
+  iterator: $.Channel;
+}
+
+export interface DirectoryOpenRequest {
+  /** FIDL: `path string:4095` */
+  path: Path;
+  /** FIDL: `flags Flags` */
+  flags: Flags;
+  /** FIDL: `options Ignored` */
+  options: Ignored;
+  /** FIDL: `object zx.Handle:CHANNEL` */
+  object: $.Channel;
+}
+
+export interface DirectoryQueryFilesystemResponse {
+  /** FIDL: `s int32` */
+  s: number;
+  /** FIDL: `info box<StatusReply>` */
+  info: StatusReply | null;
+}
+
+export interface DirectoryQueryResponse {
+  /** FIDL: `protocol vector<uint8>` */
+  protocol: Uint8Array;
+}
+
+export interface DirectoryReadDirentsRequest {
+  /** FIDL: `max_bytes uint64` */
+  maxBytes: bigint;
+}
+
+export interface DirectoryReadDirentsResponse {
+  /** FIDL: `s int32` */
+  s: number;
+  /** FIDL: `dirents vector<uint8>:8192` */
+  dirents: Uint8Array;
+}
+
+export interface DirectoryRenameRequest {
+  /** FIDL: `src string:255` */
+  src: Name;
+  /** FIDL: `dst_parent_token zx.Handle` */
+  dstParentToken: $.Handle;
+  /** FIDL: `dst string:255` */
+  dst: Name;
+}
+
+export interface DirectorySetExtendedAttributeRequest {
+  /** FIDL: `name vector<uint8>:255` */
+  name: Uint8Array;
+  /** FIDL: `value Value` */
+  value: Value;
+  /** FIDL: `mode uint32` */
+  mode: number;
+}
+
+export interface DirectorySetFlagsRequest {
+  /** FIDL: `flags uint64` */
+  flags: bigint;
+}
+
+export interface DirectoryUnlinkRequest {
+  /** FIDL: `name string:255` */
+  name: Name;
+  /** FIDL: `options Ignored` */
+  options: Ignored;
+}
+
+export interface DirectoryWatchRequest {
+  /** FIDL: `mask uint32` */
+  mask: number;
+  /** FIDL: `options uint32` */
+  options: number;
+  /** FIDL: `watcher zx.Handle:CHANNEL` */
+  watcher: $.Channel;
+}
+
+export type Directory_AdvisoryLock_Response = void;
+
+export type Directory_Close_Response = void;
+
+export type Directory_CreateSymlink_Response = void;
+
+export type Directory_GetAttributes_Response = void;
+
+export type Directory_GetExtendedAttribute_Response = void;
+
+export type Directory_GetFlags_Response = void;
+
+export type Directory_RemoveExtendedAttribute_Response = void;
+
+export type Directory_Rename_Response = void;
+
+export type Directory_SetExtendedAttribute_Response = void;
+
+export type Directory_SetFlags_Response = void;
+
+export type Directory_Sync_Response = void;
+
+export type Directory_Unlink_Response = void;
+
+export type Directory_UpdateAttributes_Response = void;
+
+export interface NameOfAttribute {
+  /** FIDL: `name vector<uint8>:255` */
+  name: Uint8Array;
+}
+
+export interface StatusReply {
+  /** FIDL: `s int32` */
+  s: number;
+}
+
+export type Ignored = { [key: string]: never };
+
+export type DirectoryOnRepresentationRequest =
+  /** FIDL: `2: directory Ignored` */
+  | { kind: "directory"; value: Ignored }
+  | $.UnknownVariant;
+
+export type Directory_AdvisoryLock_Result =
+  | { kind: "response"; value: Directory_AdvisoryLock_Response }
+  | { kind: "err"; value: number };
+
+export type Directory_Close_Result =
+  | { kind: "response"; value: Directory_Close_Response }
+  | { kind: "err"; value: number };
+
+export type Directory_CreateSymlink_Result =
+  | { kind: "response"; value: Directory_CreateSymlink_Response }
+  | { kind: "err"; value: number };
+
+export type Directory_GetAttributes_Result =
+  | { kind: "response"; value: Directory_GetAttributes_Response }
+  | { kind: "err"; value: number };
+
+export type Directory_GetExtendedAttribute_Result =
+  | { kind: "response"; value: Directory_GetExtendedAttribute_Response }
+  | { kind: "err"; value: number };
+
+export type Directory_GetFlags_Result =
+  | { kind: "response"; value: Directory_GetFlags_Response }
+  | { kind: "err"; value: number }
+  | { kind: "frameworkErr"; value: number };
+
+export type Directory_RemoveExtendedAttribute_Result =
+  | { kind: "response"; value: Directory_RemoveExtendedAttribute_Response }
+  | { kind: "err"; value: number };
+
+export type Directory_Rename_Result =
+  | { kind: "response"; value: Directory_Rename_Response }
+  | { kind: "err"; value: number };
+
+export type Directory_SetExtendedAttribute_Result =
+  | { kind: "response"; value: Directory_SetExtendedAttribute_Response }
+  | { kind: "err"; value: number };
+
+export type Directory_SetFlags_Result =
+  | { kind: "response"; value: Directory_SetFlags_Response }
+  | { kind: "err"; value: number }
+  | { kind: "frameworkErr"; value: number };
+
+export type Directory_Sync_Result =
+  | { kind: "response"; value: Directory_Sync_Response }
+  | { kind: "err"; value: number };
+
+export type Directory_Unlink_Result =
+  | { kind: "response"; value: Directory_Unlink_Response }
+  | { kind: "err"; value: number };
+
+export type Directory_UpdateAttributes_Result =
+  | { kind: "response"; value: Directory_UpdateAttributes_Response }
+  | { kind: "err"; value: number };
+
+export type Value =
+  | $.UnknownVariant;
+
+/** FIDL: `string:255` */
+export type Name = string;
+
+/** FIDL: `string:4095` */
+export type Path = string;
+
+export const Flags$codec: $.BitsCodec<Flags> = /* @__PURE__ */ $.flexibleBits("fuchsia.io/Flags", "uint64", 0x107004a00d1n, Flags);
+
+export const DirentType$codec: $.FlexibleEnumCodec<DirentType> = /* @__PURE__ */ $.flexibleEnum("fuchsia.io/DirentType", "uint8", DirentType, 255);
+
+export const DirectoryCloneRequest: $.Codec<DirectoryCloneRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryCloneRequest", {
+  size: 4,
+  resource: true,
+  offsets: { request: 0 },
+  write(e, at, v) {
+    e.endpoint(at, v.request, $.ServerEnd);
+  },
+  read(d, at) {
+    return { request: d.endpoint(at, $.ServerEnd<Directory>) };
+  },
+});
+
+export const DirectoryCreateSymlinkRequest: $.Codec<DirectoryCreateSymlinkRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryCreateSymlinkRequest", {
+  size: 40,
+  resource: true,
+  offsets: { name: 0, target: 16, connection: 32 },
+  write(e, at, v) {
+    e.string(at, v.name, 255);
+    e.bytes(at + 16, v.target, 4095);
+    if (e.present(at + 32, v.connection, 4)) e.handle(at + 32, v.connection, 4);
+    e.padding(at + 36, 4);
+  },
+  read(d, at) {
+    d.padding(at + 36, 4);
+    return {
+      name: d.string(at, 255),
+      target: d.bytes(at + 16, 4095),
+      connection: d.present(at + 32, 4) ? d.handle<$.Channel>(at + 32, 4) : null,
+    };
+  },
+});
+
+export const DirectoryDeprecatedGetAttrResponse: $.Codec<DirectoryDeprecatedGetAttrResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedGetAttrResponse", {
+  size: 64,
+  offsets: { s: 0, attributes: 8 },
+  write(e, at, v) {
+    e.int32(at, v.s);
+    e.array(at + 8, v.attributes, 8, (e, at, v) => e.uint64(at, v), 7);
+    e.padding(at + 4, 4);
+  },
+  read(d, at) {
+    d.padding(at + 4, 4);
+    return { s: d.int32(at), attributes: d.array(at + 8, 8, (d, at) => d.uint64(at), 7) };
+  },
+});
+
+export const DirectoryDeprecatedGetFlagsResponse: $.Codec<DirectoryDeprecatedGetFlagsResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedGetFlagsResponse", {
+  size: 8,
+  offsets: { s: 0, flags: 4 },
+  write(e, at, v) {
+    e.int32(at, v.s);
+    e.uint32(at + 4, v.flags);
+  },
+  read(d, at) {
+    return { s: d.int32(at), flags: d.uint32(at + 4) };
+  },
+});
+
+export const DirectoryDeprecatedOpenRequest: $.Codec<DirectoryDeprecatedOpenRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedOpenRequest", {
+  size: 32,
+  resource: true,
+  offsets: { flags: 0, mode: 4, path: 8, object: 24 },
+  write(e, at, v) {
+    e.uint32(at, v.flags);
+    e.uint32(at + 4, v.mode);
+    e.string(at + 8, v.path, 4095);
+    e.handle(at + 24, v.object, 4);
+    e.padding(at + 28, 4);
+  },
+  read(d, at) {
+    d.padding(at + 28, 4);
+    return {
+      flags: d.uint32(at),
+      mode: d.uint32(at + 4),
+      path: d.string(at + 8, 4095),
+      object: d.handle<$.Channel>(at + 24, 4),
+    };
+  },
+});
+
+export const DirectoryDeprecatedSetAttrRequest: $.Codec<DirectoryDeprecatedSetAttrRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedSetAttrRequest", {
+  size: 64,
+  offsets: { flags: 0, attributes: 8 },
+  write(e, at, v) {
+    e.uint32(at, v.flags);
+    e.array(at + 8, v.attributes, 8, (e, at, v) => e.uint64(at, v), 7);
+    e.padding(at + 4, 4);
+  },
+  read(d, at) {
+    d.padding(at + 4, 4);
+    return { flags: d.uint32(at), attributes: d.array(at + 8, 8, (d, at) => d.uint64(at), 7) };
+  },
+});
+
+export const DirectoryDeprecatedSetFlagsRequest: $.Codec<DirectoryDeprecatedSetFlagsRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedSetFlagsRequest", {
+  size: 4,
+  offsets: { flags: 0 },
+  write(e, at, v) {
+    e.uint32(at, v.flags);
+  },
+  read(d, at) {
+    return { flags: d.uint32(at) };
+  },
+});
+
+export const DirectoryGetAttributesRequest: $.Codec<DirectoryGetAttributesRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryGetAttributesRequest", {
+  size: 8,
+  offsets: { query: 0 },
+  write(e, at, v) {
+    e.uint64(at, v.query);
+  },
+  read(d, at) {
+    return { query: d.uint64(at) };
+  },
+});
+
+export const DirectoryGetTokenResponse: $.Codec<DirectoryGetTokenResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryGetTokenResponse", {
+  size: 8,
+  resource: true,
+  offsets: { s: 0, token: 4 },
+  write(e, at, v) {
+    e.int32(at, v.s);
+    if (e.present(at + 4, v.token, 4)) e.handle(at + 4, v.token, 0);
+  },
+  read(d, at) {
+    return { s: d.int32(at), token: d.present(at + 4, 4) ? d.handle<$.Handle>(at + 4, 0) : null };
+  },
+});
+
+export const DirectoryLinkRequest: $.Codec<DirectoryLinkRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryLinkRequest", {
+  size: 40,
+  resource: true,
+  offsets: { src: 0, dstParentToken: 16, dst: 24 },
+  write(e, at, v) {
+    e.string(at, v.src, 255);
+    e.handle(at + 16, v.dstParentToken, 0);
+    e.string(at + 24, v.dst, 255);
+    e.padding(at + 20, 4);
+  },
+  read(d, at) {
+    d.padding(at + 20, 4);
+    return { src: d.string(at, 255), dstParentToken: d.handle<$.Handle>(at + 16, 0), dst: d.string(at + 24, 255) };
+  },
+});
+
+export const DirectoryListExtendedAttributesRequest: $.Codec<DirectoryListExtendedAttributesRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryListExtendedAttributesRequest", {
+  size: 4,
+  resource: true,
+  offsets: { iterator: 0 },
+  write(e, at, v) {
+    e.handle(at, v.iterator, 4);
+  },
+  read(d, at) {
+    return { iterator: d.handle<$.Channel>(at, 4) };
+  },
+});
+
+export const DirectoryOpenRequest: $.Codec<DirectoryOpenRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryOpenRequest", {
+  size: 48,
+  resource: true,
+  offsets: { path: 0, flags: 16, options: 24, object: 40 },
+  write(e, at, v) {
+    e.string(at, v.path, 4095);
+    Flags$codec.write(e, at + 16, v.flags);
+    Ignored.write(e, at + 24, v.options);
+    e.handle(at + 40, v.object, 4);
+    e.padding(at + 44, 4);
+  },
+  read(d, at) {
+    d.padding(at + 44, 4);
+    return {
+      path: d.string(at, 4095),
+      flags: Flags$codec.read(d, at + 16),
+      options: Ignored.read(d, at + 24),
+      object: d.handle<$.Channel>(at + 40, 4),
+    };
+  },
+});
+
+export const DirectoryQueryFilesystemResponse: $.Codec<DirectoryQueryFilesystemResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryQueryFilesystemResponse", {
+  size: 16,
+  offsets: { s: 0, info: 8 },
+  write(e, at, v) {
+    e.int32(at, v.s);
+    e.box(at + 8, v.info, 4, (e, at, v) => StatusReply.write(e, at, v));
+    e.padding(at + 4, 4);
+  },
+  read(d, at) {
+    d.padding(at + 4, 4);
+    return { s: d.int32(at), info: d.box(at + 8, 4, (d, at) => StatusReply.read(d, at)) };
+  },
+});
+
+export const DirectoryQueryResponse: $.Codec<DirectoryQueryResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryQueryResponse", {
+  size: 16,
+  offsets: { protocol: 0 },
+  write(e, at, v) {
+    e.bytes(at, v.protocol);
+  },
+  read(d, at) {
+    return { protocol: d.bytes(at) };
+  },
+});
+
+export const DirectoryReadDirentsRequest: $.Codec<DirectoryReadDirentsRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryReadDirentsRequest", {
+  size: 8,
+  offsets: { maxBytes: 0 },
+  write(e, at, v) {
+    e.uint64(at, v.maxBytes);
+  },
+  read(d, at) {
+    return { maxBytes: d.uint64(at) };
+  },
+});
+
+export const DirectoryReadDirentsResponse: $.Codec<DirectoryReadDirentsResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryReadDirentsResponse", {
+  size: 24,
+  offsets: { s: 0, dirents: 8 },
+  write(e, at, v) {
+    e.int32(at, v.s);
+    e.bytes(at + 8, v.dirents, 8192);
+    e.padding(at + 4, 4);
+  },
+  read(d, at) {
+    d.padding(at + 4, 4);
+    return { s: d.int32(at), dirents: d.bytes(at + 8, 8192) };
+  },
+});
+
+export const DirectoryRenameRequest: $.Codec<DirectoryRenameRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryRenameRequest", {
+  size: 40,
+  resource: true,
+  offsets: { src: 0, dstParentToken: 16, dst: 24 },
+  write(e, at, v) {
+    e.string(at, v.src, 255);
+    e.handle(at + 16, v.dstParentToken, 0);
+    e.string(at + 24, v.dst, 255);
+    e.padding(at + 20, 4);
+  },
+  read(d, at) {
+    d.padding(at + 20, 4);
+    return { src: d.string(at, 255), dstParentToken: d.handle<$.Handle>(at + 16, 0), dst: d.string(at + 24, 255) };
+  },
+});
+
+export const DirectorySetExtendedAttributeRequest: $.Codec<DirectorySetExtendedAttributeRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectorySetExtendedAttributeRequest", {
+  size: 40,
+  resource: true,
+  offsets: { name: 0, value: 16, mode: 32 },
+  write(e, at, v) {
+    e.bytes(at, v.name, 255);
+    Value.write(e, at + 16, v.value);
+    e.uint32(at + 32, v.mode);
+    e.padding(at + 36, 4);
+  },
+  read(d, at) {
+    d.padding(at + 36, 4);
+    return { name: d.bytes(at, 255), value: Value.read(d, at + 16), mode: d.uint32(at + 32) };
+  },
+});
+
+export const DirectorySetFlagsRequest: $.Codec<DirectorySetFlagsRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectorySetFlagsRequest", {
+  size: 8,
+  offsets: { flags: 0 },
+  write(e, at, v) {
+    e.uint64(at, v.flags);
+  },
+  read(d, at) {
+    return { flags: d.uint64(at) };
+  },
+});
+
+export const DirectoryUnlinkRequest: $.Codec<DirectoryUnlinkRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryUnlinkRequest", {
+  size: 32,
+  offsets: { name: 0, options: 16 },
+  write(e, at, v) {
+    e.string(at, v.name, 255);
+    Ignored.write(e, at + 16, v.options);
+  },
+  read(d, at) {
+    return { name: d.string(at, 255), options: Ignored.read(d, at + 16) };
+  },
+});
+
+export const DirectoryWatchRequest: $.Codec<DirectoryWatchRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryWatchRequest", {
+  size: 12,
+  resource: true,
+  offsets: { mask: 0, options: 4, watcher: 8 },
+  write(e, at, v) {
+    e.uint32(at, v.mask);
+    e.uint32(at + 4, v.options);
+    e.handle(at + 8, v.watcher, 4);
+  },
+  read(d, at) {
+    return { mask: d.uint32(at), options: d.uint32(at + 4), watcher: d.handle<$.Channel>(at + 8, 4) };
+  },
+});
+
+export const Directory_AdvisoryLock_Response: $.Codec<Directory_AdvisoryLock_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_AdvisoryLock_Response");
+
+export const Directory_Close_Response: $.Codec<Directory_Close_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_Close_Response");
+
+export const Directory_CreateSymlink_Response: $.Codec<Directory_CreateSymlink_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_CreateSymlink_Response");
+
+export const Directory_GetAttributes_Response: $.Codec<Directory_GetAttributes_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_GetAttributes_Response");
+
+export const Directory_GetExtendedAttribute_Response: $.Codec<Directory_GetExtendedAttribute_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_GetExtendedAttribute_Response");
+
+export const Directory_GetFlags_Response: $.Codec<Directory_GetFlags_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_GetFlags_Response");
+
+export const Directory_RemoveExtendedAttribute_Response: $.Codec<Directory_RemoveExtendedAttribute_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_RemoveExtendedAttribute_Response");
+
+export const Directory_Rename_Response: $.Codec<Directory_Rename_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_Rename_Response");
+
+export const Directory_SetExtendedAttribute_Response: $.Codec<Directory_SetExtendedAttribute_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_SetExtendedAttribute_Response");
+
+export const Directory_SetFlags_Response: $.Codec<Directory_SetFlags_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_SetFlags_Response");
+
+export const Directory_Sync_Response: $.Codec<Directory_Sync_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_Sync_Response");
+
+export const Directory_Unlink_Response: $.Codec<Directory_Unlink_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_Unlink_Response");
+
+export const Directory_UpdateAttributes_Response: $.Codec<Directory_UpdateAttributes_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_UpdateAttributes_Response");
+
+export const NameOfAttribute: $.Codec<NameOfAttribute> = /* @__PURE__ */ $.struct("fuchsia.io/NameOfAttribute", {
+  size: 16,
+  offsets: { name: 0 },
+  write(e, at, v) {
+    e.bytes(at, v.name, 255);
+  },
+  read(d, at) {
+    return { name: d.bytes(at, 255) };
+  },
+});
+
+export const StatusReply: $.Codec<StatusReply> = /* @__PURE__ */ $.struct("fuchsia.io/StatusReply", {
+  size: 4,
+  offsets: { s: 0 },
+  write(e, at, v) {
+    e.int32(at, v.s);
+  },
+  read(d, at) {
+    return { s: d.int32(at) };
+  },
+});
+
+export const Ignored: $.Codec<Ignored> = /* @__PURE__ */ $.table("fuchsia.io/Ignored");
+
+export const DirectoryOnRepresentationRequest: $.Codec<DirectoryOnRepresentationRequest> = /* @__PURE__ */ $.union("fuchsia.io/DirectoryOnRepresentationRequest", {
+  flexible: true,
+  resource: true,
+  members: [
+    [2, "directory", 16, (e, at, v) => Ignored.write(e, at, v), (d, at) => Ignored.read(d, at)],
+  ],
+});
+
+export const Directory_AdvisoryLock_Result: $.Codec<Directory_AdvisoryLock_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_AdvisoryLock_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_AdvisoryLock_Response.write(e, at, v), (d, at) => Directory_AdvisoryLock_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Directory_Close_Result: $.Codec<Directory_Close_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_Close_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_Close_Response.write(e, at, v), (d, at) => Directory_Close_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Directory_CreateSymlink_Result: $.Codec<Directory_CreateSymlink_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_CreateSymlink_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_CreateSymlink_Response.write(e, at, v), (d, at) => Directory_CreateSymlink_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Directory_GetAttributes_Result: $.Codec<Directory_GetAttributes_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_GetAttributes_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_GetAttributes_Response.write(e, at, v), (d, at) => Directory_GetAttributes_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Directory_GetExtendedAttribute_Result: $.Codec<Directory_GetExtendedAttribute_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_GetExtendedAttribute_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_GetExtendedAttribute_Response.write(e, at, v), (d, at) => Directory_GetExtendedAttribute_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Directory_GetFlags_Result: $.Codec<Directory_GetFlags_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_GetFlags_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_GetFlags_Response.write(e, at, v), (d, at) => Directory_GetFlags_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
+export const Directory_RemoveExtendedAttribute_Result: $.Codec<Directory_RemoveExtendedAttribute_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_RemoveExtendedAttribute_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_RemoveExtendedAttribute_Response.write(e, at, v), (d, at) => Directory_RemoveExtendedAttribute_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Directory_Rename_Result: $.Codec<Directory_Rename_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_Rename_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_Rename_Response.write(e, at, v), (d, at) => Directory_Rename_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Directory_SetExtendedAttribute_Result: $.Codec<Directory_SetExtendedAttribute_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_SetExtendedAttribute_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_SetExtendedAttribute_Response.write(e, at, v), (d, at) => Directory_SetExtendedAttribute_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Directory_SetFlags_Result: $.Codec<Directory_SetFlags_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_SetFlags_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_SetFlags_Response.write(e, at, v), (d, at) => Directory_SetFlags_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
+export const Directory_Sync_Result: $.Codec<Directory_Sync_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_Sync_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_Sync_Response.write(e, at, v), (d, at) => Directory_Sync_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Directory_Unlink_Result: $.Codec<Directory_Unlink_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_Unlink_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_Unlink_Response.write(e, at, v), (d, at) => Directory_Unlink_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Directory_UpdateAttributes_Result: $.Codec<Directory_UpdateAttributes_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_UpdateAttributes_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Directory_UpdateAttributes_Response.write(e, at, v), (d, at) => Directory_UpdateAttributes_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Value: $.Codec<Value> = /* @__PURE__ */ $.union("fuchsia.io/Value", {
+  flexible: true,
+  resource: true,
+  members: [],
+});
+
 export const Directory: Directory = {
   name: "fuchsia.io/Directory",
   discoverableName: "fuchsia.io.Directory",

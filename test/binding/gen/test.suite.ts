@@ -2,214 +2,6 @@
 
 import * as $ from "zirconia/codegen/v1";
 
-export interface AnyHandle {
-  /** FIDL: `handle zx.Handle` */
-  handle: $.Handle;
-}
-export const AnyHandle: $.Codec<AnyHandle> = /* @__PURE__ */ $.struct("test.suite/AnyHandle", {
-  size: 4,
-  resource: true,
-  offsets: { handle: 0 },
-  write(e, at, v) {
-    e.handle(at, v.handle, 0);
-  },
-  read(d, at) {
-    return { handle: d.handle<$.Handle>(at, 0) };
-  },
-});
-
-export interface Bytes {
-  /** FIDL: `bytes vector<uint8>` */
-  bytes: Uint8Array;
-}
-export const Bytes: $.Codec<Bytes> = /* @__PURE__ */ $.struct("test.suite/Bytes", {
-  size: 16,
-  offsets: { bytes: 0 },
-  write(e, at, v) {
-    e.bytes(at, v.bytes);
-  },
-  read(d, at) {
-    return { bytes: d.bytes(at) };
-  },
-});
-
-export type Closed_Fallible_Response = void;
-export const Closed_Fallible_Response: $.Codec<Closed_Fallible_Response> = /* @__PURE__ */ $.emptySuccess("test.suite/Closed_Fallible_Response");
-
-export interface Handles {
-  /** FIDL: `handles vector<zx.Handle>` */
-  handles: $.Handle[];
-}
-export const Handles: $.Codec<Handles> = /* @__PURE__ */ $.struct("test.suite/Handles", {
-  size: 16,
-  resource: true,
-  offsets: { handles: 0 },
-  write(e, at, v) {
-    e.vector(at, v.handles, 4, (e, at, v) => e.handle(at, v, 0));
-  },
-  read(d, at) {
-    return { handles: d.vector(at, 4, (d, at) => d.handle<$.Handle>(at, 0)) };
-  },
-});
-
-export interface Number {
-  /** FIDL: `n int32` */
-  n: number;
-}
-export const Number: $.Codec<Number> = /* @__PURE__ */ $.struct("test.suite/Number", {
-  size: 4,
-  offsets: { n: 0 },
-  write(e, at, v) {
-    e.int32(at, v.n);
-  },
-  read(d, at) {
-    return { n: d.int32(at) };
-  },
-});
-
-export type Open_FlexibleFallible_Response = void;
-export const Open_FlexibleFallible_Response: $.Codec<Open_FlexibleFallible_Response> = /* @__PURE__ */ $.emptySuccess("test.suite/Open_FlexibleFallible_Response");
-
-export type Open_FlexibleTwoWay_Response = void;
-export const Open_FlexibleTwoWay_Response: $.Codec<Open_FlexibleTwoWay_Response> = /* @__PURE__ */ $.emptySuccess("test.suite/Open_FlexibleTwoWay_Response");
-
-export interface OptionalEchoEchoStringRequest {
-  /** FIDL: `value string:optional` */
-  value: string | null;
-}
-export const OptionalEchoEchoStringRequest: $.Codec<OptionalEchoEchoStringRequest> = /* @__PURE__ */ $.struct("test.suite/OptionalEchoEchoStringRequest", {
-  size: 16,
-  offsets: { value: 0 },
-  write(e, at, v) {
-    if (e.present(at, v.value, 16)) e.string(at, v.value);
-  },
-  read(d, at) {
-    return { value: d.present(at, 16) ? d.string(at) : null };
-  },
-});
-
-export interface OptionalEchoEchoStringResponse {
-  /** FIDL: `response string:optional` */
-  response: string | null;
-}
-export const OptionalEchoEchoStringResponse: $.Codec<OptionalEchoEchoStringResponse> = /* @__PURE__ */ $.struct("test.suite/OptionalEchoEchoStringResponse", {
-  size: 16,
-  offsets: { response: 0 },
-  write(e, at, v) {
-    if (e.present(at, v.response, 16)) e.string(at, v.response);
-  },
-  read(d, at) {
-    return { response: d.present(at, 16) ? d.string(at) : null };
-  },
-});
-
-export interface SignalEvent {
-  /** FIDL: `handle zx.Handle:<EVENT, 0x1002>` */
-  handle: $.ZxEvent;
-}
-export const SignalEvent: $.Codec<SignalEvent> = /* @__PURE__ */ $.struct("test.suite/SignalEvent", {
-  size: 4,
-  resource: true,
-  offsets: { handle: 0 },
-  write(e, at, v) {
-    e.handle(at, v.handle, 5, 0x1002);
-  },
-  read(d, at) {
-    return { handle: d.handle<$.ZxEvent>(at, 5, 0x1002) };
-  },
-});
-
-export interface NumberTable {
-  /** FIDL: `1: n int32` */
-  n?: number;
-}
-export const NumberTable: $.Codec<NumberTable> = /* @__PURE__ */ $.table("test.suite/NumberTable", {
-  members: [[1, "n", 4]],
-  write(e, at, v) {
-    const $1 = v.n;
-    at = e.table(at, $1 !== undefined ? 1 : 0);
-    if ($1 !== undefined) e.int32(e.inline(at), $1);
-  },
-  read(d, at, ordinal, v) {
-    switch (ordinal) {
-      case 1: v.n = d.int32(at); break;
-    }
-  },
-});
-
-export type Closed_FallibleStruct_Result =
-  | { kind: "response"; value: Number }
-  | { kind: "err"; value: number };
-export const Closed_FallibleStruct_Result: $.Codec<Closed_FallibleStruct_Result> = /* @__PURE__ */ $.union("test.suite/Closed_FallibleStruct_Result", {
-  members: [
-    [1, "response", 4, (e, at, v) => Number.write(e, at, v), (d, at) => Number.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Closed_Fallible_Result =
-  | { kind: "response"; value: Closed_Fallible_Response }
-  | { kind: "err"; value: number };
-export const Closed_Fallible_Result: $.Codec<Closed_Fallible_Result> = /* @__PURE__ */ $.union("test.suite/Closed_Fallible_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Closed_Fallible_Response.write(e, at, v), (d, at) => Closed_Fallible_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type NumberUnion =
-  /** FIDL: `1: n int32` */
-  | { kind: "n"; value: number };
-export const NumberUnion: $.Codec<NumberUnion> = /* @__PURE__ */ $.union("test.suite/NumberUnion", {
-  members: [
-    [1, "n", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export type Open_FlexibleFallibleStruct_Result =
-  | { kind: "response"; value: Number }
-  | { kind: "err"; value: number }
-  | { kind: "frameworkErr"; value: number };
-export const Open_FlexibleFallibleStruct_Result: $.Codec<Open_FlexibleFallibleStruct_Result> = /* @__PURE__ */ $.union("test.suite/Open_FlexibleFallibleStruct_Result", {
-  members: [
-    [1, "response", 4, (e, at, v) => Number.write(e, at, v), (d, at) => Number.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
-
-export type Open_FlexibleFallible_Result =
-  | { kind: "response"; value: Open_FlexibleFallible_Response }
-  | { kind: "err"; value: number }
-  | { kind: "frameworkErr"; value: number };
-export const Open_FlexibleFallible_Result: $.Codec<Open_FlexibleFallible_Result> = /* @__PURE__ */ $.union("test.suite/Open_FlexibleFallible_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Open_FlexibleFallible_Response.write(e, at, v), (d, at) => Open_FlexibleFallible_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
-
-export type Open_FlexibleStruct_Result =
-  | { kind: "response"; value: Number }
-  | { kind: "frameworkErr"; value: number };
-export const Open_FlexibleStruct_Result: $.Codec<Open_FlexibleStruct_Result> = /* @__PURE__ */ $.union("test.suite/Open_FlexibleStruct_Result", {
-  members: [
-    [1, "response", 4, (e, at, v) => Number.write(e, at, v), (d, at) => Number.read(d, at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
-
-export type Open_FlexibleTwoWay_Result =
-  | { kind: "response"; value: Open_FlexibleTwoWay_Response }
-  | { kind: "frameworkErr"; value: number };
-export const Open_FlexibleTwoWay_Result: $.Codec<Open_FlexibleTwoWay_Result> = /* @__PURE__ */ $.union("test.suite/Open_FlexibleTwoWay_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Open_FlexibleTwoWay_Response.write(e, at, v), (d, at) => Open_FlexibleTwoWay_Response.read(d, at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
-
 export interface Ajar {
   readonly name: "test.suite/Ajar";
   readonly openness: "ajar";
@@ -240,6 +32,318 @@ export interface Ajar {
     readonly onFlexible: $.EventMethod<void>;
   };
 }
+
+/** Methods named like a client's controls and JavaScript's own. */
+export interface Clashing {
+  readonly name: "test.suite/Clashing";
+  readonly openness: "closed";
+  readonly methods: {
+    readonly close: $.TwoWayMethod<void, Number>;
+    readonly then$: $.TwoWayMethod<void, Number>;
+    readonly toString: $.TwoWayMethod<void, Number>;
+  };
+}
+
+export interface Closed {
+  readonly name: "test.suite/Closed";
+  readonly discoverableName: "test.suite.Closed";
+  readonly openness: "closed";
+  readonly methods: {
+    readonly oneWay: $.OneWayMethod<void>;
+    readonly oneWayStruct: $.OneWayMethod<Number>;
+    readonly oneWayTable: $.OneWayMethod<NumberTable>;
+    readonly oneWayUnion: $.OneWayMethod<NumberUnion>;
+    readonly twoWay: $.TwoWayMethod<void, void>;
+    readonly twoWayStruct: $.TwoWayMethod<Number, Number>;
+    readonly twoWayTable: $.TwoWayMethod<NumberTable, NumberTable>;
+    readonly twoWayUnion: $.TwoWayMethod<NumberUnion, NumberUnion>;
+    readonly fallible: $.TwoWayMethod<void, $.Result<void, number>>;
+    readonly fallibleStruct: $.TwoWayMethod<Number, $.Result<Number, number>>;
+    readonly takeEvent: $.TwoWayMethod<SignalEvent, void>;
+    readonly giveEvent: $.TwoWayMethod<void, SignalEvent>;
+    readonly takeAny: $.TwoWayMethod<AnyHandle, void>;
+    readonly sendAny: $.OneWayMethod<AnyHandle>;
+    readonly echoBytes: $.TwoWayMethod<Bytes, Bytes>;
+    readonly echoHandles: $.TwoWayMethod<Handles, Handles>;
+    readonly onEmpty: $.EventMethod<void>;
+    readonly onStruct: $.EventMethod<Number>;
+    readonly onTable: $.EventMethod<NumberTable>;
+    readonly onUnion: $.EventMethod<NumberUnion>;
+    readonly onBytes: $.EventMethod<Bytes>;
+    readonly onHandle: $.EventMethod<AnyHandle>;
+  };
+}
+
+export interface Open {
+  readonly name: "test.suite/Open";
+  readonly openness: "open";
+  readonly methods: {
+    readonly oneWay: $.OneWayMethod<void>;
+    readonly oneWayStruct: $.OneWayMethod<Number>;
+    readonly oneWayTable: $.OneWayMethod<NumberTable>;
+    readonly oneWayUnion: $.OneWayMethod<NumberUnion>;
+    readonly twoWay: $.TwoWayMethod<void, void>;
+    readonly twoWayStruct: $.TwoWayMethod<Number, Number>;
+    readonly twoWayTable: $.TwoWayMethod<NumberTable, NumberTable>;
+    readonly twoWayUnion: $.TwoWayMethod<NumberUnion, NumberUnion>;
+    readonly fallible: $.TwoWayMethod<void, $.Result<void, number>>;
+    readonly fallibleStruct: $.TwoWayMethod<Number, $.Result<Number, number>>;
+    readonly takeEvent: $.TwoWayMethod<SignalEvent, void>;
+    readonly giveEvent: $.TwoWayMethod<void, SignalEvent>;
+    readonly takeAny: $.TwoWayMethod<AnyHandle, void>;
+    readonly sendAny: $.OneWayMethod<AnyHandle>;
+    readonly echoBytes: $.TwoWayMethod<Bytes, Bytes>;
+    readonly echoHandles: $.TwoWayMethod<Handles, Handles>;
+    readonly onEmpty: $.EventMethod<void>;
+    readonly onStruct: $.EventMethod<Number>;
+    readonly onTable: $.EventMethod<NumberTable>;
+    readonly onUnion: $.EventMethod<NumberUnion>;
+    readonly onBytes: $.EventMethod<Bytes>;
+    readonly onHandle: $.EventMethod<AnyHandle>;
+    readonly flexibleOneWay: $.OneWayMethod<void>;
+    readonly onFlexible: $.EventMethod<void>;
+    readonly flexibleTwoWay: $.TwoWayMethod<void, void>;
+    readonly flexibleStruct: $.TwoWayMethod<Number, Number>;
+    readonly flexibleFallible: $.TwoWayMethod<void, $.Result<void, number>>;
+    readonly flexibleFallibleStruct: $.TwoWayMethod<Number, $.Result<Number, number>>;
+  };
+}
+
+/** The oldest tutorial's Echo, whose string may be absent. */
+export interface OptionalEcho {
+  readonly name: "test.suite/OptionalEcho";
+  readonly openness: "closed";
+  readonly methods: {
+    readonly echoString: $.TwoWayMethod<OptionalEchoEchoStringRequest, OptionalEchoEchoStringResponse>;
+  };
+}
+
+export interface AnyHandle {
+  /** FIDL: `handle zx.Handle` */
+  handle: $.Handle;
+}
+
+export interface Bytes {
+  /** FIDL: `bytes vector<uint8>` */
+  bytes: Uint8Array;
+}
+
+export type Closed_Fallible_Response = void;
+
+export interface Handles {
+  /** FIDL: `handles vector<zx.Handle>` */
+  handles: $.Handle[];
+}
+
+export interface Number {
+  /** FIDL: `n int32` */
+  n: number;
+}
+
+export type Open_FlexibleFallible_Response = void;
+
+export type Open_FlexibleTwoWay_Response = void;
+
+export interface OptionalEchoEchoStringRequest {
+  /** FIDL: `value string:optional` */
+  value: string | null;
+}
+
+export interface OptionalEchoEchoStringResponse {
+  /** FIDL: `response string:optional` */
+  response: string | null;
+}
+
+export interface SignalEvent {
+  /** FIDL: `handle zx.Handle:<EVENT, 0x1002>` */
+  handle: $.ZxEvent;
+}
+
+export interface NumberTable {
+  /** FIDL: `1: n int32` */
+  n?: number;
+}
+
+export type Closed_FallibleStruct_Result =
+  | { kind: "response"; value: Number }
+  | { kind: "err"; value: number };
+
+export type Closed_Fallible_Result =
+  | { kind: "response"; value: Closed_Fallible_Response }
+  | { kind: "err"; value: number };
+
+export type NumberUnion =
+  /** FIDL: `1: n int32` */
+  | { kind: "n"; value: number };
+
+export type Open_FlexibleFallibleStruct_Result =
+  | { kind: "response"; value: Number }
+  | { kind: "err"; value: number }
+  | { kind: "frameworkErr"; value: number };
+
+export type Open_FlexibleFallible_Result =
+  | { kind: "response"; value: Open_FlexibleFallible_Response }
+  | { kind: "err"; value: number }
+  | { kind: "frameworkErr"; value: number };
+
+export type Open_FlexibleStruct_Result =
+  | { kind: "response"; value: Number }
+  | { kind: "frameworkErr"; value: number };
+
+export type Open_FlexibleTwoWay_Result =
+  | { kind: "response"; value: Open_FlexibleTwoWay_Response }
+  | { kind: "frameworkErr"; value: number };
+
+export const AnyHandle: $.Codec<AnyHandle> = /* @__PURE__ */ $.struct("test.suite/AnyHandle", {
+  size: 4,
+  resource: true,
+  offsets: { handle: 0 },
+  write(e, at, v) {
+    e.handle(at, v.handle, 0);
+  },
+  read(d, at) {
+    return { handle: d.handle<$.Handle>(at, 0) };
+  },
+});
+
+export const Bytes: $.Codec<Bytes> = /* @__PURE__ */ $.struct("test.suite/Bytes", {
+  size: 16,
+  offsets: { bytes: 0 },
+  write(e, at, v) {
+    e.bytes(at, v.bytes);
+  },
+  read(d, at) {
+    return { bytes: d.bytes(at) };
+  },
+});
+
+export const Closed_Fallible_Response: $.Codec<Closed_Fallible_Response> = /* @__PURE__ */ $.emptySuccess("test.suite/Closed_Fallible_Response");
+
+export const Handles: $.Codec<Handles> = /* @__PURE__ */ $.struct("test.suite/Handles", {
+  size: 16,
+  resource: true,
+  offsets: { handles: 0 },
+  write(e, at, v) {
+    e.vector(at, v.handles, 4, (e, at, v) => e.handle(at, v, 0));
+  },
+  read(d, at) {
+    return { handles: d.vector(at, 4, (d, at) => d.handle<$.Handle>(at, 0)) };
+  },
+});
+
+export const Number: $.Codec<Number> = /* @__PURE__ */ $.struct("test.suite/Number", {
+  size: 4,
+  offsets: { n: 0 },
+  write(e, at, v) {
+    e.int32(at, v.n);
+  },
+  read(d, at) {
+    return { n: d.int32(at) };
+  },
+});
+
+export const Open_FlexibleFallible_Response: $.Codec<Open_FlexibleFallible_Response> = /* @__PURE__ */ $.emptySuccess("test.suite/Open_FlexibleFallible_Response");
+
+export const Open_FlexibleTwoWay_Response: $.Codec<Open_FlexibleTwoWay_Response> = /* @__PURE__ */ $.emptySuccess("test.suite/Open_FlexibleTwoWay_Response");
+
+export const OptionalEchoEchoStringRequest: $.Codec<OptionalEchoEchoStringRequest> = /* @__PURE__ */ $.struct("test.suite/OptionalEchoEchoStringRequest", {
+  size: 16,
+  offsets: { value: 0 },
+  write(e, at, v) {
+    if (e.present(at, v.value, 16)) e.string(at, v.value);
+  },
+  read(d, at) {
+    return { value: d.present(at, 16) ? d.string(at) : null };
+  },
+});
+
+export const OptionalEchoEchoStringResponse: $.Codec<OptionalEchoEchoStringResponse> = /* @__PURE__ */ $.struct("test.suite/OptionalEchoEchoStringResponse", {
+  size: 16,
+  offsets: { response: 0 },
+  write(e, at, v) {
+    if (e.present(at, v.response, 16)) e.string(at, v.response);
+  },
+  read(d, at) {
+    return { response: d.present(at, 16) ? d.string(at) : null };
+  },
+});
+
+export const SignalEvent: $.Codec<SignalEvent> = /* @__PURE__ */ $.struct("test.suite/SignalEvent", {
+  size: 4,
+  resource: true,
+  offsets: { handle: 0 },
+  write(e, at, v) {
+    e.handle(at, v.handle, 5, 0x1002);
+  },
+  read(d, at) {
+    return { handle: d.handle<$.ZxEvent>(at, 5, 0x1002) };
+  },
+});
+
+export const NumberTable: $.Codec<NumberTable> = /* @__PURE__ */ $.table("test.suite/NumberTable", {
+  members: [[1, "n", 4]],
+  write(e, at, v) {
+    const $1 = v.n;
+    at = e.table(at, $1 !== undefined ? 1 : 0);
+    if ($1 !== undefined) e.int32(e.inline(at), $1);
+  },
+  read(d, at, ordinal, v) {
+    switch (ordinal) {
+      case 1: v.n = d.int32(at); break;
+    }
+  },
+});
+
+export const Closed_FallibleStruct_Result: $.Codec<Closed_FallibleStruct_Result> = /* @__PURE__ */ $.union("test.suite/Closed_FallibleStruct_Result", {
+  members: [
+    [1, "response", 4, (e, at, v) => Number.write(e, at, v), (d, at) => Number.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Closed_Fallible_Result: $.Codec<Closed_Fallible_Result> = /* @__PURE__ */ $.union("test.suite/Closed_Fallible_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Closed_Fallible_Response.write(e, at, v), (d, at) => Closed_Fallible_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const NumberUnion: $.Codec<NumberUnion> = /* @__PURE__ */ $.union("test.suite/NumberUnion", {
+  members: [
+    [1, "n", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Open_FlexibleFallibleStruct_Result: $.Codec<Open_FlexibleFallibleStruct_Result> = /* @__PURE__ */ $.union("test.suite/Open_FlexibleFallibleStruct_Result", {
+  members: [
+    [1, "response", 4, (e, at, v) => Number.write(e, at, v), (d, at) => Number.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
+export const Open_FlexibleFallible_Result: $.Codec<Open_FlexibleFallible_Result> = /* @__PURE__ */ $.union("test.suite/Open_FlexibleFallible_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Open_FlexibleFallible_Response.write(e, at, v), (d, at) => Open_FlexibleFallible_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
+export const Open_FlexibleStruct_Result: $.Codec<Open_FlexibleStruct_Result> = /* @__PURE__ */ $.union("test.suite/Open_FlexibleStruct_Result", {
+  members: [
+    [1, "response", 4, (e, at, v) => Number.write(e, at, v), (d, at) => Number.read(d, at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
+export const Open_FlexibleTwoWay_Result: $.Codec<Open_FlexibleTwoWay_Result> = /* @__PURE__ */ $.union("test.suite/Open_FlexibleTwoWay_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => Open_FlexibleTwoWay_Response.write(e, at, v), (d, at) => Open_FlexibleTwoWay_Response.read(d, at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
 export const Ajar: Ajar = {
   name: "test.suite/Ajar",
   openness: "ajar",
@@ -301,16 +405,6 @@ export const Ajar: Ajar = {
   },
 };
 
-/** Methods named like a client's controls and JavaScript's own. */
-export interface Clashing {
-  readonly name: "test.suite/Clashing";
-  readonly openness: "closed";
-  readonly methods: {
-    readonly close: $.TwoWayMethod<void, Number>;
-    readonly then$: $.TwoWayMethod<void, Number>;
-    readonly toString: $.TwoWayMethod<void, Number>;
-  };
-}
 export const Clashing: Clashing = {
   name: "test.suite/Clashing",
   openness: "closed",
@@ -321,35 +415,6 @@ export const Clashing: Clashing = {
   },
 };
 
-export interface Closed {
-  readonly name: "test.suite/Closed";
-  readonly discoverableName: "test.suite.Closed";
-  readonly openness: "closed";
-  readonly methods: {
-    readonly oneWay: $.OneWayMethod<void>;
-    readonly oneWayStruct: $.OneWayMethod<Number>;
-    readonly oneWayTable: $.OneWayMethod<NumberTable>;
-    readonly oneWayUnion: $.OneWayMethod<NumberUnion>;
-    readonly twoWay: $.TwoWayMethod<void, void>;
-    readonly twoWayStruct: $.TwoWayMethod<Number, Number>;
-    readonly twoWayTable: $.TwoWayMethod<NumberTable, NumberTable>;
-    readonly twoWayUnion: $.TwoWayMethod<NumberUnion, NumberUnion>;
-    readonly fallible: $.TwoWayMethod<void, $.Result<void, number>>;
-    readonly fallibleStruct: $.TwoWayMethod<Number, $.Result<Number, number>>;
-    readonly takeEvent: $.TwoWayMethod<SignalEvent, void>;
-    readonly giveEvent: $.TwoWayMethod<void, SignalEvent>;
-    readonly takeAny: $.TwoWayMethod<AnyHandle, void>;
-    readonly sendAny: $.OneWayMethod<AnyHandle>;
-    readonly echoBytes: $.TwoWayMethod<Bytes, Bytes>;
-    readonly echoHandles: $.TwoWayMethod<Handles, Handles>;
-    readonly onEmpty: $.EventMethod<void>;
-    readonly onStruct: $.EventMethod<Number>;
-    readonly onTable: $.EventMethod<NumberTable>;
-    readonly onUnion: $.EventMethod<NumberUnion>;
-    readonly onBytes: $.EventMethod<Bytes>;
-    readonly onHandle: $.EventMethod<AnyHandle>;
-  };
-}
 export const Closed: Closed = {
   name: "test.suite/Closed",
   discoverableName: "test.suite.Closed",
@@ -410,40 +475,6 @@ export const Closed: Closed = {
   },
 };
 
-export interface Open {
-  readonly name: "test.suite/Open";
-  readonly openness: "open";
-  readonly methods: {
-    readonly oneWay: $.OneWayMethod<void>;
-    readonly oneWayStruct: $.OneWayMethod<Number>;
-    readonly oneWayTable: $.OneWayMethod<NumberTable>;
-    readonly oneWayUnion: $.OneWayMethod<NumberUnion>;
-    readonly twoWay: $.TwoWayMethod<void, void>;
-    readonly twoWayStruct: $.TwoWayMethod<Number, Number>;
-    readonly twoWayTable: $.TwoWayMethod<NumberTable, NumberTable>;
-    readonly twoWayUnion: $.TwoWayMethod<NumberUnion, NumberUnion>;
-    readonly fallible: $.TwoWayMethod<void, $.Result<void, number>>;
-    readonly fallibleStruct: $.TwoWayMethod<Number, $.Result<Number, number>>;
-    readonly takeEvent: $.TwoWayMethod<SignalEvent, void>;
-    readonly giveEvent: $.TwoWayMethod<void, SignalEvent>;
-    readonly takeAny: $.TwoWayMethod<AnyHandle, void>;
-    readonly sendAny: $.OneWayMethod<AnyHandle>;
-    readonly echoBytes: $.TwoWayMethod<Bytes, Bytes>;
-    readonly echoHandles: $.TwoWayMethod<Handles, Handles>;
-    readonly onEmpty: $.EventMethod<void>;
-    readonly onStruct: $.EventMethod<Number>;
-    readonly onTable: $.EventMethod<NumberTable>;
-    readonly onUnion: $.EventMethod<NumberUnion>;
-    readonly onBytes: $.EventMethod<Bytes>;
-    readonly onHandle: $.EventMethod<AnyHandle>;
-    readonly flexibleOneWay: $.OneWayMethod<void>;
-    readonly onFlexible: $.EventMethod<void>;
-    readonly flexibleTwoWay: $.TwoWayMethod<void, void>;
-    readonly flexibleStruct: $.TwoWayMethod<Number, Number>;
-    readonly flexibleFallible: $.TwoWayMethod<void, $.Result<void, number>>;
-    readonly flexibleFallibleStruct: $.TwoWayMethod<Number, $.Result<Number, number>>;
-  };
-}
 export const Open: Open = {
   name: "test.suite/Open",
   openness: "open",
@@ -521,14 +552,6 @@ export const Open: Open = {
   },
 };
 
-/** The oldest tutorial's Echo, whose string may be absent. */
-export interface OptionalEcho {
-  readonly name: "test.suite/OptionalEcho";
-  readonly openness: "closed";
-  readonly methods: {
-    readonly echoString: $.TwoWayMethod<OptionalEchoEchoStringRequest, OptionalEchoEchoStringResponse>;
-  };
-}
 export const OptionalEcho: OptionalEcho = {
   name: "test.suite/OptionalEcho",
   openness: "closed",

@@ -2,182 +2,6 @@
 
 import * as $ from "zirconia/codegen/v1";
 
-export interface LabAnnounceRequest {
-  /** FIDL: `text string` */
-  text: Text;
-}
-export const LabAnnounceRequest: $.Codec<LabAnnounceRequest> = /* @__PURE__ */ $.struct("test.lab/LabAnnounceRequest", {
-  size: 16,
-  offsets: { text: 0 },
-  write(e, at, v) {
-    e.string(at, v.text);
-  },
-  read(d, at) {
-    return { text: d.string(at) };
-  },
-});
-
-export interface LabBounceRequest {
-  /** FIDL: `handles vector<zx.Handle>` */
-  handles: $.Handle[];
-}
-export const LabBounceRequest: $.Codec<LabBounceRequest> = /* @__PURE__ */ $.struct("test.lab/LabBounceRequest", {
-  size: 16,
-  resource: true,
-  offsets: { handles: 0 },
-  write(e, at, v) {
-    e.vector(at, v.handles, 4, (e, at, v) => e.handle(at, v, 0));
-  },
-  read(d, at) {
-    return { handles: d.vector(at, 4, (d, at) => d.handle<$.Handle>(at, 0)) };
-  },
-});
-
-export interface LabBounceResponse {
-  /** FIDL: `handles vector<zx.Handle>` */
-  handles: $.Handle[];
-}
-export const LabBounceResponse: $.Codec<LabBounceResponse> = /* @__PURE__ */ $.struct("test.lab/LabBounceResponse", {
-  size: 16,
-  resource: true,
-  offsets: { handles: 0 },
-  write(e, at, v) {
-    e.vector(at, v.handles, 4, (e, at, v) => e.handle(at, v, 0));
-  },
-  read(d, at) {
-    return { handles: d.vector(at, 4, (d, at) => d.handle<$.Handle>(at, 0)) };
-  },
-});
-
-export interface LabConnectRequest {
-  /** FIDL: `request server_end:Lab` */
-  request: $.ServerEnd<Lab>;
-}
-export const LabConnectRequest: $.Codec<LabConnectRequest> = /* @__PURE__ */ $.struct("test.lab/LabConnectRequest", {
-  size: 4,
-  resource: true,
-  offsets: { request: 0 },
-  write(e, at, v) {
-    e.endpoint(at, v.request, $.ServerEnd);
-  },
-  read(d, at) {
-    return { request: d.endpoint(at, $.ServerEnd<Lab>) };
-  },
-});
-
-export interface LabEchoRequest {
-  /** FIDL: `text string` */
-  text: Text;
-}
-export const LabEchoRequest: $.Codec<LabEchoRequest> = /* @__PURE__ */ $.struct("test.lab/LabEchoRequest", {
-  size: 16,
-  offsets: { text: 0 },
-  write(e, at, v) {
-    e.string(at, v.text);
-  },
-  read(d, at) {
-    return { text: d.string(at) };
-  },
-});
-
-export interface LabEchoResponse {
-  /** FIDL: `text string` */
-  text: Text;
-}
-export const LabEchoResponse: $.Codec<LabEchoResponse> = /* @__PURE__ */ $.struct("test.lab/LabEchoResponse", {
-  size: 16,
-  offsets: { text: 0 },
-  write(e, at, v) {
-    e.string(at, v.text);
-  },
-  read(d, at) {
-    return { text: d.string(at) };
-  },
-});
-
-export interface LabOnNoteRequest {
-  /** FIDL: `text string` */
-  text: Text;
-}
-export const LabOnNoteRequest: $.Codec<LabOnNoteRequest> = /* @__PURE__ */ $.struct("test.lab/LabOnNoteRequest", {
-  size: 16,
-  offsets: { text: 0 },
-  write(e, at, v) {
-    e.string(at, v.text);
-  },
-  read(d, at) {
-    return { text: d.string(at) };
-  },
-});
-
-export interface LabRelayRequest {
-  /** FIDL: `other client_end:Lab` */
-  other: $.ClientEnd<Lab>;
-}
-export const LabRelayRequest: $.Codec<LabRelayRequest> = /* @__PURE__ */ $.struct("test.lab/LabRelayRequest", {
-  size: 4,
-  resource: true,
-  offsets: { other: 0 },
-  write(e, at, v) {
-    e.endpoint(at, v.other, $.ClientEnd);
-  },
-  read(d, at) {
-    return { other: d.endpoint(at, $.ClientEnd<Lab>) };
-  },
-});
-
-export interface LabRelayResponse {
-  /** FIDL: `text string` */
-  text: Text;
-}
-export const LabRelayResponse: $.Codec<LabRelayResponse> = /* @__PURE__ */ $.struct("test.lab/LabRelayResponse", {
-  size: 16,
-  offsets: { text: 0 },
-  write(e, at, v) {
-    e.string(at, v.text);
-  },
-  read(d, at) {
-    return { text: d.string(at) };
-  },
-});
-
-export interface LabRunRequest {
-  /** FIDL: `script string` */
-  script: Text;
-  /** FIDL: `handles vector<zx.Handle>` */
-  handles: $.Handle[];
-}
-export const LabRunRequest: $.Codec<LabRunRequest> = /* @__PURE__ */ $.struct("test.lab/LabRunRequest", {
-  size: 32,
-  resource: true,
-  offsets: { script: 0, handles: 16 },
-  write(e, at, v) {
-    e.string(at, v.script);
-    e.vector(at + 16, v.handles, 4, (e, at, v) => e.handle(at, v, 0));
-  },
-  read(d, at) {
-    return { script: d.string(at), handles: d.vector(at + 16, 4, (d, at) => d.handle<$.Handle>(at, 0)) };
-  },
-});
-
-export interface LabRunResponse {
-  /** FIDL: `text string` */
-  text: Text;
-}
-export const LabRunResponse: $.Codec<LabRunResponse> = /* @__PURE__ */ $.struct("test.lab/LabRunResponse", {
-  size: 16,
-  offsets: { text: 0 },
-  write(e, at, v) {
-    e.string(at, v.text);
-  },
-  read(d, at) {
-    return { text: d.string(at) };
-  },
-});
-
-/** FIDL: `string` */
-export type Text = string;
-
 /** What the tests ask of a thread. */
 export interface Lab {
   readonly name: "test.lab/Lab";
@@ -197,6 +21,194 @@ export interface Lab {
     readonly onNote: $.EventMethod<LabOnNoteRequest>;
   };
 }
+
+export interface LabAnnounceRequest {
+  /** FIDL: `text string` */
+  text: Text;
+}
+
+export interface LabBounceRequest {
+  /** FIDL: `handles vector<zx.Handle>` */
+  handles: $.Handle[];
+}
+
+export interface LabBounceResponse {
+  /** FIDL: `handles vector<zx.Handle>` */
+  handles: $.Handle[];
+}
+
+export interface LabConnectRequest {
+  /** FIDL: `request server_end:Lab` */
+  request: $.ServerEnd<Lab>;
+}
+
+export interface LabEchoRequest {
+  /** FIDL: `text string` */
+  text: Text;
+}
+
+export interface LabEchoResponse {
+  /** FIDL: `text string` */
+  text: Text;
+}
+
+export interface LabOnNoteRequest {
+  /** FIDL: `text string` */
+  text: Text;
+}
+
+export interface LabRelayRequest {
+  /** FIDL: `other client_end:Lab` */
+  other: $.ClientEnd<Lab>;
+}
+
+export interface LabRelayResponse {
+  /** FIDL: `text string` */
+  text: Text;
+}
+
+export interface LabRunRequest {
+  /** FIDL: `script string` */
+  script: Text;
+  /** FIDL: `handles vector<zx.Handle>` */
+  handles: $.Handle[];
+}
+
+export interface LabRunResponse {
+  /** FIDL: `text string` */
+  text: Text;
+}
+
+/** FIDL: `string` */
+export type Text = string;
+
+export const LabAnnounceRequest: $.Codec<LabAnnounceRequest> = /* @__PURE__ */ $.struct("test.lab/LabAnnounceRequest", {
+  size: 16,
+  offsets: { text: 0 },
+  write(e, at, v) {
+    e.string(at, v.text);
+  },
+  read(d, at) {
+    return { text: d.string(at) };
+  },
+});
+
+export const LabBounceRequest: $.Codec<LabBounceRequest> = /* @__PURE__ */ $.struct("test.lab/LabBounceRequest", {
+  size: 16,
+  resource: true,
+  offsets: { handles: 0 },
+  write(e, at, v) {
+    e.vector(at, v.handles, 4, (e, at, v) => e.handle(at, v, 0));
+  },
+  read(d, at) {
+    return { handles: d.vector(at, 4, (d, at) => d.handle<$.Handle>(at, 0)) };
+  },
+});
+
+export const LabBounceResponse: $.Codec<LabBounceResponse> = /* @__PURE__ */ $.struct("test.lab/LabBounceResponse", {
+  size: 16,
+  resource: true,
+  offsets: { handles: 0 },
+  write(e, at, v) {
+    e.vector(at, v.handles, 4, (e, at, v) => e.handle(at, v, 0));
+  },
+  read(d, at) {
+    return { handles: d.vector(at, 4, (d, at) => d.handle<$.Handle>(at, 0)) };
+  },
+});
+
+export const LabConnectRequest: $.Codec<LabConnectRequest> = /* @__PURE__ */ $.struct("test.lab/LabConnectRequest", {
+  size: 4,
+  resource: true,
+  offsets: { request: 0 },
+  write(e, at, v) {
+    e.endpoint(at, v.request, $.ServerEnd);
+  },
+  read(d, at) {
+    return { request: d.endpoint(at, $.ServerEnd<Lab>) };
+  },
+});
+
+export const LabEchoRequest: $.Codec<LabEchoRequest> = /* @__PURE__ */ $.struct("test.lab/LabEchoRequest", {
+  size: 16,
+  offsets: { text: 0 },
+  write(e, at, v) {
+    e.string(at, v.text);
+  },
+  read(d, at) {
+    return { text: d.string(at) };
+  },
+});
+
+export const LabEchoResponse: $.Codec<LabEchoResponse> = /* @__PURE__ */ $.struct("test.lab/LabEchoResponse", {
+  size: 16,
+  offsets: { text: 0 },
+  write(e, at, v) {
+    e.string(at, v.text);
+  },
+  read(d, at) {
+    return { text: d.string(at) };
+  },
+});
+
+export const LabOnNoteRequest: $.Codec<LabOnNoteRequest> = /* @__PURE__ */ $.struct("test.lab/LabOnNoteRequest", {
+  size: 16,
+  offsets: { text: 0 },
+  write(e, at, v) {
+    e.string(at, v.text);
+  },
+  read(d, at) {
+    return { text: d.string(at) };
+  },
+});
+
+export const LabRelayRequest: $.Codec<LabRelayRequest> = /* @__PURE__ */ $.struct("test.lab/LabRelayRequest", {
+  size: 4,
+  resource: true,
+  offsets: { other: 0 },
+  write(e, at, v) {
+    e.endpoint(at, v.other, $.ClientEnd);
+  },
+  read(d, at) {
+    return { other: d.endpoint(at, $.ClientEnd<Lab>) };
+  },
+});
+
+export const LabRelayResponse: $.Codec<LabRelayResponse> = /* @__PURE__ */ $.struct("test.lab/LabRelayResponse", {
+  size: 16,
+  offsets: { text: 0 },
+  write(e, at, v) {
+    e.string(at, v.text);
+  },
+  read(d, at) {
+    return { text: d.string(at) };
+  },
+});
+
+export const LabRunRequest: $.Codec<LabRunRequest> = /* @__PURE__ */ $.struct("test.lab/LabRunRequest", {
+  size: 32,
+  resource: true,
+  offsets: { script: 0, handles: 16 },
+  write(e, at, v) {
+    e.string(at, v.script);
+    e.vector(at + 16, v.handles, 4, (e, at, v) => e.handle(at, v, 0));
+  },
+  read(d, at) {
+    return { script: d.string(at), handles: d.vector(at + 16, 4, (d, at) => d.handle<$.Handle>(at, 0)) };
+  },
+});
+
+export const LabRunResponse: $.Codec<LabRunResponse> = /* @__PURE__ */ $.struct("test.lab/LabRunResponse", {
+  size: 16,
+  offsets: { text: 0 },
+  write(e, at, v) {
+    e.string(at, v.text);
+  },
+  read(d, at) {
+    return { text: d.string(at) };
+  },
+});
+
 export const Lab: Lab = {
   name: "test.lab/Lab",
   discoverableName: "test.lab.Lab",

@@ -2,16 +2,121 @@
 
 import * as $ from "zirconia/codegen/v1";
 
+export interface Other {
+  readonly name: "test.trace/Other";
+  readonly openness: "closed";
+  readonly methods: {
+    readonly poke: $.OneWayMethod<void>;
+  };
+}
+
+export interface Vault {
+  readonly name: "test.trace/Vault";
+  readonly discoverableName: "test.trace.Vault";
+  readonly openness: "open";
+  readonly methods: {
+    readonly say: $.TwoWayMethod<VaultSayRequest, VaultSayResponse>;
+    readonly tell: $.OneWayMethod<VaultTellRequest>;
+    readonly count: $.TwoWayMethod<VaultCountRequest, $.Result<Vault_Count_Response, number>>;
+    readonly logIn: $.OneWayMethod<VaultLogInRequest>;
+    readonly give: $.OneWayMethod<VaultGiveRequest>;
+    readonly ping: $.OneWayMethod<void>;
+    readonly onNews: $.EventMethod<VaultOnNewsRequest>;
+  };
+}
+
 export type Mood = number;
 export const Mood = {
   CALM: 1,
 } as const;
-export const Mood$codec: $.FlexibleEnumCodec<Mood> = /* @__PURE__ */ $.flexibleEnum("test.trace/Mood", "uint8", Mood, 255);
 
 export interface Key {
   /** FIDL: `material vector<uint8>` */
   material: Uint8Array;
 }
+
+export interface VaultCountRequest {
+  /** FIDL: `mood Mood` */
+  mood: Mood;
+}
+
+export interface VaultGiveRequest {
+  /** FIDL: `event zx.Handle:<EVENT, 0x4002>` */
+  event: $.ZxEvent;
+}
+
+export interface VaultLogInRequest {
+  /** FIDL: `user string` */
+  user: string;
+  /** FIDL: `password string` */
+  password: string;
+  /** FIDL: `keys vector<Key>` */
+  keys: Key[];
+  /** FIDL: `extra Extra` */
+  extra: Extra;
+}
+
+export interface VaultOnNewsRequest {
+  /** FIDL: `text string` */
+  text: string;
+}
+
+export interface VaultSayRequest {
+  /** FIDL: `text string` */
+  text: string;
+}
+
+export interface VaultSayResponse {
+  /** FIDL: `text string` */
+  text: string;
+}
+
+export interface VaultTellRequest {
+  /** FIDL: `text string` */
+  text: string;
+}
+
+export interface Vault_Count_Response {
+  /** FIDL: `total uint64` */
+  total: bigint;
+}
+
+export interface Extra {
+  /** FIDL: `1: pin uint16` */
+  pin?: number;
+  /** FIDL: `2: tries uint8` */
+  tries?: number;
+}
+
+export interface Settings {
+  /** FIDL: `1: mood Mood` */
+  mood?: Mood;
+  /** FIDL: `2: big uint64` */
+  big?: bigint;
+  /** FIDL: `3: low int64` */
+  low?: bigint;
+  /** FIDL: `4: ratio float32` */
+  ratio?: number;
+  /** FIDL: `5: wide float64` */
+  wide?: number;
+  /** FIDL: `6: data vector<uint8>` */
+  data?: Uint8Array;
+  /** FIDL: `7: names vector<string>` */
+  names?: string[];
+}
+
+export type Choice =
+  /** FIDL: `1: flag bool` */
+  | { kind: "flag"; value: boolean }
+  | $.UnknownVariant;
+
+export type Vault_Count_Result =
+  | { kind: "response"; value: Vault_Count_Response }
+  | { kind: "err"; value: number }
+  | { kind: "frameworkErr"; value: number };
+
+export const Mood$codec: $.FlexibleEnumCodec<Mood> = /* @__PURE__ */ $.flexibleEnum("test.trace/Mood", "uint8", Mood, 255);
+
 export const Key: $.Codec<Key> = /* @__PURE__ */ $.struct("test.trace/Key", {
   size: 16,
   sensitive: true,
@@ -24,10 +129,6 @@ export const Key: $.Codec<Key> = /* @__PURE__ */ $.struct("test.trace/Key", {
   },
 });
 
-export interface VaultCountRequest {
-  /** FIDL: `mood Mood` */
-  mood: Mood;
-}
 export const VaultCountRequest: $.Codec<VaultCountRequest> = /* @__PURE__ */ $.struct("test.trace/VaultCountRequest", {
   size: 1,
   offsets: { mood: 0 },
@@ -39,10 +140,6 @@ export const VaultCountRequest: $.Codec<VaultCountRequest> = /* @__PURE__ */ $.s
   },
 });
 
-export interface VaultGiveRequest {
-  /** FIDL: `event zx.Handle:<EVENT, 0x4002>` */
-  event: $.ZxEvent;
-}
 export const VaultGiveRequest: $.Codec<VaultGiveRequest> = /* @__PURE__ */ $.struct("test.trace/VaultGiveRequest", {
   size: 4,
   resource: true,
@@ -55,16 +152,6 @@ export const VaultGiveRequest: $.Codec<VaultGiveRequest> = /* @__PURE__ */ $.str
   },
 });
 
-export interface VaultLogInRequest {
-  /** FIDL: `user string` */
-  user: string;
-  /** FIDL: `password string` */
-  password: string;
-  /** FIDL: `keys vector<Key>` */
-  keys: Key[];
-  /** FIDL: `extra Extra` */
-  extra: Extra;
-}
 export const VaultLogInRequest: $.Codec<VaultLogInRequest> = /* @__PURE__ */ $.struct("test.trace/VaultLogInRequest", {
   size: 64,
   sensitive: ["password"],
@@ -85,10 +172,6 @@ export const VaultLogInRequest: $.Codec<VaultLogInRequest> = /* @__PURE__ */ $.s
   },
 });
 
-export interface VaultOnNewsRequest {
-  /** FIDL: `text string` */
-  text: string;
-}
 export const VaultOnNewsRequest: $.Codec<VaultOnNewsRequest> = /* @__PURE__ */ $.struct("test.trace/VaultOnNewsRequest", {
   size: 16,
   offsets: { text: 0 },
@@ -100,10 +183,6 @@ export const VaultOnNewsRequest: $.Codec<VaultOnNewsRequest> = /* @__PURE__ */ $
   },
 });
 
-export interface VaultSayRequest {
-  /** FIDL: `text string` */
-  text: string;
-}
 export const VaultSayRequest: $.Codec<VaultSayRequest> = /* @__PURE__ */ $.struct("test.trace/VaultSayRequest", {
   size: 16,
   offsets: { text: 0 },
@@ -115,10 +194,6 @@ export const VaultSayRequest: $.Codec<VaultSayRequest> = /* @__PURE__ */ $.struc
   },
 });
 
-export interface VaultSayResponse {
-  /** FIDL: `text string` */
-  text: string;
-}
 export const VaultSayResponse: $.Codec<VaultSayResponse> = /* @__PURE__ */ $.struct("test.trace/VaultSayResponse", {
   size: 16,
   offsets: { text: 0 },
@@ -130,10 +205,6 @@ export const VaultSayResponse: $.Codec<VaultSayResponse> = /* @__PURE__ */ $.str
   },
 });
 
-export interface VaultTellRequest {
-  /** FIDL: `text string` */
-  text: string;
-}
 export const VaultTellRequest: $.Codec<VaultTellRequest> = /* @__PURE__ */ $.struct("test.trace/VaultTellRequest", {
   size: 16,
   offsets: { text: 0 },
@@ -145,10 +216,6 @@ export const VaultTellRequest: $.Codec<VaultTellRequest> = /* @__PURE__ */ $.str
   },
 });
 
-export interface Vault_Count_Response {
-  /** FIDL: `total uint64` */
-  total: bigint;
-}
 export const Vault_Count_Response: $.Codec<Vault_Count_Response> = /* @__PURE__ */ $.struct("test.trace/Vault_Count_Response", {
   size: 8,
   offsets: { total: 0 },
@@ -160,12 +227,6 @@ export const Vault_Count_Response: $.Codec<Vault_Count_Response> = /* @__PURE__ 
   },
 });
 
-export interface Extra {
-  /** FIDL: `1: pin uint16` */
-  pin?: number;
-  /** FIDL: `2: tries uint8` */
-  tries?: number;
-}
 export const Extra: $.Codec<Extra> = /* @__PURE__ */ $.table("test.trace/Extra", {
   sensitive: ["pin"],
   members: [[1, "pin", 2], [2, "tries", 1]],
@@ -183,22 +244,6 @@ export const Extra: $.Codec<Extra> = /* @__PURE__ */ $.table("test.trace/Extra",
   },
 });
 
-export interface Settings {
-  /** FIDL: `1: mood Mood` */
-  mood?: Mood;
-  /** FIDL: `2: big uint64` */
-  big?: bigint;
-  /** FIDL: `3: low int64` */
-  low?: bigint;
-  /** FIDL: `4: ratio float32` */
-  ratio?: number;
-  /** FIDL: `5: wide float64` */
-  wide?: number;
-  /** FIDL: `6: data vector<uint8>` */
-  data?: Uint8Array;
-  /** FIDL: `7: names vector<string>` */
-  names?: string[];
-}
 export const Settings: $.Codec<Settings> = /* @__PURE__ */ $.table("test.trace/Settings", {
   members: [
     [1, "mood", 1], [2, "big", 8], [3, "low", 8], [4, "ratio", 4], [5, "wide", 8], [6, "data", 16], [7, "names", 16],
@@ -228,10 +273,6 @@ export const Settings: $.Codec<Settings> = /* @__PURE__ */ $.table("test.trace/S
   },
 });
 
-export type Choice =
-  /** FIDL: `1: flag bool` */
-  | { kind: "flag"; value: boolean }
-  | $.UnknownVariant;
 export const Choice: $.Codec<Choice> = /* @__PURE__ */ $.union("test.trace/Choice", {
   flexible: true,
   members: [
@@ -239,10 +280,6 @@ export const Choice: $.Codec<Choice> = /* @__PURE__ */ $.union("test.trace/Choic
   ],
 });
 
-export type Vault_Count_Result =
-  | { kind: "response"; value: Vault_Count_Response }
-  | { kind: "err"; value: number }
-  | { kind: "frameworkErr"; value: number };
 export const Vault_Count_Result: $.Codec<Vault_Count_Result> = /* @__PURE__ */ $.union("test.trace/Vault_Count_Result", {
   members: [
     [1, "response", 8, (e, at, v) => Vault_Count_Response.write(e, at, v), (d, at) => Vault_Count_Response.read(d, at)],
@@ -251,13 +288,6 @@ export const Vault_Count_Result: $.Codec<Vault_Count_Result> = /* @__PURE__ */ $
   ],
 });
 
-export interface Other {
-  readonly name: "test.trace/Other";
-  readonly openness: "closed";
-  readonly methods: {
-    readonly poke: $.OneWayMethod<void>;
-  };
-}
 export const Other: Other = {
   name: "test.trace/Other",
   openness: "closed",
@@ -266,20 +296,6 @@ export const Other: Other = {
   },
 };
 
-export interface Vault {
-  readonly name: "test.trace/Vault";
-  readonly discoverableName: "test.trace.Vault";
-  readonly openness: "open";
-  readonly methods: {
-    readonly say: $.TwoWayMethod<VaultSayRequest, VaultSayResponse>;
-    readonly tell: $.OneWayMethod<VaultTellRequest>;
-    readonly count: $.TwoWayMethod<VaultCountRequest, $.Result<Vault_Count_Response, number>>;
-    readonly logIn: $.OneWayMethod<VaultLogInRequest>;
-    readonly give: $.OneWayMethod<VaultGiveRequest>;
-    readonly ping: $.OneWayMethod<void>;
-    readonly onNews: $.EventMethod<VaultOnNewsRequest>;
-  };
-}
 export const Vault: Vault = {
   name: "test.trace/Vault",
   discoverableName: "test.trace.Vault",

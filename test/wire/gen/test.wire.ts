@@ -2,70 +2,51 @@
 
 import * as $ from "zirconia/codegen/v1";
 
+export interface Sink {
+  readonly name: "test.wire/Sink";
+  readonly openness: "closed";
+  readonly methods: {};
+}
+
 export type Access = number;
 export const Access = {
   READ: 0x1,
   ADMIN: 0x80000000,
 } as const;
-export const Access$codec: $.BitsCodec<Access> = /* @__PURE__ */ $.strictBits("test.wire/Access", "uint32", 0x80000001, Access);
 
 export type Features = bigint;
 export const Features = {
   FAST: 0x1n,
   HUGE: 0x8000000000000000n,
 } as const;
-export const Features$codec: $.BitsCodec<Features> = /* @__PURE__ */ $.flexibleBits("test.wire/Features", "uint64", 0x8000000000000001n, Features);
 
 export type Colour = bigint;
 export const Colour = {
   RED: 0n,
   OTHER: 99n,
 } as const;
-export const Colour$codec: $.FlexibleEnumCodec<Colour> = /* @__PURE__ */ $.flexibleEnum("test.wire/Colour", "uint64", Colour, 99n);
 
 export type Level = number;
 export const Level = {
   LOW: -1,
   HIGH: 1,
 } as const;
-export const Level$codec: $.FlexibleEnumCodec<Level> = /* @__PURE__ */ $.flexibleEnum("test.wire/Level", "int16", Level, 32767);
 
 export type Season = (typeof Season)[keyof typeof Season];
 export const Season = {
   SPRING: 1,
   SUMMER: 2,
 } as const;
-export const Season$codec: $.EnumCodec<Season> = /* @__PURE__ */ $.strictEnum("test.wire/Season", "uint8", Season);
 
 export interface Basket {
   /** FIDL: `items vector<Item>` */
   items: Item[];
 }
-export const Basket: $.Codec<Basket> = /* @__PURE__ */ $.struct("test.wire/Basket", {
-  size: 16,
-  offsets: { items: 0 },
-  write(e, at, v) {
-    e.vector(at, v.items, 24, (e, at, v) => Item.write(e, at, v));
-  },
-  read(d, at) {
-    return { items: d.vector(at, 24, (d, at) => Item.read(d, at)) };
-  },
-});
 
 export interface Blob {
   /** FIDL: `data vector<uint8>` */
   data: Uint8Array;
 }
-export const Blob: $.Codec<Blob> = /* @__PURE__ */ $.struct("test.wire/Blob", {
-  size: 16,
-  offsets: { data: 0 },
-  write(e, at, v) {
-    e.bytes(at, v.data);
-  },
-  read(d, at) {
-    return { data: d.bytes(at) };
-  },
-});
 
 export interface Bounds {
   /** FIDL: `names vector<string:4>:2` */
@@ -79,6 +60,233 @@ export interface Bounds {
   /** FIDL: `record Record` */
   record: Record;
 }
+
+export interface Chain {
+  /** FIDL: `next box<Chain>` */
+  next: Chain | null;
+}
+
+export interface Empties {
+  /** FIDL: `first Empty` */
+  first: Empty;
+  /** FIDL: `pair array<Empty, 2>` */
+  pair: Empty[];
+  /** FIDL: `boxed box<Empty>` */
+  boxed: Empty | null;
+}
+
+export type Empty = { [key: string]: never };
+
+export interface Ends {
+  /** FIDL: `client client_end:Sink` */
+  client: $.ClientEnd<Sink>;
+  /** FIDL: `server server_end:<Sink, optional>` */
+  server: $.ServerEnd<Sink> | null;
+}
+
+export interface Flags {
+  /** FIDL: `season Season` */
+  season: Season;
+  /** FIDL: `level Level` */
+  level: Level;
+  /** FIDL: `colour Colour` */
+  colour: Colour;
+  /** FIDL: `access Access` */
+  access: Access;
+  /** FIDL: `features Features` */
+  features: Features;
+}
+
+export interface Handles {
+  /** FIDL: `before zx.Handle` */
+  before: $.Handle;
+  /** FIDL: `count uint32` */
+  count: number;
+  /** FIDL: `after zx.Handle:optional` */
+  after: $.Handle | null;
+}
+
+export interface Item {
+  /** FIDL: `in_stock bool` */
+  inStock: boolean;
+  /** FIDL: `name string:4` */
+  name: Name;
+}
+
+export interface MaybeParcel {
+  /** FIDL: `parcel Parcel:optional` */
+  parcel: Parcel | null;
+}
+
+export interface Optionals {
+  /** FIDL: `text string:<4, optional>` */
+  text: Name | null;
+  /** FIDL: `numbers vector<uint16>:optional` */
+  numbers: number[] | null;
+  /** FIDL: `item box<Item>` */
+  item: Item | null;
+  /** FIDL: `choice Choice:optional` */
+  choice: Choice | null;
+  /** FIDL: `texts vector<string:optional>` */
+  texts: (string | null)[];
+}
+
+export interface Pit {
+  /** FIDL: `below box<Pit>` */
+  below: Pit | null;
+  /** FIDL: `record Record` */
+  record: Record;
+}
+
+export interface Primitives {
+  /** FIDL: `flag bool` */
+  flag: boolean;
+  /** FIDL: `i8 int8` */
+  i8: number;
+  /** FIDL: `i16 int16` */
+  i16: number;
+  /** FIDL: `i32 int32` */
+  i32: number;
+  /** FIDL: `i64 int64` */
+  i64: bigint;
+  /** FIDL: `u8 uint8` */
+  u8: number;
+  /** FIDL: `u16 uint16` */
+  u16: number;
+  /** FIDL: `u32 uint32` */
+  u32: number;
+  /** FIDL: `u64 uint64` */
+  u64: bigint;
+  /** FIDL: `f32 float32` */
+  f32: number;
+  /** FIDL: `f64 float64` */
+  f64: number;
+}
+
+export interface Reduced {
+  /** FIDL: `event zx.Handle:<EVENT, 0x4002>` */
+  event: $.ZxEvent;
+  /** FIDL: `flag bool` */
+  flag: boolean;
+}
+
+export interface ShortText {
+  /** FIDL: `value string:48` */
+  value: string;
+}
+
+export interface Text {
+  /** FIDL: `value string` */
+  value: string;
+}
+
+export interface Bundle {
+  /** FIDL: `2: one zx.Handle:EVENT` */
+  one?: $.ZxEvent;
+  /** FIDL: `4: many vector<zx.Handle:EVENT>` */
+  many?: $.ZxEvent[];
+}
+
+export type NoFields = { [key: string]: never };
+
+export interface Record {
+  /** FIDL: `1: small uint8` */
+  small?: number;
+  /** FIDL: `2: wide uint64` */
+  wide?: bigint;
+  /** FIDL: `4: name string:4` */
+  name?: Name;
+  /** FIDL: `5: empty Empty` */
+  empty?: Empty;
+  /** FIDL: `6: flag bool` */
+  flag?: boolean;
+  /** FIDL: `7: choice Choice` */
+  choice?: Choice;
+}
+
+export type Choice =
+  /** FIDL: `1: small uint16` */
+  | { kind: "small"; value: number }
+  /** FIDL: `2: wide uint64` */
+  | { kind: "wide"; value: bigint }
+  /** FIDL: `3: name string:4` */
+  | { kind: "name"; value: Name }
+  | $.UnknownVariant;
+
+export type ManyChoices =
+  /** FIDL: `1: a bool` */
+  | { kind: "a"; value: boolean }
+  /** FIDL: `2: b int8` */
+  | { kind: "b"; value: number }
+  /** FIDL: `3: c int16` */
+  | { kind: "c"; value: number }
+  /** FIDL: `4: e int32` */
+  | { kind: "e"; value: number }
+  /** FIDL: `5: f int64` */
+  | { kind: "f"; value: bigint }
+  /** FIDL: `6: g Empty` */
+  | { kind: "g"; value: Empty }
+  /** FIDL: `7: h array<uint8, 3>` */
+  | { kind: "h"; value: Uint8Array }
+  /** FIDL: `8: i array<uint8, 5>` */
+  | { kind: "i"; value: Uint8Array }
+  /** FIDL: `9: j Season` */
+  | { kind: "j"; value: Season }
+  /** FIDL: `4000000000: far vector<bool>` */
+  | { kind: "far"; value: boolean[] };
+
+export type NoChoice =
+  | $.UnknownVariant;
+
+export type Parcel =
+  /** FIDL: `1: event zx.Handle:EVENT` */
+  | { kind: "event"; value: $.ZxEvent }
+  /** FIDL: `2: bundle Bundle` */
+  | { kind: "bundle"; value: Bundle }
+  | $.UnknownVariant;
+
+export type StrictChoice =
+  /** FIDL: `1: small uint16` */
+  | { kind: "small"; value: number };
+
+/** FIDL: `string:4` */
+export type Name = string;
+
+/** FIDL: `vector<string:4>:2` */
+export type Names = Name[];
+
+export const Access$codec: $.BitsCodec<Access> = /* @__PURE__ */ $.strictBits("test.wire/Access", "uint32", 0x80000001, Access);
+
+export const Features$codec: $.BitsCodec<Features> = /* @__PURE__ */ $.flexibleBits("test.wire/Features", "uint64", 0x8000000000000001n, Features);
+
+export const Colour$codec: $.FlexibleEnumCodec<Colour> = /* @__PURE__ */ $.flexibleEnum("test.wire/Colour", "uint64", Colour, 99n);
+
+export const Level$codec: $.FlexibleEnumCodec<Level> = /* @__PURE__ */ $.flexibleEnum("test.wire/Level", "int16", Level, 32767);
+
+export const Season$codec: $.EnumCodec<Season> = /* @__PURE__ */ $.strictEnum("test.wire/Season", "uint8", Season);
+
+export const Basket: $.Codec<Basket> = /* @__PURE__ */ $.struct("test.wire/Basket", {
+  size: 16,
+  offsets: { items: 0 },
+  write(e, at, v) {
+    e.vector(at, v.items, 24, (e, at, v) => Item.write(e, at, v));
+  },
+  read(d, at) {
+    return { items: d.vector(at, 24, (d, at) => Item.read(d, at)) };
+  },
+});
+
+export const Blob: $.Codec<Blob> = /* @__PURE__ */ $.struct("test.wire/Blob", {
+  size: 16,
+  offsets: { data: 0 },
+  write(e, at, v) {
+    e.bytes(at, v.data);
+  },
+  read(d, at) {
+    return { data: d.bytes(at) };
+  },
+});
+
 export const Bounds: $.Codec<Bounds> = /* @__PURE__ */ $.struct("test.wire/Bounds", {
   size: 88,
   offsets: { names: 0, pair: 16, grid: 48, digest: 64, record: 72 },
@@ -102,10 +310,6 @@ export const Bounds: $.Codec<Bounds> = /* @__PURE__ */ $.struct("test.wire/Bound
   },
 });
 
-export interface Chain {
-  /** FIDL: `next box<Chain>` */
-  next: Chain | null;
-}
 export const Chain: $.Codec<Chain> = /* @__PURE__ */ $.struct("test.wire/Chain", {
   size: 8,
   offsets: { next: 0 },
@@ -117,14 +321,6 @@ export const Chain: $.Codec<Chain> = /* @__PURE__ */ $.struct("test.wire/Chain",
   },
 });
 
-export interface Empties {
-  /** FIDL: `first Empty` */
-  first: Empty;
-  /** FIDL: `pair array<Empty, 2>` */
-  pair: Empty[];
-  /** FIDL: `boxed box<Empty>` */
-  boxed: Empty | null;
-}
 export const Empties: $.Codec<Empties> = /* @__PURE__ */ $.struct("test.wire/Empties", {
   size: 16,
   offsets: { first: 0, pair: 1, boxed: 8 },
@@ -144,7 +340,6 @@ export const Empties: $.Codec<Empties> = /* @__PURE__ */ $.struct("test.wire/Emp
   },
 });
 
-export type Empty = { [key: string]: never };
 export const Empty: $.Codec<Empty> = /* @__PURE__ */ $.struct("test.wire/Empty", {
   size: 1,
   offsets: {},
@@ -157,12 +352,6 @@ export const Empty: $.Codec<Empty> = /* @__PURE__ */ $.struct("test.wire/Empty",
   },
 });
 
-export interface Ends {
-  /** FIDL: `client client_end:Sink` */
-  client: $.ClientEnd<Sink>;
-  /** FIDL: `server server_end:<Sink, optional>` */
-  server: $.ServerEnd<Sink> | null;
-}
 export const Ends: $.Codec<Ends> = /* @__PURE__ */ $.struct("test.wire/Ends", {
   size: 8,
   resource: true,
@@ -179,18 +368,6 @@ export const Ends: $.Codec<Ends> = /* @__PURE__ */ $.struct("test.wire/Ends", {
   },
 });
 
-export interface Flags {
-  /** FIDL: `season Season` */
-  season: Season;
-  /** FIDL: `level Level` */
-  level: Level;
-  /** FIDL: `colour Colour` */
-  colour: Colour;
-  /** FIDL: `access Access` */
-  access: Access;
-  /** FIDL: `features Features` */
-  features: Features;
-}
 export const Flags: $.Codec<Flags> = /* @__PURE__ */ $.struct("test.wire/Flags", {
   size: 32,
   offsets: { season: 0, level: 2, colour: 8, access: 16, features: 24 },
@@ -218,14 +395,6 @@ export const Flags: $.Codec<Flags> = /* @__PURE__ */ $.struct("test.wire/Flags",
   },
 });
 
-export interface Handles {
-  /** FIDL: `before zx.Handle` */
-  before: $.Handle;
-  /** FIDL: `count uint32` */
-  count: number;
-  /** FIDL: `after zx.Handle:optional` */
-  after: $.Handle | null;
-}
 export const Handles: $.Codec<Handles> = /* @__PURE__ */ $.struct("test.wire/Handles", {
   size: 12,
   resource: true,
@@ -244,12 +413,6 @@ export const Handles: $.Codec<Handles> = /* @__PURE__ */ $.struct("test.wire/Han
   },
 });
 
-export interface Item {
-  /** FIDL: `in_stock bool` */
-  inStock: boolean;
-  /** FIDL: `name string:4` */
-  name: Name;
-}
 export const Item: $.Codec<Item> = /* @__PURE__ */ $.struct("test.wire/Item", {
   size: 24,
   offsets: { inStock: 0, name: 8 },
@@ -264,10 +427,6 @@ export const Item: $.Codec<Item> = /* @__PURE__ */ $.struct("test.wire/Item", {
   },
 });
 
-export interface MaybeParcel {
-  /** FIDL: `parcel Parcel:optional` */
-  parcel: Parcel | null;
-}
 export const MaybeParcel: $.Codec<MaybeParcel> = /* @__PURE__ */ $.struct("test.wire/MaybeParcel", {
   size: 16,
   resource: true,
@@ -280,18 +439,6 @@ export const MaybeParcel: $.Codec<MaybeParcel> = /* @__PURE__ */ $.struct("test.
   },
 });
 
-export interface Optionals {
-  /** FIDL: `text string:<4, optional>` */
-  text: Name | null;
-  /** FIDL: `numbers vector<uint16>:optional` */
-  numbers: number[] | null;
-  /** FIDL: `item box<Item>` */
-  item: Item | null;
-  /** FIDL: `choice Choice:optional` */
-  choice: Choice | null;
-  /** FIDL: `texts vector<string:optional>` */
-  texts: (string | null)[];
-}
 export const Optionals: $.Codec<Optionals> = /* @__PURE__ */ $.struct("test.wire/Optionals", {
   size: 72,
   offsets: { text: 0, numbers: 16, item: 32, choice: 40, texts: 56 },
@@ -313,12 +460,6 @@ export const Optionals: $.Codec<Optionals> = /* @__PURE__ */ $.struct("test.wire
   },
 });
 
-export interface Pit {
-  /** FIDL: `below box<Pit>` */
-  below: Pit | null;
-  /** FIDL: `record Record` */
-  record: Record;
-}
 export const Pit: $.Codec<Pit> = /* @__PURE__ */ $.struct("test.wire/Pit", {
   size: 24,
   offsets: { below: 0, record: 8 },
@@ -331,30 +472,6 @@ export const Pit: $.Codec<Pit> = /* @__PURE__ */ $.struct("test.wire/Pit", {
   },
 });
 
-export interface Primitives {
-  /** FIDL: `flag bool` */
-  flag: boolean;
-  /** FIDL: `i8 int8` */
-  i8: number;
-  /** FIDL: `i16 int16` */
-  i16: number;
-  /** FIDL: `i32 int32` */
-  i32: number;
-  /** FIDL: `i64 int64` */
-  i64: bigint;
-  /** FIDL: `u8 uint8` */
-  u8: number;
-  /** FIDL: `u16 uint16` */
-  u16: number;
-  /** FIDL: `u32 uint32` */
-  u32: number;
-  /** FIDL: `u64 uint64` */
-  u64: bigint;
-  /** FIDL: `f32 float32` */
-  f32: number;
-  /** FIDL: `f64 float64` */
-  f64: number;
-}
 export const Primitives: $.Codec<Primitives> = /* @__PURE__ */ $.struct("test.wire/Primitives", {
   size: 48,
   offsets: { flag: 0, i8: 1, i16: 2, i32: 4, i64: 8, u8: 16, u16: 18, u32: 20, u64: 24, f32: 32, f64: 40 },
@@ -392,12 +509,6 @@ export const Primitives: $.Codec<Primitives> = /* @__PURE__ */ $.struct("test.wi
   },
 });
 
-export interface Reduced {
-  /** FIDL: `event zx.Handle:<EVENT, 0x4002>` */
-  event: $.ZxEvent;
-  /** FIDL: `flag bool` */
-  flag: boolean;
-}
 export const Reduced: $.Codec<Reduced> = /* @__PURE__ */ $.struct("test.wire/Reduced", {
   size: 8,
   resource: true,
@@ -413,10 +524,6 @@ export const Reduced: $.Codec<Reduced> = /* @__PURE__ */ $.struct("test.wire/Red
   },
 });
 
-export interface ShortText {
-  /** FIDL: `value string:48` */
-  value: string;
-}
 export const ShortText: $.Codec<ShortText> = /* @__PURE__ */ $.struct("test.wire/ShortText", {
   size: 16,
   offsets: { value: 0 },
@@ -428,10 +535,6 @@ export const ShortText: $.Codec<ShortText> = /* @__PURE__ */ $.struct("test.wire
   },
 });
 
-export interface Text {
-  /** FIDL: `value string` */
-  value: string;
-}
 export const Text: $.Codec<Text> = /* @__PURE__ */ $.struct("test.wire/Text", {
   size: 16,
   offsets: { value: 0 },
@@ -443,12 +546,6 @@ export const Text: $.Codec<Text> = /* @__PURE__ */ $.struct("test.wire/Text", {
   },
 });
 
-export interface Bundle {
-  /** FIDL: `2: one zx.Handle:EVENT` */
-  one?: $.ZxEvent;
-  /** FIDL: `4: many vector<zx.Handle:EVENT>` */
-  many?: $.ZxEvent[];
-}
 export const Bundle: $.Codec<Bundle> = /* @__PURE__ */ $.table("test.wire/Bundle", {
   resource: true,
   members: [[2, "one", 4], [4, "many", 16]],
@@ -466,23 +563,8 @@ export const Bundle: $.Codec<Bundle> = /* @__PURE__ */ $.table("test.wire/Bundle
   },
 });
 
-export type NoFields = { [key: string]: never };
 export const NoFields: $.Codec<NoFields> = /* @__PURE__ */ $.table("test.wire/NoFields");
 
-export interface Record {
-  /** FIDL: `1: small uint8` */
-  small?: number;
-  /** FIDL: `2: wide uint64` */
-  wide?: bigint;
-  /** FIDL: `4: name string:4` */
-  name?: Name;
-  /** FIDL: `5: empty Empty` */
-  empty?: Empty;
-  /** FIDL: `6: flag bool` */
-  flag?: boolean;
-  /** FIDL: `7: choice Choice` */
-  choice?: Choice;
-}
 export const Record: $.Codec<Record> = /* @__PURE__ */ $.table("test.wire/Record", {
   members: [[1, "small", 1], [2, "wide", 8], [4, "name", 16], [5, "empty", 1], [6, "flag", 1], [7, "choice", 16]],
   write(e, at, v) {
@@ -508,14 +590,6 @@ export const Record: $.Codec<Record> = /* @__PURE__ */ $.table("test.wire/Record
   },
 });
 
-export type Choice =
-  /** FIDL: `1: small uint16` */
-  | { kind: "small"; value: number }
-  /** FIDL: `2: wide uint64` */
-  | { kind: "wide"; value: bigint }
-  /** FIDL: `3: name string:4` */
-  | { kind: "name"; value: Name }
-  | $.UnknownVariant;
 export const Choice: $.Codec<Choice> = /* @__PURE__ */ $.union("test.wire/Choice", {
   flexible: true,
   members: [
@@ -525,27 +599,6 @@ export const Choice: $.Codec<Choice> = /* @__PURE__ */ $.union("test.wire/Choice
   ],
 });
 
-export type ManyChoices =
-  /** FIDL: `1: a bool` */
-  | { kind: "a"; value: boolean }
-  /** FIDL: `2: b int8` */
-  | { kind: "b"; value: number }
-  /** FIDL: `3: c int16` */
-  | { kind: "c"; value: number }
-  /** FIDL: `4: e int32` */
-  | { kind: "e"; value: number }
-  /** FIDL: `5: f int64` */
-  | { kind: "f"; value: bigint }
-  /** FIDL: `6: g Empty` */
-  | { kind: "g"; value: Empty }
-  /** FIDL: `7: h array<uint8, 3>` */
-  | { kind: "h"; value: Uint8Array }
-  /** FIDL: `8: i array<uint8, 5>` */
-  | { kind: "i"; value: Uint8Array }
-  /** FIDL: `9: j Season` */
-  | { kind: "j"; value: Season }
-  /** FIDL: `4000000000: far vector<bool>` */
-  | { kind: "far"; value: boolean[] };
 export const ManyChoices: $.Codec<ManyChoices> = /* @__PURE__ */ $.union("test.wire/ManyChoices", {
   members: [
     [1, "a", 1, (e, at, v) => e.bool(at, v), (d, at) => d.bool(at)],
@@ -561,19 +614,11 @@ export const ManyChoices: $.Codec<ManyChoices> = /* @__PURE__ */ $.union("test.w
   ],
 });
 
-export type NoChoice =
-  | $.UnknownVariant;
 export const NoChoice: $.Codec<NoChoice> = /* @__PURE__ */ $.union("test.wire/NoChoice", {
   flexible: true,
   members: [],
 });
 
-export type Parcel =
-  /** FIDL: `1: event zx.Handle:EVENT` */
-  | { kind: "event"; value: $.ZxEvent }
-  /** FIDL: `2: bundle Bundle` */
-  | { kind: "bundle"; value: Bundle }
-  | $.UnknownVariant;
 export const Parcel: $.Codec<Parcel> = /* @__PURE__ */ $.union("test.wire/Parcel", {
   flexible: true,
   resource: true,
@@ -583,26 +628,12 @@ export const Parcel: $.Codec<Parcel> = /* @__PURE__ */ $.union("test.wire/Parcel
   ],
 });
 
-export type StrictChoice =
-  /** FIDL: `1: small uint16` */
-  | { kind: "small"; value: number };
 export const StrictChoice: $.Codec<StrictChoice> = /* @__PURE__ */ $.union("test.wire/StrictChoice", {
   members: [
     [1, "small", 2, (e, at, v) => e.uint16(at, v), (d, at) => d.uint16(at)],
   ],
 });
 
-/** FIDL: `string:4` */
-export type Name = string;
-
-/** FIDL: `vector<string:4>:2` */
-export type Names = Name[];
-
-export interface Sink {
-  readonly name: "test.wire/Sink";
-  readonly openness: "closed";
-  readonly methods: {};
-}
 export const Sink: Sink = {
   name: "test.wire/Sink",
   openness: "closed",

@@ -2,6 +2,40 @@
 
 import * as $ from "zirconia/codegen/v1";
 
+/** Connecting starts the component that exposes this. The channel closes when the component stops. */
+export interface Binder {
+  readonly name: "fuchsia.component/Binder";
+  readonly discoverableName: "fuchsia.component.Binder";
+  readonly openness: "closed";
+  readonly methods: {};
+}
+
+/** Gives the children of a collection in batches. An empty batch is the last. */
+export interface ChildIterator {
+  readonly name: "fuchsia.component/ChildIterator";
+  readonly openness: "closed";
+  readonly methods: {
+    /** The next batch, which is empty at the end. */
+    readonly next: $.TwoWayMethod<void, ChildIteratorNextResponse>;
+  };
+}
+
+/** Lets a component manage its children. It is used `from: "framework"`. */
+export interface Realm {
+  readonly name: "fuchsia.component/Realm";
+  readonly discoverableName: "fuchsia.component.Realm";
+  readonly openness: "closed";
+  readonly methods: {
+    /** Serves what a child exposes as a directory, without starting the child. */
+    readonly openExposedDir: $.TwoWayMethod<RealmOpenExposedDirRequest, $.Result<void, RealmError>>;
+    /** Adds a child to a collection, and starts it if it is eager or the collection is `single_run`. */
+    readonly createChild: $.TwoWayMethod<RealmCreateChildRequest, $.Result<void, RealmError>>;
+    /** Replies once a child of a collection has stopped and is gone. */
+    readonly destroyChild: $.TwoWayMethod<RealmDestroyChildRequest, $.Result<void, RealmError>>;
+    readonly listChildren: $.TwoWayMethod<RealmListChildrenRequest, $.Result<void, RealmError>>;
+  };
+}
+
 export const MAX_CHILD_COUNT = 128;
 
 export type DependencyType = number;
@@ -9,7 +43,6 @@ export const DependencyType = {
   STRONG: 1,
   WEAK: 2,
 } as const;
-export const DependencyType$codec: $.FlexibleEnumCodec<DependencyType> = /* @__PURE__ */ $.flexibleEnum("fuchsia.component/DependencyType", "uint32", DependencyType, 4294967295);
 
 /** Why a method of `Realm` failed. */
 export type RealmError = number;
@@ -24,7 +57,6 @@ export const RealmError = {
   COLLECTION_NOT_FOUND: 9,
   INSTANCE_DIED: 11,
 } as const;
-export const RealmError$codec: $.FlexibleEnumCodec<RealmError> = /* @__PURE__ */ $.flexibleEnum("fuchsia.component/RealmError", "uint32", RealmError, 4294967295);
 
 /** Whether a child waits for its first connection, or starts at once. */
 export type StartupMode = (typeof StartupMode)[keyof typeof StartupMode];
@@ -32,12 +64,170 @@ export const StartupMode = {
   LAZY: 0,
   EAGER: 1,
 } as const;
-export const StartupMode$codec: $.EnumCodec<StartupMode> = /* @__PURE__ */ $.strictEnum("fuchsia.component/StartupMode", "uint32", StartupMode);
 
 export interface ChildIteratorNextResponse {
   /** FIDL: `children vector<ChildRef>:128` */
   children: ChildRef[];
 }
+
+export interface ChildRef {
+  /** FIDL: `name string:1024` */
+  name: Name;
+  /** FIDL: `collection string:<1024, optional>` */
+  collection: Name | null;
+}
+
+export interface CollectionRef {
+  /** FIDL: `name string:1024` */
+  name: Name;
+}
+
+export type Framework = { [key: string]: never };
+
+export interface NameMapping {
+  /** FIDL: `source_name string:1024` */
+  sourceName: Name;
+  /** FIDL: `target_name string:1024` */
+  targetName: Name;
+}
+
+export type Parent = { [key: string]: never };
+
+export interface RealmCreateChildRequest {
+  /** FIDL: `collection CollectionRef` */
+  collection: CollectionRef;
+  /** FIDL: `decl Child` */
+  decl: Child;
+  /** FIDL: `args CreateChildArgs` */
+  args: CreateChildArgs;
+}
+
+export interface RealmDestroyChildRequest {
+  /** FIDL: `child ChildRef` */
+  child: ChildRef;
+}
+
+export interface RealmListChildrenRequest {
+  /** FIDL: `collection CollectionRef` */
+  collection: CollectionRef;
+  /** FIDL: `iter server_end:ChildIterator` */
+  iter: $.ServerEnd<ChildIterator>;
+}
+
+export interface RealmOpenExposedDirRequest {
+  /** FIDL: `child ChildRef` */
+  child: ChildRef;
+  /** FIDL: `exposed_dir zx.Handle:CHANNEL` */
+  exposedDir: $.Channel;
+}
+
+export type Realm_CreateChild_Response = void;
+
+export type Realm_DestroyChild_Response = void;
+
+export type Realm_ListChildren_Response = void;
+
+export type Realm_OpenExposedDir_Response = void;
+
+export type SelfRef = { [key: string]: never };
+
+export interface Child {
+  /** FIDL: `1: name string:1024` */
+  name?: Name;
+  /** FIDL: `2: url string:4096` */
+  url?: string;
+  /** FIDL: `3: startup StartupMode` */
+  startup?: StartupMode;
+}
+
+export interface CreateChildArgs {
+  /** FIDL: `2: dynamic_offers vector<Offer>:128` */
+  dynamicOffers?: Offer[];
+}
+
+export interface OfferProtocol {
+  /** FIDL: `1: source Ref` */
+  source?: Ref;
+  /** FIDL: `2: source_name string:1024` */
+  sourceName?: Name;
+  /** FIDL: `4: target_name string:1024` */
+  targetName?: Name;
+  /** FIDL: `5: dependency_type DependencyType` */
+  dependencyType?: DependencyType;
+  /** FIDL: `7: source_dictionary string:4095` */
+  sourceDictionary?: string;
+}
+
+export interface OfferService {
+  /** FIDL: `1: source Ref` */
+  source?: Ref;
+  /** FIDL: `2: source_name string:1024` */
+  sourceName?: Name;
+  /** FIDL: `4: target_name string:1024` */
+  targetName?: Name;
+  /**
+   * Not simulated: an offer that has it is refused.
+   *
+   * FIDL: `5: source_instance_filter vector<string:1024>`
+   */
+  sourceInstanceFilter?: Name[];
+  /**
+   * Not simulated: an offer that has it is refused.
+   *
+   * FIDL: `6: renamed_instances vector<NameMapping>`
+   */
+  renamedInstances?: NameMapping[];
+  /** FIDL: `8: source_dictionary string:4095` */
+  sourceDictionary?: string;
+  /** FIDL: `9: dependency_type DependencyType` */
+  dependencyType?: DependencyType;
+}
+
+export type Offer =
+  /** FIDL: `1: service OfferService` */
+  | { kind: "service"; value: OfferService }
+  /** FIDL: `2: protocol OfferProtocol` */
+  | { kind: "protocol"; value: OfferProtocol }
+  | $.UnknownVariant;
+
+export type Realm_CreateChild_Result =
+  | { kind: "response"; value: Realm_CreateChild_Response }
+  | { kind: "err"; value: RealmError };
+
+export type Realm_DestroyChild_Result =
+  | { kind: "response"; value: Realm_DestroyChild_Response }
+  | { kind: "err"; value: RealmError };
+
+export type Realm_ListChildren_Result =
+  | { kind: "response"; value: Realm_ListChildren_Response }
+  | { kind: "err"; value: RealmError };
+
+export type Realm_OpenExposedDir_Result =
+  | { kind: "response"; value: Realm_OpenExposedDir_Response }
+  | { kind: "err"; value: RealmError };
+
+export type Ref =
+  /** FIDL: `1: parent Parent` */
+  | { kind: "parent"; value: Parent }
+  /** FIDL: `2: self SelfRef` */
+  | { kind: "self"; value: SelfRef }
+  /** FIDL: `3: child ChildRef` */
+  | { kind: "child"; value: ChildRef }
+  /** FIDL: `4: collection CollectionRef` */
+  | { kind: "collection"; value: CollectionRef }
+  /** FIDL: `5: framework Framework` */
+  | { kind: "framework"; value: Framework }
+  | $.UnknownVariant;
+
+/** FIDL: `string:1024` */
+export type Name = string;
+
+export const DependencyType$codec: $.FlexibleEnumCodec<DependencyType> = /* @__PURE__ */ $.flexibleEnum("fuchsia.component/DependencyType", "uint32", DependencyType, 4294967295);
+
+export const RealmError$codec: $.FlexibleEnumCodec<RealmError> = /* @__PURE__ */ $.flexibleEnum("fuchsia.component/RealmError", "uint32", RealmError, 4294967295);
+
+export const StartupMode$codec: $.EnumCodec<StartupMode> = /* @__PURE__ */ $.strictEnum("fuchsia.component/StartupMode", "uint32", StartupMode);
+
 export const ChildIteratorNextResponse: $.Codec<ChildIteratorNextResponse> = /* @__PURE__ */ $.struct("fuchsia.component/ChildIteratorNextResponse", {
   size: 16,
   offsets: { children: 0 },
@@ -49,12 +239,6 @@ export const ChildIteratorNextResponse: $.Codec<ChildIteratorNextResponse> = /* 
   },
 });
 
-export interface ChildRef {
-  /** FIDL: `name string:1024` */
-  name: Name;
-  /** FIDL: `collection string:<1024, optional>` */
-  collection: Name | null;
-}
 export const ChildRef: $.Codec<ChildRef> = /* @__PURE__ */ $.struct("fuchsia.component/ChildRef", {
   size: 32,
   offsets: { name: 0, collection: 16 },
@@ -67,10 +251,6 @@ export const ChildRef: $.Codec<ChildRef> = /* @__PURE__ */ $.struct("fuchsia.com
   },
 });
 
-export interface CollectionRef {
-  /** FIDL: `name string:1024` */
-  name: Name;
-}
 export const CollectionRef: $.Codec<CollectionRef> = /* @__PURE__ */ $.struct("fuchsia.component/CollectionRef", {
   size: 16,
   offsets: { name: 0 },
@@ -82,7 +262,6 @@ export const CollectionRef: $.Codec<CollectionRef> = /* @__PURE__ */ $.struct("f
   },
 });
 
-export type Framework = { [key: string]: never };
 export const Framework: $.Codec<Framework> = /* @__PURE__ */ $.struct("fuchsia.component/Framework", {
   size: 1,
   offsets: {},
@@ -95,12 +274,6 @@ export const Framework: $.Codec<Framework> = /* @__PURE__ */ $.struct("fuchsia.c
   },
 });
 
-export interface NameMapping {
-  /** FIDL: `source_name string:1024` */
-  sourceName: Name;
-  /** FIDL: `target_name string:1024` */
-  targetName: Name;
-}
 export const NameMapping: $.Codec<NameMapping> = /* @__PURE__ */ $.struct("fuchsia.component/NameMapping", {
   size: 32,
   offsets: { sourceName: 0, targetName: 16 },
@@ -113,7 +286,6 @@ export const NameMapping: $.Codec<NameMapping> = /* @__PURE__ */ $.struct("fuchs
   },
 });
 
-export type Parent = { [key: string]: never };
 export const Parent: $.Codec<Parent> = /* @__PURE__ */ $.struct("fuchsia.component/Parent", {
   size: 1,
   offsets: {},
@@ -126,14 +298,6 @@ export const Parent: $.Codec<Parent> = /* @__PURE__ */ $.struct("fuchsia.compone
   },
 });
 
-export interface RealmCreateChildRequest {
-  /** FIDL: `collection CollectionRef` */
-  collection: CollectionRef;
-  /** FIDL: `decl Child` */
-  decl: Child;
-  /** FIDL: `args CreateChildArgs` */
-  args: CreateChildArgs;
-}
 export const RealmCreateChildRequest: $.Codec<RealmCreateChildRequest> = /* @__PURE__ */ $.struct("fuchsia.component/RealmCreateChildRequest", {
   size: 48,
   resource: true,
@@ -152,10 +316,6 @@ export const RealmCreateChildRequest: $.Codec<RealmCreateChildRequest> = /* @__P
   },
 });
 
-export interface RealmDestroyChildRequest {
-  /** FIDL: `child ChildRef` */
-  child: ChildRef;
-}
 export const RealmDestroyChildRequest: $.Codec<RealmDestroyChildRequest> = /* @__PURE__ */ $.struct("fuchsia.component/RealmDestroyChildRequest", {
   size: 32,
   offsets: { child: 0 },
@@ -167,12 +327,6 @@ export const RealmDestroyChildRequest: $.Codec<RealmDestroyChildRequest> = /* @_
   },
 });
 
-export interface RealmListChildrenRequest {
-  /** FIDL: `collection CollectionRef` */
-  collection: CollectionRef;
-  /** FIDL: `iter server_end:ChildIterator` */
-  iter: $.ServerEnd<ChildIterator>;
-}
 export const RealmListChildrenRequest: $.Codec<RealmListChildrenRequest> = /* @__PURE__ */ $.struct("fuchsia.component/RealmListChildrenRequest", {
   size: 24,
   resource: true,
@@ -188,12 +342,6 @@ export const RealmListChildrenRequest: $.Codec<RealmListChildrenRequest> = /* @_
   },
 });
 
-export interface RealmOpenExposedDirRequest {
-  /** FIDL: `child ChildRef` */
-  child: ChildRef;
-  /** FIDL: `exposed_dir zx.Handle:CHANNEL` */
-  exposedDir: $.Channel;
-}
 export const RealmOpenExposedDirRequest: $.Codec<RealmOpenExposedDirRequest> = /* @__PURE__ */ $.struct("fuchsia.component/RealmOpenExposedDirRequest", {
   size: 40,
   resource: true,
@@ -209,19 +357,14 @@ export const RealmOpenExposedDirRequest: $.Codec<RealmOpenExposedDirRequest> = /
   },
 });
 
-export type Realm_CreateChild_Response = void;
 export const Realm_CreateChild_Response: $.Codec<Realm_CreateChild_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.component/Realm_CreateChild_Response");
 
-export type Realm_DestroyChild_Response = void;
 export const Realm_DestroyChild_Response: $.Codec<Realm_DestroyChild_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.component/Realm_DestroyChild_Response");
 
-export type Realm_ListChildren_Response = void;
 export const Realm_ListChildren_Response: $.Codec<Realm_ListChildren_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.component/Realm_ListChildren_Response");
 
-export type Realm_OpenExposedDir_Response = void;
 export const Realm_OpenExposedDir_Response: $.Codec<Realm_OpenExposedDir_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.component/Realm_OpenExposedDir_Response");
 
-export type SelfRef = { [key: string]: never };
 export const SelfRef: $.Codec<SelfRef> = /* @__PURE__ */ $.struct("fuchsia.component/SelfRef", {
   size: 1,
   offsets: {},
@@ -234,14 +377,6 @@ export const SelfRef: $.Codec<SelfRef> = /* @__PURE__ */ $.struct("fuchsia.compo
   },
 });
 
-export interface Child {
-  /** FIDL: `1: name string:1024` */
-  name?: Name;
-  /** FIDL: `2: url string:4096` */
-  url?: string;
-  /** FIDL: `3: startup StartupMode` */
-  startup?: StartupMode;
-}
 export const Child: $.Codec<Child> = /* @__PURE__ */ $.table("fuchsia.component/Child", {
   members: [[1, "name", 16], [2, "url", 16], [3, "startup", 4]],
   write(e, at, v) {
@@ -260,10 +395,6 @@ export const Child: $.Codec<Child> = /* @__PURE__ */ $.table("fuchsia.component/
   },
 });
 
-export interface CreateChildArgs {
-  /** FIDL: `2: dynamic_offers vector<Offer>:128` */
-  dynamicOffers?: Offer[];
-}
 export const CreateChildArgs: $.Codec<CreateChildArgs> = /* @__PURE__ */ $.table("fuchsia.component/CreateChildArgs", {
   resource: true,
   members: [[2, "dynamicOffers", 16]],
@@ -279,18 +410,6 @@ export const CreateChildArgs: $.Codec<CreateChildArgs> = /* @__PURE__ */ $.table
   },
 });
 
-export interface OfferProtocol {
-  /** FIDL: `1: source Ref` */
-  source?: Ref;
-  /** FIDL: `2: source_name string:1024` */
-  sourceName?: Name;
-  /** FIDL: `4: target_name string:1024` */
-  targetName?: Name;
-  /** FIDL: `5: dependency_type DependencyType` */
-  dependencyType?: DependencyType;
-  /** FIDL: `7: source_dictionary string:4095` */
-  sourceDictionary?: string;
-}
 export const OfferProtocol: $.Codec<OfferProtocol> = /* @__PURE__ */ $.table("fuchsia.component/OfferProtocol", {
   members: [
     [1, "source", 16], [2, "sourceName", 16], [4, "targetName", 16], [5, "dependencyType", 4],
@@ -317,30 +436,6 @@ export const OfferProtocol: $.Codec<OfferProtocol> = /* @__PURE__ */ $.table("fu
   },
 });
 
-export interface OfferService {
-  /** FIDL: `1: source Ref` */
-  source?: Ref;
-  /** FIDL: `2: source_name string:1024` */
-  sourceName?: Name;
-  /** FIDL: `4: target_name string:1024` */
-  targetName?: Name;
-  /**
-   * Not simulated: an offer that has it is refused.
-   *
-   * FIDL: `5: source_instance_filter vector<string:1024>`
-   */
-  sourceInstanceFilter?: Name[];
-  /**
-   * Not simulated: an offer that has it is refused.
-   *
-   * FIDL: `6: renamed_instances vector<NameMapping>`
-   */
-  renamedInstances?: NameMapping[];
-  /** FIDL: `8: source_dictionary string:4095` */
-  sourceDictionary?: string;
-  /** FIDL: `9: dependency_type DependencyType` */
-  dependencyType?: DependencyType;
-}
 export const OfferService: $.Codec<OfferService> = /* @__PURE__ */ $.table("fuchsia.component/OfferService", {
   members: [
     [1, "source", 16], [2, "sourceName", 16], [4, "targetName", 16], [5, "sourceInstanceFilter", 16],
@@ -372,12 +467,6 @@ export const OfferService: $.Codec<OfferService> = /* @__PURE__ */ $.table("fuch
   },
 });
 
-export type Offer =
-  /** FIDL: `1: service OfferService` */
-  | { kind: "service"; value: OfferService }
-  /** FIDL: `2: protocol OfferProtocol` */
-  | { kind: "protocol"; value: OfferProtocol }
-  | $.UnknownVariant;
 export const Offer: $.Codec<Offer> = /* @__PURE__ */ $.union("fuchsia.component/Offer", {
   flexible: true,
   members: [
@@ -386,9 +475,6 @@ export const Offer: $.Codec<Offer> = /* @__PURE__ */ $.union("fuchsia.component/
   ],
 });
 
-export type Realm_CreateChild_Result =
-  | { kind: "response"; value: Realm_CreateChild_Response }
-  | { kind: "err"; value: RealmError };
 export const Realm_CreateChild_Result: $.Codec<Realm_CreateChild_Result> = /* @__PURE__ */ $.union("fuchsia.component/Realm_CreateChild_Result", {
   members: [
     [1, "response", 1, (e, at, v) => Realm_CreateChild_Response.write(e, at, v), (d, at) => Realm_CreateChild_Response.read(d, at)],
@@ -396,9 +482,6 @@ export const Realm_CreateChild_Result: $.Codec<Realm_CreateChild_Result> = /* @_
   ],
 });
 
-export type Realm_DestroyChild_Result =
-  | { kind: "response"; value: Realm_DestroyChild_Response }
-  | { kind: "err"; value: RealmError };
 export const Realm_DestroyChild_Result: $.Codec<Realm_DestroyChild_Result> = /* @__PURE__ */ $.union("fuchsia.component/Realm_DestroyChild_Result", {
   members: [
     [1, "response", 1, (e, at, v) => Realm_DestroyChild_Response.write(e, at, v), (d, at) => Realm_DestroyChild_Response.read(d, at)],
@@ -406,9 +489,6 @@ export const Realm_DestroyChild_Result: $.Codec<Realm_DestroyChild_Result> = /* 
   ],
 });
 
-export type Realm_ListChildren_Result =
-  | { kind: "response"; value: Realm_ListChildren_Response }
-  | { kind: "err"; value: RealmError };
 export const Realm_ListChildren_Result: $.Codec<Realm_ListChildren_Result> = /* @__PURE__ */ $.union("fuchsia.component/Realm_ListChildren_Result", {
   members: [
     [1, "response", 1, (e, at, v) => Realm_ListChildren_Response.write(e, at, v), (d, at) => Realm_ListChildren_Response.read(d, at)],
@@ -416,9 +496,6 @@ export const Realm_ListChildren_Result: $.Codec<Realm_ListChildren_Result> = /* 
   ],
 });
 
-export type Realm_OpenExposedDir_Result =
-  | { kind: "response"; value: Realm_OpenExposedDir_Response }
-  | { kind: "err"; value: RealmError };
 export const Realm_OpenExposedDir_Result: $.Codec<Realm_OpenExposedDir_Result> = /* @__PURE__ */ $.union("fuchsia.component/Realm_OpenExposedDir_Result", {
   members: [
     [1, "response", 1, (e, at, v) => Realm_OpenExposedDir_Response.write(e, at, v), (d, at) => Realm_OpenExposedDir_Response.read(d, at)],
@@ -426,18 +503,6 @@ export const Realm_OpenExposedDir_Result: $.Codec<Realm_OpenExposedDir_Result> =
   ],
 });
 
-export type Ref =
-  /** FIDL: `1: parent Parent` */
-  | { kind: "parent"; value: Parent }
-  /** FIDL: `2: self SelfRef` */
-  | { kind: "self"; value: SelfRef }
-  /** FIDL: `3: child ChildRef` */
-  | { kind: "child"; value: ChildRef }
-  /** FIDL: `4: collection CollectionRef` */
-  | { kind: "collection"; value: CollectionRef }
-  /** FIDL: `5: framework Framework` */
-  | { kind: "framework"; value: Framework }
-  | $.UnknownVariant;
 export const Ref: $.Codec<Ref> = /* @__PURE__ */ $.union("fuchsia.component/Ref", {
   flexible: true,
   members: [
@@ -449,16 +514,6 @@ export const Ref: $.Codec<Ref> = /* @__PURE__ */ $.union("fuchsia.component/Ref"
   ],
 });
 
-/** FIDL: `string:1024` */
-export type Name = string;
-
-/** Connecting starts the component that exposes this. The channel closes when the component stops. */
-export interface Binder {
-  readonly name: "fuchsia.component/Binder";
-  readonly discoverableName: "fuchsia.component.Binder";
-  readonly openness: "closed";
-  readonly methods: {};
-}
 export const Binder: Binder = {
   name: "fuchsia.component/Binder",
   discoverableName: "fuchsia.component.Binder",
@@ -466,15 +521,6 @@ export const Binder: Binder = {
   methods: {},
 };
 
-/** Gives the children of a collection in batches. An empty batch is the last. */
-export interface ChildIterator {
-  readonly name: "fuchsia.component/ChildIterator";
-  readonly openness: "closed";
-  readonly methods: {
-    /** The next batch, which is empty at the end. */
-    readonly next: $.TwoWayMethod<void, ChildIteratorNextResponse>;
-  };
-}
 export const ChildIterator: ChildIterator = {
   name: "fuchsia.component/ChildIterator",
   openness: "closed",
@@ -485,21 +531,6 @@ export const ChildIterator: ChildIterator = {
   },
 };
 
-/** Lets a component manage its children. It is used `from: "framework"`. */
-export interface Realm {
-  readonly name: "fuchsia.component/Realm";
-  readonly discoverableName: "fuchsia.component.Realm";
-  readonly openness: "closed";
-  readonly methods: {
-    /** Serves what a child exposes as a directory, without starting the child. */
-    readonly openExposedDir: $.TwoWayMethod<RealmOpenExposedDirRequest, $.Result<void, RealmError>>;
-    /** Adds a child to a collection, and starts it if it is eager or the collection is `single_run`. */
-    readonly createChild: $.TwoWayMethod<RealmCreateChildRequest, $.Result<void, RealmError>>;
-    /** Replies once a child of a collection has stopped and is gone. */
-    readonly destroyChild: $.TwoWayMethod<RealmDestroyChildRequest, $.Result<void, RealmError>>;
-    readonly listChildren: $.TwoWayMethod<RealmListChildrenRequest, $.Result<void, RealmError>>;
-  };
-}
 export const Realm: Realm = {
   name: "fuchsia.component/Realm",
   discoverableName: "fuchsia.component.Realm",
