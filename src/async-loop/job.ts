@@ -1,8 +1,12 @@
+import { type AsyncContext, captureContext } from "./async-context.js";
+
 /** Something that a loop can run. */
 export abstract class Job {
   /** Links the job into its loop's ready queue. */
   nextJob: Job | null = null;
   isQueued = false;
+  /** Where the job was made. It runs there, and so never sees the AsyncLocalStorage of whoever woke its loop. */
+  readonly asyncContext: AsyncContext | undefined = captureContext();
 
   abstract run(): void;
 
@@ -10,7 +14,7 @@ export abstract class Job {
   abstract abandon(): void;
 }
 
-/** The jobs that are ready. The queue decides which of them runs next. */
+/** The jobs that are ready. The queue decides which job runs next. */
 export interface ReadyQueue {
   readonly isEmpty: boolean;
   push(job: Job): void;

@@ -8,8 +8,9 @@ import {
   workSources,
   ZxError,
 } from "../channel/index.js";
+import { type Driver, HostDriver } from "./driver.js";
 import { FifoQueue, type Job, type ReadyQueue } from "./job.js";
-import { type Driver, holdProcess, type ProcessHold, Pump } from "./pump.js";
+import { holdProcess } from "./process-hold.js";
 import { SignalWait, type WaitCallback } from "./signal-wait.js";
 import { type Cancellable, Task } from "./task.js";
 import { TimerHeap } from "./timer-heap.js";
@@ -47,6 +48,19 @@ function checkCallback(callback: unknown): void {
   if (typeof callback !== "function") throw new ZxError(Status.INVALID_ARGS, "a loop's callback must be a function");
 }
 
+function startRun(): { done: Promise<void>; end: () => void } {
+  const release = holdProcess();
+  let resolveDone: () => void;
+  const done = new Promise<void>((resolve) => {
+    resolveDone = resolve;
+  });
+  const end = (): void => {
+    release();
+    resolveDone();
+  };
+  return { done, end };
+}
+
 /** A dispatcher: it runs bindings, clients, waits and tasks, one at a time, in the order they became ready. */
 export class Loop implements Disposable {
   /** @internal */
@@ -54,17 +68,21 @@ export class Loop implements Disposable {
   /** @internal */
   protected readonly timers: TimerHeap<Task> = new TimerHeap();
   /** @internal */
-  protected pump: Driver = new Pump(this);
+  protected driver: Driver = new HostDriver(this);
   /** @internal Whether a job of this loop is on the stack. */
   isDispatching = false;
   /** @internal */
   protected readonly watchers: Set<Job> = new Set();
   private readonly autoRun: boolean;
   private readonly onError: ((error: unknown) => void) | undefined;
-  private running: ProcessHold | undefined;
-  private isQuitting = false;
+  /** The call of `run` that has yet to end. */
+  private running: { readonly done: Promise<void>; readonly end: () => void } | undefined;
+  /** @internal Set by a `quit` that no run has obeyed yet. */
+  protected isQuitting = false;
+  /** Set from the `quit` that ends `run` until its caller goes on. A second `quit` meanwhile means the same run. */
+  private isEndingRun = false;
   private hasShutDown = false;
-  /** Whether blocked callers know of this loop. */
+  /** Whether the loop is among the `workSources`, which a blocked thread runs. */
   private isListed = false;
 
   /** Makes a loop that runs only when told to, unless `autoRun` is set. */
@@ -72,7 +90,7 @@ export class Loop implements Disposable {
     if (onError !== undefined) checkCallback(onError);
     this.autoRun = autoRun;
     this.onError = onError;
-    if (autoRun) this.pump.start();
+    if (autoRun) this.driver.start();
   }
 
   /** The thread's own loop, which runs by itself. If it is shut down, a new one takes its place. */
@@ -100,6 +118,8 @@ export class Loop implements Disposable {
   post(callback: () => void): Cancellable {
     this.checkOpen();
     checkCallback(callback);
+    // Tasks run in the order of their deadlines, and this one's is now.
+    if (this.timers.first !== undefined) this.releaseDueTimers();
     const task = new Task(callback);
     this.enqueue(task);
     return task;
@@ -125,9 +145,10 @@ export class Loop implements Disposable {
 
   /** Runs the loop, and keeps the process alive, until `quit` or `shutdown`. */
   run(): Promise<void> {
-    if (this.hasShutDown) return Promise.resolve();
-    this.running ??= holdProcess();
-    this.pump.start();
+    if (this.hasShutDown || this.takeQuit()) return Promise.resolve();
+    this.isEndingRun = false;
+    this.running ??= startRun();
+    this.driver.start();
     this.timersChanged();
     return this.running.done;
   }
@@ -135,19 +156,32 @@ export class Loop implements Disposable {
   /** Runs what is ready or due, and whatever that makes ready, without waiting. False if there was nothing. */
   runUntilIdle(): boolean {
     if (this.isDispatching) throw new ZxError(Status.BAD_STATE, "cannot run a loop from one of its own callbacks");
-    this.isQuitting = false;
+    this.isEndingRun = false;
     pollOtherThreads();
     let ran = false;
-    while (!this.isQuitting && this.runWhileBlocked()) ran = true;
+    const wasRunning = this.running;
+    while (!this.takeQuit() && this.running === wasRunning && this.runWhileBlocked()) ran = true;
     return ran;
   }
 
-  /** Ends `run` or `runUntilIdle` after the current callback. Pending work stays, and the loop can be run again. */
+  /**
+   * Ends `run` or `runUntilIdle` after the current callback. If neither is under way, the next one returns at once.
+   * Pending work stays, and the loop can be run again.
+   */
   quit(): void {
-    this.isQuitting = true;
-    if (!this.autoRun) this.pump.stop();
-    this.running?.release();
+    if (!this.autoRun) this.driver.stop();
+    const running = this.running;
+    if (running === undefined) {
+      this.isQuitting ||= !this.isEndingRun;
+      return;
+    }
     this.running = undefined;
+    this.isEndingRun = true;
+    // Queued before the run ends, so that it comes before whatever awaits the run.
+    Promise.resolve().then(() => {
+      this.isEndingRun = false;
+    });
+    running.end();
   }
 
   /** Ends the loop for good: its bindings and clients close, its waits are cancelled and its tasks dropped. */
@@ -155,7 +189,7 @@ export class Loop implements Disposable {
     if (this.hasShutDown) return;
     this.hasShutDown = true;
     this.quit();
-    this.pump.stop();
+    this.driver.stop();
     for (const watcher of this.watchers) this.abandon(watcher);
     for (let timer = this.timers.first; timer !== undefined; timer = this.timers.first) timer.cancel();
     for (let job = this.ready.take(); job !== null; job = this.ready.take()) this.abandon(job);
@@ -171,7 +205,7 @@ export class Loop implements Disposable {
     job.isQueued = true;
     this.ready.push(job);
     if (!this.isListed) this.list();
-    this.pump.wake();
+    this.driver.wake();
   }
 
   /** @internal */
@@ -189,7 +223,7 @@ export class Loop implements Disposable {
   runOne(): boolean {
     const job = this.ready.take();
     if (job === null) {
-      // Leaving the list lets an unused loop be collected. The default loop stays, which saves each call the work.
+      // An idle loop leaves `workSources` so that it can be collected. The default loop stays, to spare each call that.
       if (this !== defaultLoop && this.timers.first === undefined) this.unlist();
       return false;
     }
@@ -198,7 +232,8 @@ export class Loop implements Disposable {
     dispatchingLoop = this;
     this.isDispatching = true;
     try {
-      job.run();
+      if (job.asyncContext === undefined) job.run();
+      else job.asyncContext.runInAsyncScope(job.run, job);
     } catch (error) {
       this.report(error);
     } finally {
@@ -248,7 +283,14 @@ export class Loop implements Disposable {
 
   /** @internal */
   protected timersChanged(): void {
-    this.pump.setAlarm(this.timers.first?.due ?? Infinity);
+    this.driver.setAlarm(this.timers.first?.due ?? Infinity);
+  }
+
+  /** @internal Whether a `quit` is pending, which it then no longer is. */
+  protected takeQuit(): boolean {
+    const wasQuitting = this.isQuitting;
+    this.isQuitting = false;
+    return wasQuitting;
   }
 
   private readonly removeTimer = (task: Task): void => {

@@ -10,6 +10,7 @@ import {
 } from "../channel/index.js";
 import { Job } from "./job.js";
 import type { Cancellable } from "./task.js";
+import { timeSlice } from "./time-slice.js";
 import type { WatcherHost } from "./watcher.js";
 
 /** Told the asserted signals, or CANCELED if the handle or the loop went away first. */
@@ -64,6 +65,7 @@ export class SignalWait extends Job implements Observer, Cancellable {
 
   run(): void {
     const error = this.observed === 0 ? cancellation("the handle was closed or moved") : undefined;
+    timeSlice.expectLongJob();
     this.finish()?.(error, this.observed);
   }
 

@@ -1,4 +1,5 @@
 import { Job } from "./job.js";
+import { timeSlice } from "./time-slice.js";
 import type { Timer } from "./timer-heap.js";
 
 /** Work that a loop has yet to run. */
@@ -27,6 +28,7 @@ export class Task extends Job implements Timer, Cancellable {
   run(): void {
     const callback = this.callback;
     this.callback = undefined;
+    timeSlice.expectLongJob();
     callback?.();
   }
 

@@ -22,7 +22,7 @@ export class TimerHeap<T extends Timer> {
 
   add(timer: T): void {
     this.timers.push(timer);
-    this.settle(timer, this.timers.length - 1);
+    this.siftFrom(timer, this.timers.length - 1);
   }
 
   remove(timer: T): void {
@@ -30,11 +30,11 @@ export class TimerHeap<T extends Timer> {
     if (index < 0) return;
     timer.heapIndex = -1;
     const last = this.timers.pop() as T;
-    if (last !== timer) this.settle(last, index);
+    if (last !== timer) this.siftFrom(last, index);
   }
 
   /** Moves `timer` up or down from the hole at `start` to where it belongs. */
-  private settle(timer: T, start: number): void {
+  private siftFrom(timer: T, start: number): void {
     const timers = this.timers;
     let index = start;
     while (index > 0) {

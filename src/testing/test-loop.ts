@@ -1,7 +1,7 @@
 import { Loop, type LoopOptions, swapDefaultLoop } from "../async-loop/index.js";
 import { afterHostTurn, Status, setVirtualClock, type VirtualClock, ZxError } from "../channel/index.js";
+import { MicrotaskDriver } from "./microtask-driver.js";
 import { ShuffledQueue } from "./shuffled-queue.js";
-import { SteadyDriver } from "./steady-driver.js";
 
 /** Settings for a new test loop. */
 export interface TestLoopOptions extends LoopOptions {
@@ -22,7 +22,7 @@ export class TestLoop extends Loop {
   /** The seed that the loop was given. */
   readonly seed: number | undefined;
   private readonly maxSteps: number;
-  private readonly driver = new SteadyDriver({ now: () => this.time, step: () => this.step() });
+  private readonly microtasks = new MicrotaskDriver({ now: () => this.time, step: () => this.step() });
   private time = 0;
   /** Callbacks in this stretch: a call of `settle` or `advance`, or else a turn of the host's event loop. */
   private steps = 0;
@@ -46,13 +46,13 @@ export class TestLoop extends Loop {
   /** Makes the loop, which is this thread's default until it is disposed. */
   constructor({ autoRun = true, seed, maxSteps = 1_000_000, onError }: TestLoopOptions = {}) {
     super({ autoRun, onError });
-    this.pump.stop();
+    this.driver.stop();
     if (seed !== undefined && !Number.isSafeInteger(seed)) throw invalid("seed must be an integer", seed);
     if (!(maxSteps >= 1)) throw invalid("maxSteps must be at least 1", maxSteps);
     this.seed = seed;
     this.maxSteps = maxSteps;
-    this.pump = this.driver;
-    if (autoRun) this.driver.start();
+    this.driver = this.microtasks;
+    if (autoRun) this.microtasks.start();
     if (seed !== undefined) this.ready = new ShuffledQueue(seed);
     const previous = swapDefaultLoop(this);
     if (openLoops.push(this) === 1) displacedLoop = previous;
@@ -78,7 +78,7 @@ export class TestLoop extends Loop {
     try {
       await this.drive(async () => {
         await this.quiesce();
-        while (this.time < end) {
+        while (this.time < end && !this.isQuitting) {
           this.time = Math.max(this.time, Math.min(end, this.timers.first?.due ?? end));
           await this.quiesce();
         }
@@ -86,6 +86,14 @@ export class TestLoop extends Loop {
     } finally {
       this.isAdvancing = false;
     }
+  }
+
+  /** Also ends `settle` or `advance` after the current callback, with time where it is. If neither is under way, the next. */
+  override quit(): void {
+    super.quit();
+    if (this.microtasks.settling === 0) return;
+    this.isQuitting = true;
+    this.microtasks.isPaused = true;
   }
 
   /** Ends the loop for good, and gives the thread its former default loop and real time back. */
@@ -114,19 +122,29 @@ export class TestLoop extends Loop {
   private async drive(run: () => Promise<void>): Promise<void> {
     if (this.runaway !== undefined) throw this.runaway;
     this.checkOpen();
-    if (this.driver.holds++ === 0) this.steps = 0;
+    if (this.microtasks.settling++ === 0) this.steps = 0;
+    this.microtasks.isPaused = this.isQuitting;
     try {
       await run();
     } finally {
-      if (--this.driver.holds === 0) this.steps = 0;
+      if (--this.microtasks.settling === 0) this.endStretch();
     }
+  }
+
+  private endStretch(): void {
+    this.steps = 0;
+    if (!this.takeQuit()) return;
+    afterHostTurn(() => {
+      this.microtasks.isPaused = this.isQuitting && this.microtasks.settling > 0;
+      this.microtasks.wake();
+    });
   }
 
   /** Waits for a whole turn of the host's loop, and so for every pending promise, in which nothing runs here. */
   private async quiesce(): Promise<void> {
-    for (let before = -1; before !== this.steps; ) {
+    for (let before = -1; before !== this.steps && !this.isQuitting; ) {
       before = this.steps;
-      this.driver.wake();
+      this.microtasks.wake();
       await new Promise<void>(afterHostTurn);
       if (this.runaway !== undefined) throw this.runaway;
     }
@@ -137,7 +155,7 @@ export class TestLoop extends Loop {
       return this.runWhileBlocked();
     } catch (error) {
       // `settle` throws it, if it is there to.
-      if (this.driver.holds === 0) this.report(error);
+      if (this.microtasks.settling === 0) this.report(error);
       return false;
     }
   }
@@ -145,16 +163,16 @@ export class TestLoop extends Loop {
   private countStep(): void {
     if (++this.steps > this.maxSteps) {
       const seed = this.seed === undefined ? "" : ` with seed ${this.seed}`;
-      const problem = `the test loop${seed} ran ${this.maxSteps} callbacks without coming to rest, and has shut down`;
-      this.runaway = new ZxError(Status.BAD_STATE, `${problem}. If that much work is meant, raise maxSteps`);
+      const summary = `the test loop${seed} ran ${this.maxSteps} callbacks without coming to rest, and has shut down`;
+      this.runaway = new ZxError(Status.BAD_STATE, `${summary}. If that much work is meant, raise maxSteps`);
       this.shutdown();
       throw this.runaway;
     }
-    if (this.isResetPending || this.driver.holds > 0) return;
+    if (this.isResetPending || this.microtasks.settling > 0) return;
     this.isResetPending = true;
     afterHostTurn(() => {
       this.isResetPending = false;
-      if (this.driver.holds === 0) this.steps = 0;
+      if (this.microtasks.settling === 0) this.steps = 0;
     });
   }
 }

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { stat } from "node:fs/promises";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
@@ -43,6 +44,78 @@ describe("running", () => {
     await loop.run();
     expect(log).toEqual([1, 2, 3]);
   });
+
+  test("a quit before a run ends that run, and only that one", async () => {
+    const loop = own(new Loop());
+    const task = vi.fn(() => loop.quit());
+    loop.post(task);
+    loop.quit();
+    await loop.run();
+    loop.quit();
+    expect(loop.runUntilIdle()).toBe(false);
+    expect(task).not.toHaveBeenCalled();
+    await loop.run();
+    expect(task).toHaveBeenCalledOnce();
+  });
+
+  test("two quits in one run do not end the next", async () => {
+    const loop = own(new Loop());
+    const next = vi.fn(() => loop.quit());
+    loop.post(() => [loop.quit(), loop.quit()]);
+    loop.post(next);
+    await loop.run();
+    await loop.run();
+    expect(next).toHaveBeenCalledOnce();
+  });
+
+  test("a task that is overdue runs before one that is posted now", async () => {
+    const loop = own(new Loop());
+    const log: string[] = [];
+    loop.postDelayed(() => log.push("overdue"), 0);
+    loop.post(() => log.push("posted"));
+    loop.runUntilIdle();
+    expect(log).toEqual(["overdue", "posted"]);
+  });
+
+  test("jobs see the AsyncLocalStorage of where they were made, whoever wakes or runs the loop", async () => {
+    const user = new AsyncLocalStorage<string>();
+    onTestFinished(() => user.disable());
+    const [a, b] = own(Channel.create());
+    const event = own(ZxEvent.create());
+    const seen: unknown[] = [];
+    const note = () => void seen.push(user.getStore());
+    user.run("binder", () => serve(Loop.default, b, note));
+    user.run("waiter", () => Loop.default.wait(event, SIGNALED, note));
+    await hostTurn();
+    user.run("writer", () => [a.write(bytes(1)), event.signal(0, SIGNALED)]);
+    user.run("poster", () => Loop.default.post(note));
+    Loop.default.post(note);
+    await hostTurn();
+    expect(seen.splice(0)).toEqual(["binder", "waiter", "poster", undefined]);
+
+    Loop.default.post(() => [note(), event.signal(0, Signals.USER_0)]);
+    user.run("blocker", () => event.waitSync(Signals.USER_0));
+    expect(seen).toEqual([undefined]);
+  });
+
+  test.each([1, 3])(
+    "host timers get a turn after each long job of %i loops, and the loops take turns",
+    async (count) => {
+      const loops = Array.from({ length: count }, () => own(new Loop({ autoRun: true })));
+      for (let quick = 0; quick < 1000; quick++) await new Promise<void>((resolve) => loops[0].post(resolve));
+      const log: (number | string)[] = [];
+      const longJob = (index: number) => () => {
+        log.push(index);
+        setTimeout(() => log.push("timer"), 1);
+        for (const end = performance.now() + 5; performance.now() < end; );
+      };
+      for (const [index, loop] of loops.entries()) for (let job = 0; job < 3; job++) loop.post(longJob(index));
+      await vi.waitUntil(() => log.length === 6 * count, { timeout: 10_000, interval: 5 });
+      expect(log.filter((_, index) => index % 2 === 1)).toEqual(Array(3 * count).fill("timer"));
+      // The first job runs before the other loops have asked for a turn.
+      expect(new Set(log.slice(2, 2 + 2 * count)).size).toBe(count + 1);
+    },
+  );
 
   test("Loop.current is the loop that dispatches, which cannot be re-entered", () => {
     const loop = own(new Loop());

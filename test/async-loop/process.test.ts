@@ -1,7 +1,16 @@
 import { expect, test } from "vitest";
-import { runScript } from "../channel/support.js";
+import { runModule } from "../support/programs.js";
 
-const run = (body: string) => runScript(`import { Channel, Loop, Signals, ZxEvent } from "./src/index.ts";\n${body}`);
+const start = (body: string, before = "") =>
+  runModule(`${before}\nconst { Channel, Loop, Signals, ZxEvent } = await import("zirconia");\n${body}`, [
+    "--expose-gc",
+  ]);
+
+async function run(body: string, before = "") {
+  const { code, stdout, stderr } = await start(body, before);
+  expect(code, stderr).toBe(0);
+  return stdout.trim();
+}
 
 test("the process exits when nothing could wake a loop, and not before", async () => {
   const output = await run(`
@@ -28,8 +37,8 @@ test("run keeps the process alive until quit", async () => {
 });
 
 test("an error that no onError takes ends the process", async () => {
-  const failed = run(`Loop.default.post(() => { throw new Error("from" + " a task"); });`);
-  await expect(failed).rejects.toMatchObject({ code: 1, stderr: expect.stringContaining("from a task") });
+  const failed = await start(`Loop.default.post(() => { throw new Error("from" + " a task"); });`);
+  expect(failed).toMatchObject({ code: 1, stderr: expect.stringContaining("from a task") });
 });
 
 test("an idle loop that nobody holds is collected", async () => {
@@ -46,13 +55,19 @@ test("an idle loop that nobody holds is collected", async () => {
   expect(output).toBe("true");
 });
 
-test("a loop goes on under load when node:test has faked timers before the import", async () => {
-  const output = await runScript(`
-    import { mock } from "node:test";
-    mock.timers.enable({ apis: ["setImmediate"] });
-    const { Loop } = await import("./src/index.ts");
+test.each([
+  ["node:test", 'import { mock } from "node:test"; mock.timers.enable();'],
+  ["Sinon", 'import timers from "@sinonjs/fake-timers"; timers.install({ toNotFake: ["nextTick"] });'],
+  ["a stub of performance.now", "performance.now = () => 0;"],
+])("loops and timeouts keep real time when %s has faked it before the import", async (_, fake) => {
+  const body = `
     for (let count = 0; count < 200; count++) await new Promise((resolve) => Loop.default.post(resolve));
-    console.log("done");
-  `);
-  expect(output).toBe("done");
+    const never = Loop.default.postDelayed(() => console.log("never"), 3_600_000);
+    await new Promise((resolve) => Loop.default.postDelayed(resolve, 2));
+    never.cancel();
+    const event = ZxEvent.create();
+    await event.wait(Signals.SIGNALED, { timeout: 2 }).catch((error) => console.log(error.status));
+    try { event.waitSync(Signals.SIGNALED, { timeout: 2 }); } catch (error) { console.log(error.status); }
+  `;
+  expect(await run(body, fake)).toBe("-21\n-21");
 });

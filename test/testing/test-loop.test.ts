@@ -175,3 +175,37 @@ test("misuse is refused", async () => {
   loop.shutdown();
   expect(await outcomeOf(loop.settle())).toBe("BAD_STATE");
 });
+
+test("quit ends advance at its time and settle after its callback, and counts if it comes first", async () => {
+  using loop = new TestLoop();
+  const log: string[] = [];
+  loop.postDelayed(() => loop.quit(), 10);
+  loop.postDelayed(() => log.push("same deadline"), 10);
+  await loop.advance(100);
+  expect([loop.now(), log]).toEqual([10, []]);
+  await loop.settle();
+  expect(log).toEqual(["same deadline"]);
+  loop.quit();
+  await loop.advance(100);
+  expect(loop.now()).toBe(10);
+  await loop.advance(100);
+  expect(loop.now()).toBe(110);
+});
+
+test("work that a quit left runs by itself afterwards", async () => {
+  using loop = new TestLoop();
+  loop.post(() => loop.quit());
+  const left = new Promise((resolve) => loop.post(() => resolve("ran")));
+  await loop.settle();
+  expect(await left).toBe("ran");
+});
+
+test("tasks with the same deadline run in the order posted, delayed or not", async () => {
+  using loop = new TestLoop();
+  const log: number[] = [];
+  loop.postDelayed(() => log.push(1), 0);
+  loop.post(() => log.push(2));
+  loop.postDelayed(() => log.push(3), 0);
+  await loop.settle();
+  expect(log).toEqual([1, 2, 3]);
+});

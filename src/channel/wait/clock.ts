@@ -4,16 +4,27 @@ export function unfaked<Owner, Name extends keyof Owner & string>(owner: Owner, 
   return clock?.[`_${name}`] ?? owner[name];
 }
 
-// Captured at load, so that a test which fakes timers does not stop IPC.
-const performance = unfaked(globalThis, "performance");
-const setImmediate = unfaked(globalThis, "setImmediate");
-const setTimeout = unfaked(globalThis, "setTimeout");
-const clearTimeout = unfaked(globalThis, "clearTimeout");
-/** False in a browser, and for a fake that hides its original, as those of node:test do. */
-const hasImmediate = setImmediate !== undefined && Symbol.for("nodejs.util.promisify.custom") in setImmediate;
+/** A module of Node, without an import that a browser could not load; undefined where there is none. */
+export function nodeModule<Module>(name: string): Module | undefined {
+  return globalThis.process?.getBuiltinModule?.(name) as Module | undefined;
+}
 
-/** Monotonic milliseconds. */
-export const now: () => number = performance.now.bind(performance);
+/** Node's own timer functions can be promisified. A browser's cannot, nor can a fake that hides its original. */
+function isNodeTimer(timer: unknown): boolean {
+  return typeof timer === "function" && Symbol.for("nodejs.util.promisify.custom") in timer;
+}
+
+// Captured at load, so that a test which fakes timers does not stop IPC.
+const nodeTimers = nodeModule<typeof globalThis>("node:timers");
+const setImmediate = unfaked(nodeTimers ?? globalThis, "setImmediate");
+const setTimeout = unfaked(nodeTimers ?? globalThis, "setTimeout");
+const clearTimeout = unfaked(nodeTimers ?? globalThis, "clearTimeout");
+const performance = unfaked(globalThis, "performance");
+const hasImmediate = isNodeTimer(setImmediate);
+const isTimeoutFaked = nodeTimers !== undefined && !isNodeTimer(setTimeout);
+
+/** Monotonic milliseconds. A fake can be a property of the real `performance`, so the method comes from its prototype. */
+export const now: () => number = (Object.getPrototypeOf(performance)?.now ?? performance.now).bind(performance);
 
 /** Longer delays make setTimeout fire at once. */
 const MAX_DELAY = 0x7fffffff;
@@ -27,10 +38,31 @@ export function isStartingOwnTimer(): boolean {
 
 /** Starts a host timer and gives the function that cancels it. It fires early if the delay is over 24 days. */
 export function startTimer(callback: () => void, delay: number): () => void {
+  const wholeDelay = Math.min(Math.ceil(delay), MAX_DELAY);
   isStarting = true;
-  const timer = setTimeout(callback, Math.min(Math.ceil(delay), MAX_DELAY));
-  isStarting = false;
-  return () => clearTimeout(timer);
+  try {
+    if (isTimeoutFaked) return startFutexTimer(callback, wholeDelay);
+    const timer = setTimeout(callback, wholeDelay);
+    return () => clearTimeout(timer);
+  } finally {
+    isStarting = false;
+  }
+}
+
+/** A timer that needs no setTimeout, for when the mock of node:test has replaced it and hides the original. */
+function startFutexTimer(callback: () => void, delay: number): () => void {
+  const cell = new Int32Array(new SharedArrayBuffer(4));
+  // A pending wait does not keep Node alive, but a port with a listener does.
+  const { port1 } = new MessageChannel();
+  port1.addEventListener("message", callback);
+  Promise.resolve(Atomics.waitAsync(cell, 0, 0, Math.max(1, delay)).value).then(() => {
+    port1.close();
+    if (cell[0] === 0) callback();
+  });
+  return () => {
+    cell[0] = 1;
+    Atomics.notify(cell, 0);
+  };
 }
 
 /** What measures the timeouts of waits and blocking calls. */

@@ -1,21 +1,23 @@
 import type { Driver } from "../async-loop/index.js";
 
 /** The part of a test loop that its driver needs. */
-export interface Driven {
+export interface DrivenTestLoop {
   now(): number;
   /** Runs one job that is ready or due. False if there was none. */
   step(): boolean;
 }
 
 /** Runs a loop in microtasks without breaks for the host, whose timing would make the order differ between runs. */
-export class SteadyDriver implements Driver {
+export class MicrotaskDriver implements Driver {
   /** The calls of `settle` under way. They run the loop even if it is stopped. */
-  holds = 0;
-  private readonly loop: Driven;
+  settling = 0;
+  /** Set by a `quit` during `settle`, until the caller of `settle` has seen the loop as it was then. */
+  isPaused = false;
+  private readonly loop: DrivenTestLoop;
   private isOn = false;
   private isAwake = false;
 
-  constructor(loop: Driven) {
+  constructor(loop: DrivenTestLoop) {
     this.loop = loop;
   }
 
@@ -42,6 +44,6 @@ export class SteadyDriver implements Driver {
   }
 
   private get mayRun(): boolean {
-    return this.isOn || this.holds > 0;
+    return !this.isPaused && (this.isOn || this.settling > 0);
   }
 }
