@@ -57,3 +57,4 @@ export {
   persist,
   unpersist,
 } from "./message/standalone.js";
+export { fromUtf8, toUtf8 } from "./utf8/utf8.js";

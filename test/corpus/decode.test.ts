@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { DecodeError, decode, EncodeError, Handle } from "zirconia";
 import { camelCase } from "../../src/codegen/syntax/names.js";
 import { decodeValue, dumpLines, encodeValue, Schema } from "../../src/trace/index.js";
-import { closeHandlesIn, shapeOf } from "../../src/wire/index.js";
+import { closeHandlesOf, shapeOf } from "../../src/wire/index.js";
 import { makeHandle } from "../wire/arbitrary.js";
 import { bytes, hex } from "../wire/helpers.js";
 import { cases, ir, module } from "./wire-cases.js";
@@ -63,7 +63,7 @@ function compare(item, input: Uint8Array) {
     return undefined;
   }
   expect(json).toEqual(expected(value, koids));
-  closeHandlesIn(value);
+  closeHandlesOf(module[item.type], value);
   // Each byte belongs to exactly one field.
   const spans = spansOf(inspection.body).sort((a, b) => a.start - b.start);
   expect([...spans.map(({ start }) => start), input.length]).toEqual([0, ...spans.map(({ end }) => end)]);

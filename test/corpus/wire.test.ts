@@ -3,14 +3,13 @@
 import { describe, expect, test } from "vitest";
 import { DecodeError, decode, EncodeError, encode, Handle } from "zirconia";
 import { camelCase } from "../../src/codegen/syntax/names.js";
-import { closeHandlesIn } from "../../src/wire/index.js";
+import { closeHandleList, closeHandlesOf } from "../../src/wire/index.js";
 import { layoutsOf, makeHandle } from "../wire/arbitrary.js";
 import { bytes, hex, thrown } from "../wire/helpers.js";
 import { checkMutations, checkRoundTrips } from "../wire/properties.js";
 import { cases, ir, module, workspace } from "./wire-cases.js";
 
 const layouts = layoutsOf([ir]);
-
 /** A value of the corpus in our mapping. `handleOf` gives what stands for a handle. */
 function convert(json, type, handleOf) {
   if (json === null) return null;
@@ -62,7 +61,7 @@ function checkEncode(item) {
   const dispositions = encoded.handles.map((each) => ({ ...each, handle: handles.indexOf(each.handle) }));
   expect(dispositions.map(({ handle }) => handle)).toEqual(item.handles ?? []);
   if (item.dispositions) expect(dispositions).toEqual(item.dispositions);
-  closeHandlesIn(handles);
+  closeHandleList(handles);
 }
 
 function checkDecode(item) {
@@ -78,7 +77,8 @@ function checkDecode(item) {
   );
   expect(summarise(value)).toStrictEqual(expected);
   for (const index of item.closed ?? []) expect(handles[index].isValid).toBe(false);
-  closeHandlesIn([value, handles]);
+  closeHandlesOf(codec, value);
+  closeHandleList(handles);
 }
 
 function checkFailure(item, errorClass, action) {

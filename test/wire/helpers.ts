@@ -50,3 +50,5 @@ export const failure = (path: string, detail: RegExp, offset?: number) => ({
   detail: expect.stringMatching(detail),
   ...(offset === undefined ? {} : { offset }),
 });
+
+export const validity = (handles: { isValid: boolean }[]) => handles.map((handle) => handle.isValid);

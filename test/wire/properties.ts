@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { expect } from "vitest";
 import { type Codec, DecodeError, decode, encode, Handle } from "zirconia";
-import { closeHandlesIn } from "../../src/wire/index.js";
+import { closeHandleList, closeHandlesOf } from "../../src/wire/index.js";
 import { type layoutsOf, NoValue, ValueMaker } from "./arbitrary.js";
 import { hex } from "./helpers.js";
 
@@ -28,7 +28,7 @@ function forValues(layouts: Layouts, type: Codec<unknown>, numRuns: number, chec
     } catch (error) {
       if (!(error instanceof NoValue)) throw new Error(`${type.name} fails`, { cause: error });
     } finally {
-      closeHandlesIn(maker.handles);
+      closeHandleList(maker.handles);
     }
   });
   fc.assert(property, { seed: 2022, numRuns });
@@ -79,7 +79,7 @@ export function checkMutations(layouts: Layouts, type: Codec<unknown>, runs: num
       return;
     }
     if (lossless && !holdsNaN(decoded)) expect(hex(encode(type, decoded).bytes)).toBe(hex(damaged));
-    closeHandlesIn(decoded);
+    closeHandlesOf(type, decoded);
   });
 }
 

@@ -148,7 +148,7 @@ export class Inspector extends Decoder {
       }
       case "string": {
         this.markHeader(at);
-        const text = this.string(at, shape.bound);
+        const text = this.anyString(at, shape.bound);
         return this.show(JSON.stringify(text), text);
       }
       case "bytes":

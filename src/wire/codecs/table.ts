@@ -24,13 +24,6 @@ export interface TableLayout<T> {
   readonly read: (d: Decoder, at: number, ordinal: number, table: T) => void;
 }
 
-/** Makes what `{}` makes, but V8 gives such objects room for their properties, which saves growing each decoded table. */
-function plainObjectConstructor(): new () => object {
-  function Table(): void {}
-  Table.prototype = Object.prototype;
-  return Table as unknown as new () => object;
-}
-
 class TableCodec<T> implements Codec<T> {
   readonly kind = "table";
   readonly size = 16;
@@ -42,7 +35,6 @@ class TableCodec<T> implements Codec<T> {
   private readonly readMember: TableLayout<T>["read"];
   /** Inline sizes by ordinal; 0 where there is no member. */
   private readonly sizes: number[];
-  private readonly Plain = plainObjectConstructor();
 
   constructor(name: string, layout: TableLayout<T>) {
     const { resource = false, members, write, read } = layout;
@@ -75,11 +67,11 @@ class TableCodec<T> implements Codec<T> {
 
   read(d: Decoder, at: number): T {
     if (d.probe !== null) return d.probe.named(this) as T;
-    const table = new this.Plain() as T;
+    const table = {} as T;
     const count = d.header(at, MAX_COUNT, "envelope");
     if (count === 0) return table;
 
-    const { readMember, sizes, resource } = this;
+    const { readMember, sizes } = this;
     const view = d.view;
     let envelope = d.descend(at, count * ENVELOPE_SIZE);
     let ordinal = 1;
@@ -91,26 +83,18 @@ class TableCodec<T> implements Codec<T> {
         const size = ordinal < sizes.length ? (sizes[ordinal] as number) : 0;
         if (size === 0) {
           skipEnvelope(d, envelope);
-        } else if (
-          high === INLINED &&
-          !resource &&
-          (size === MAX_INLINED || (size < MAX_INLINED && low >> (size * 8) === 0))
-        ) {
-          // A small value, rightly padded, with no handle to count: there is nothing more to check.
-          readMember(d, envelope, ordinal, table);
-        } else if (high === 0 && size > MAX_INLINED) {
-          // A large value that claims no handles. Comparing the words in hand saves reading the envelope twice more.
-          const handles = d.nextHandle;
-          const start = d.descend(envelope, size);
-          readMember(d, start, ordinal, table);
-          if (low === d.next - start && handles === d.nextHandle) d.depth--;
-          else closeEnvelope(d, envelope, start, handles);
-        } else {
-          const handles = d.nextHandle;
-          const start = openEnvelope(d, envelope, size);
-          readMember(d, start, ordinal, table);
-          closeEnvelope(d, envelope, start, handles);
+          continue;
         }
+        // The two usual envelopes claim no handles, and are checked against the words in hand: a small value with
+        // zero padding, and a large value. `readMember` has one call site, as V8 would inline it at each.
+        const isSmall = high === INLINED && (size === MAX_INLINED || (size < MAX_INLINED && low >> (size * 8) === 0));
+        const isLarge = high === 0 && size > MAX_INLINED;
+        const handles = d.nextHandle;
+        const start = isSmall ? envelope : isLarge ? d.descend(envelope, size) : openEnvelope(d, envelope, size);
+        readMember(d, start, ordinal, table);
+        if (handles !== d.nextHandle) closeEnvelope(d, envelope, start, handles);
+        else if (isLarge && low === d.next - start) d.depth--;
+        else if (!isSmall) closeEnvelope(d, envelope, start, handles);
       }
     } catch (error) {
       throw withPath(error, at, this.keyOf(ordinal));

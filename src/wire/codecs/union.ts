@@ -5,6 +5,7 @@ import { closeEnvelope, isEmptyEnvelope, openEnvelope, skipEnvelope } from "../c
 import { layoutShape, shapeReadBy } from "../coding/probe.js";
 import { describeValue } from "../errors/describe-value.js";
 import { FieldError, mismatch, withPath } from "../errors/field-error.js";
+import { MAX_INLINED } from "../format/constants.js";
 import type { NamedShape } from "../format/shape.js";
 
 /** A member of a flexible union that this side's FIDL does not have. Its value is discarded; it cannot be encoded. */
@@ -31,8 +32,14 @@ export interface UnionLayout {
 
 /** Among this many members a scan is faster than a Map. */
 const LONGEST_SCAN = 8;
-const ORDINAL = 0;
-const KIND = 1;
+
+interface Variant {
+  readonly ordinal: number;
+  readonly kind: string;
+  readonly size: number;
+  readonly write: Write;
+  readonly read: Read<unknown>;
+}
 
 class UnionCodec<T> implements Codec<T> {
   readonly kind = "union";
@@ -41,9 +48,11 @@ class UnionCodec<T> implements Codec<T> {
   readonly resource: boolean;
   private readonly layout: UnionLayout;
   private readonly flexible: boolean;
-  private readonly members: readonly Member[];
-  /** Members by ordinal and by kind, if there are many. */
-  private readonly index: Map<number | string, Member> | null = null;
+  private readonly variants: readonly Variant[];
+  /** Indexed by the ordinal as an int32. */
+  private readonly byOrdinal: (Variant | undefined)[] = [];
+  /** The variants by kind, if there are many. */
+  private readonly kinds: Map<string, Variant> | null;
 
   constructor(name: string, layout: UnionLayout) {
     const { flexible = false, resource = false, members } = layout;
@@ -51,11 +60,9 @@ class UnionCodec<T> implements Codec<T> {
     this.name = name;
     this.resource = resource;
     this.flexible = flexible;
-    this.members = members;
-    if (members.length > LONGEST_SCAN) {
-      this.index = new Map();
-      for (const member of members) this.index.set(member[ORDINAL], member).set(member[KIND], member);
-    }
+    this.variants = members.map(([ordinal, kind, size, write, read]) => ({ ordinal, kind, size, write, read }));
+    for (const variant of this.variants) this.byOrdinal[variant.ordinal | 0] = variant;
+    this.kinds = members.length > LONGEST_SCAN ? new Map(this.variants.map((each) => [each.kind, each])) : null;
   }
 
   write(e: Encoder, at: number, value: unknown): void {
@@ -64,48 +71,48 @@ class UnionCodec<T> implements Codec<T> {
     const kind = variant.kind;
     const member = typeof kind === "string" ? this.byKind(kind) : undefined;
     if (member === undefined) throw this.badKind(at, kind);
-    e.view.setUint32(at, member[ORDINAL], true);
+    e.view.setUint32(at, member.ordinal, true);
     e.view.setUint32(at + 4, 0, true);
     try {
-      const write = member[3];
-      write(e, e.open(at + 8, member[2]), variant.value);
+      const { write } = member;
+      write(e, e.open(at + 8, member.size), variant.value);
       e.close(at + 8);
     } catch (error) {
-      throw withPath(error, at, member[KIND]);
+      throw withPath(error, at, member.kind);
     }
   }
 
   read(d: Decoder, at: number): T {
     if (d.probe !== null) return d.probe.named(this) as T;
-    const member = d.int32(at + 4) === 0 ? this.byOrdinal(d.uint32(at)) : undefined;
-    if (member === undefined || isEmptyEnvelope(d, at + 8)) return this.readUnknown(d, at) as T;
+    const view = d.view;
+    const member = view.getInt32(at + 4, true) === 0 ? this.byOrdinal[view.getInt32(at, true)] : undefined;
+    const low = view.getInt32(at + 8, true);
+    const high = view.getInt32(at + 12, true);
+    if (member === undefined || (low | high) === 0) return this.readUnknown(d, at) as T;
+    const { kind, size, read } = member;
     try {
       const handles = d.nextHandle;
-      const start = openEnvelope(d, at + 8, member[2]);
-      const read = member[4];
+      // A large value that claims no handles is checked against the words in hand.
+      const isPlain = high === 0 && size > MAX_INLINED;
+      const start = isPlain ? d.descend(at + 8, size) : openEnvelope(d, at + 8, size);
       const value = read(d, start);
-      closeEnvelope(d, at + 8, start, handles);
-      return { kind: member[KIND], value } as T;
+      if (isPlain && low === d.next - start && handles === d.nextHandle) d.depth--;
+      else closeEnvelope(d, at + 8, start, handles);
+      return { kind, value } as T;
     } catch (error) {
-      throw withPath(error, at, member[KIND]);
+      throw withPath(error, at, kind);
     }
   }
 
   describe(): NamedShape {
     return layoutShape(this, this.layout, () =>
-      this.members.map(([ordinal, kind, , , read]) => [ordinal, kind, shapeReadBy(read)]),
+      this.variants.map(({ ordinal, kind, read }) => [ordinal, kind, shapeReadBy(read)]),
     );
   }
 
-  private byKind(kind: string): Member | undefined {
-    if (this.index !== null) return this.index.get(kind);
-    for (const member of this.members) if (member[KIND] === kind) return member;
-    return undefined;
-  }
-
-  private byOrdinal(ordinal: number): Member | undefined {
-    if (this.index !== null) return this.index.get(ordinal);
-    for (const member of this.members) if (member[ORDINAL] === ordinal) return member;
+  private byKind(kind: string): Variant | undefined {
+    if (this.kinds !== null) return this.kinds.get(kind);
+    for (const member of this.variants) if (member.kind === kind) return member;
     return undefined;
   }
 
@@ -131,7 +138,7 @@ class UnionCodec<T> implements Codec<T> {
   private badKind(at: number, kind: unknown): FieldError {
     if (kind === "$unknown")
       return new FieldError(at, "an unknown variant cannot be encoded, as its value was discarded");
-    const kinds = this.members.map((member) => `"${member[KIND]}"`).join(", ") || "none";
+    const kinds = this.variants.map((member) => `"${member.kind}"`).join(", ") || "none";
     return new FieldError(at, `its kind is ${describeValue(kind)}, and the kinds of ${this.name} are: ${kinds}`);
   }
 }

@@ -8,15 +8,17 @@ import {
   rightsName,
   Status,
 } from "../../channel/index.js";
-import { FieldError, NO_SLOT, withPath } from "../errors/field-error.js";
+import { FieldError, NO_SLOT, stringOverLimit, tooManyElements, withPath } from "../errors/field-error.js";
 import * as format from "../format/constants.js";
+import { readShortAscii } from "../utf8/ascii.js";
+import { findBadUtf8, readUtf8 } from "../utf8/utf8.js";
 import { copyBytes } from "./bytes.js";
 import type { EndpointClass } from "./encoder.js";
 import type { Probe } from "./probe.js";
-import { findBadUtf8, readUtf8 } from "./utf8.js";
 
 // V8 folds a module's own constants into hot code, but not imported ones.
-const { align, hex, MAX_COUNT, MAX_DEPTH, PRESENT, plural, TOO_DEEP, UNKNOWN_METHOD } = format;
+const { align, hex, MAX_COUNT, MAX_DEPTH, MAX_ELEMENTS, MAX_STRING_BYTES, PRESENT, plural, TOO_DEEP, UNKNOWN_METHOD } =
+  format;
 
 /** Decodes a value whose inline part lies at offset `at`. */
 export type Read<T> = (d: Decoder, at: number) => T;
@@ -39,6 +41,7 @@ export class Decoder {
   declare readonly probe: Probe | null;
   declare private readonly data: Uint8Array;
   declare private readonly end: number;
+  declare private elementCount: number;
 
   /** @internal `data` and `view` cover the same memory; the value lies from `start` to `end`. */
   constructor(data: Uint8Array, view: DataView, start: number, end: number, handles: Handle[]) {
@@ -50,6 +53,7 @@ export class Decoder {
     this.probe = null;
     this.data = data;
     this.end = end;
+    this.elementCount = 0;
   }
 
   bool(at: number): boolean {
@@ -118,10 +122,28 @@ export class Decoder {
     return false;
   }
 
-  string(at: number, bound: number = MAX_COUNT): string {
+  string(at: number, bound?: number): string {
+    // Most strings are short and ASCII. Whatever else this test meets, errors included, is left to `anyString`.
+    const { view, next } = this;
+    const length = view.getInt32(at, true);
+    const end = next + (length > 8 ? 16 : 8);
+    const isShort = length > 0 && length <= 16 && (bound === undefined || length <= bound);
+    if (isShort && end <= this.end && this.depth < MAX_DEPTH && this.isPresentHeader(at)) {
+      const text = readShortAscii(view, next, length);
+      if (text !== undefined) {
+        this.next = end;
+        return text;
+      }
+    }
+    return this.anyString(at, bound);
+  }
+
+  /** @internal */
+  anyString(at: number, bound: number = MAX_COUNT): string {
     const length = this.header(at, bound, "byte");
     if (length === 0) return "";
     const start = this.leaf(at, length);
+    if (length > MAX_STRING_BYTES) throw stringOverLimit(at, plural(length, "byte"));
     const text = readUtf8(this.data, this.view, start, length);
     if (text === undefined) throw this.badUtf8(at, start, length);
     return text;
@@ -197,10 +219,8 @@ export class Decoder {
 
   /** @internal Checks the count and presence marker of a string, vector or table, and gives the count. */
   header(at: number, bound: number, unit: string): number {
-    const view = this.view;
-    const count = view.getUint32(at, true);
-    const marker = view.getInt32(at + 8, true) & view.getInt32(at + 12, true);
-    if (marker !== PRESENT || view.getInt32(at + 4, true) !== 0 || count > bound) throw this.badHeader(at, bound, unit);
+    const count = this.view.getUint32(at, true);
+    if (!this.isPresentHeader(at) || count > bound) throw this.badHeader(at, bound, unit);
     return count;
   }
 
@@ -223,7 +243,10 @@ export class Decoder {
   /** @internal Claims an out-of-line object and steps into it. The caller lowers `depth` when it is done. */
   descend(slot: number, size: number): number {
     if (++this.depth > MAX_DEPTH) throw new FieldError(slot, TOO_DEEP);
-    return this.claim(slot, size);
+    const start = this.next;
+    if ((size & 7) !== 0 || size > this.end - start) return this.claim(slot, size);
+    this.next = start + size;
+    return start;
   }
 
   /** @internal Claims an out-of-line object that is not looked into. */
@@ -239,7 +262,15 @@ export class Decoder {
     if (spare !== 0) throw new FieldError(this.end, `${plural(spare, "handle")} left over`);
   }
 
+  /** Whether the header at `at` is marked present, and has a count that fits 32 bits. */
+  private isPresentHeader(at: number): boolean {
+    const view = this.view;
+    return (~view.getInt32(at + 4, true) & view.getInt32(at + 8, true) & view.getInt32(at + 12, true)) === PRESENT;
+  }
+
   private elements<T>(slot: number, start: number, count: number, stride: number, read: Read<T>): T[] {
+    this.elementCount += count;
+    if (this.elementCount > MAX_ELEMENTS) throw tooManyElements(slot);
     const items = new Array<T>(count);
     let index = 0;
     try {
@@ -251,7 +282,7 @@ export class Decoder {
   }
 
   private badPadding(slot: number, start: number): FieldError {
-    const offset = start + this.data.subarray(start).findIndex((byte) => byte !== 0);
+    const offset = start + this.data.subarray(start, start + 8).findIndex((byte) => byte !== 0);
     return new FieldError(slot, `padding must be zero, not ${hex(this.uint8(offset))}`, offset);
   }
 

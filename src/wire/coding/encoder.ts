@@ -10,15 +10,28 @@ import {
   Rights,
   Status,
 } from "../../channel/index.js";
-import { utf8Length } from "../../text/index.js";
-import { FieldError, mismatch, withPath } from "../errors/field-error.js";
+import { FieldError, mismatch, tooManyElements, withPath } from "../errors/field-error.js";
 import * as format from "../format/constants.js";
-import { badEndpoint, badHandle, badInteger, measure, overBound, overLimit } from "./encode-errors.js";
-import { writeAscii, writeShortUtf8, writeUtf8 } from "./utf8.js";
+import { writeAscii } from "../utf8/ascii.js";
+import { SHORT_TEXT } from "../utf8/utf8.js";
+import type { BorrowedBytes } from "./borrowed-bytes.js";
+import { badEndpoint, badHandle, badInteger, overBound, overLimit } from "./encode-errors.js";
+import { writeString } from "./encode-string.js";
 
 // V8 folds a module's own constants into hot code, but not imported ones.
-const { align, ENVELOPE_SIZE, INLINED, MAX_COUNT, MAX_DEPTH, MAX_INLINED, PRESENT, plural, TOO_DEEP, UNKNOWN_METHOD } =
-  format;
+const {
+  align,
+  ENVELOPE_SIZE,
+  INLINED,
+  MAX_COUNT,
+  MAX_DEPTH,
+  MAX_ELEMENTS,
+  MAX_INLINED,
+  PRESENT,
+  plural,
+  TOO_DEEP,
+  UNKNOWN_METHOD,
+} = format;
 
 /** Encodes a value whose inline part belongs at offset `at`. */
 export type Write = (e: Encoder, at: number, value: unknown) => void;
@@ -32,23 +45,12 @@ export interface Memory {
   readonly view: DataView;
 }
 
-/** A long run of the caller's bytes that belongs at `offset` of the encoding, but has not been copied there. */
-export interface BorrowedBytes {
-  readonly offset: number;
-  readonly bytes: Uint8Array;
-}
-
 /** No envelope could count more. */
 const MAX_HANDLES = 0xffff;
 /** Marks an envelope, in a flag bit that never reaches the wire, while its value is being written. */
 const OPEN = 0x2_0000;
-const LONGEST_INLINE_ENCODE = 40;
-const MAX_CHARACTER_SIZE = 4;
 /** Finite numbers from here up round to a float32 infinity. */
 const FLOAT32_OVERFLOW = 2 ** 128 - 2 ** 103;
-
-/** Whether the last long string was not ASCII. Making room for the like beforehand saves converting it twice. */
-const history = { wasWide: false };
 
 /**
  * Writes one value into a packet. Generated code calls the method for each member's type with the offset of its inline
@@ -64,12 +66,11 @@ export class Encoder {
   declare next: number;
   /** @internal */ declare depth: number;
   /** @internal */ declare dispositions: HandleDisposition[] | null;
-  /** @internal Set it to an array to have long byte vectors listed here, in order, instead of copied. */
-  declare borrowed: BorrowedBytes[] | null;
+  /** @internal If it is set, long byte vectors are listed here instead of copied. */
+  declare borrowed: BorrowedBytes | null;
   declare private capacity: number;
   declare private readonly limit: number;
-  /** The total size of `borrowed`. */
-  declare private borrowedSize: number;
+  declare private elementCount: number;
   declare private seen: Set<Handle> | null;
 
   /** @internal The value goes at `start` in `memory`, and may not reach past `limit`. Both are multiples of 8. */
@@ -83,7 +84,7 @@ export class Encoder {
     this.borrowed = null;
     this.capacity = memory.bytes.length;
     this.limit = limit;
-    this.borrowedSize = 0;
+    this.elementCount = 0;
     this.seen = null;
   }
 
@@ -166,14 +167,14 @@ export class Encoder {
   string(at: number, value: unknown, bound: number = MAX_COUNT): void {
     if (typeof value !== "string") throw mismatch(at, "a string", value);
     const length = value.length;
-    if (length <= LONGEST_INLINE_ENCODE && length <= bound) {
+    if (length <= SHORT_TEXT && length <= bound) {
       this.header(at, length);
       if (length === 0) return;
       const start = this.leaf(at, length);
       if (writeAscii(value, this.view, start)) return;
       this.next = start;
     }
-    this.anyString(at, value, bound);
+    writeString(this, at, value, bound);
   }
 
   /** A `vector<uint8>`. */
@@ -205,6 +206,7 @@ export class Encoder {
     if (count > bound) throw overBound(at, plural(count, "element"), bound);
     this.header(at, count);
     if (count === 0) return;
+    this.countElements(at, count);
     this.elements(at, this.descend(at, count * stride), value, count, stride, write);
     this.depth--;
   }
@@ -213,6 +215,7 @@ export class Encoder {
     if (!Array.isArray(value)) throw mismatch(at, "an array", value);
     if (value.length !== count)
       throw new FieldError(at, `expected exactly ${plural(count, "element")}, got ${value.length}`);
+    this.countElements(at, count);
     this.elements(at, at, value, count, stride, write);
   }
 
@@ -283,7 +286,7 @@ export class Encoder {
     view.setInt32(at + 4, (opened & INLINED) | ((this.dispositions?.length ?? 0) - (opened & MAX_HANDLES)), true);
     if ((opened & INLINED) !== 0) return;
     const start = view.getInt32(at, true);
-    view.setInt32(at, this.next - start + (this.borrowedSize === 0 ? 0 : this.borrowedSince(start)), true);
+    view.setInt32(at, this.next - start + (this.borrowed === null ? 0 : this.borrowed.sizeFrom(start)), true);
     this.depth--;
   }
 
@@ -317,52 +320,48 @@ export class Encoder {
     return this.allocate(slot, size);
   }
 
-  /** Allocates an out-of-line object that holds no others. */
-  private leaf(slot: number, size: number): number {
+  /** @internal Allocates an out-of-line object that holds no others. */
+  leaf(slot: number, size: number): number {
     if (this.depth >= MAX_DEPTH) throw new FieldError(slot, TOO_DEEP);
     return this.allocate(slot, size);
   }
 
   /** Lists all but the last 1 to 8 bytes of a vector, which are copied so that their padding is written as usual. */
-  private borrow(slot: number, bytes: Uint8Array, borrowed: BorrowedBytes[]): void {
+  private borrow(slot: number, bytes: Uint8Array, borrowed: BorrowedBytes): void {
     this.checkSize(slot, this.next + bytes.length);
     const size = align(bytes.length) - 8;
     const offset = this.leaf(slot, bytes.length - size);
     this.data.set(bytes.subarray(size), offset);
-    borrowed.push({ offset, bytes: bytes.subarray(0, size) });
-    this.borrowedSize += size;
-  }
-
-  /** The size of the borrowed bytes that lie inside the object at `start`, which is still being written. */
-  private borrowedSince(start: number): number {
-    const borrowed = this.borrowed as BorrowedBytes[];
-    let size = 0;
-    for (let index = borrowed.length - 1; index >= 0; index--) {
-      const { offset, bytes } = borrowed[index] as BorrowedBytes;
-      if (offset < start) break;
-      size += bytes.length;
-    }
-    return size;
+    borrowed.add(offset, bytes.subarray(0, size));
   }
 
   /** @internal Refuses an encoding that reaches to `end`, if that is past the limit once borrowed bytes are counted. */
   checkSize(slot: number, end: number): void {
-    const needed = end + this.borrowedSize;
+    const needed = end + (this.borrowed?.size ?? 0);
     if (needed > this.limit) throw overLimit(slot, needed, this.limit);
   }
 
   private grow(slot: number, needed: number): void {
     this.checkSize(slot, needed);
+    this.resize(needed);
+  }
+
+  /** @internal Moves to a packet of at least `needed` bytes. */
+  resize(needed: number): void {
     // Large packets come in the very size asked for, so doubling keeps the copying linear.
-    const wanted = Math.min(Math.max(align(needed), this.capacity * 2), this.limit);
-    const packet = Packet.take(wanted);
+    const packet = Packet.take(Math.max(align(needed), Math.min(this.capacity * 2, this.limit)));
     // A small buffer is copied whole sooner than a view of its used part is made.
     packet.bytes.set(this.capacity > 1024 ? this.data.subarray(0, this.next) : this.data);
     this.packet?.release();
     this.packet = packet;
     this.data = packet.bytes;
     this.view = packet.view;
-    this.capacity = packet.bytes.length;
+    this.capacity = Math.min(packet.bytes.length, this.limit);
+  }
+
+  private countElements(slot: number, count: number): void {
+    this.elementCount += count;
+    if (this.elementCount > MAX_ELEMENTS) throw tooManyElements(slot);
   }
 
   private elements(slot: number, start: number, items: unknown[], count: number, stride: number, write: Write): void {
@@ -372,36 +371,5 @@ export class Encoder {
     } catch (error) {
       throw withPath(error, slot, index);
     }
-  }
-
-  private anyString(at: number, value: string, bound: number): void {
-    if (value.length > bound) throw overBound(at, measure(value), bound);
-    const start = this.leaf(at, value.length);
-    const isShort = value.length <= LONGEST_INLINE_ENCODE && value.length * 3 <= this.capacity - start;
-    const size = isShort ? writeShortUtf8(value, this.data, start) : this.writeText(at, value, start, bound);
-    if (size < 0) throw new FieldError(at, "the string holds a lone surrogate, which UTF-8 cannot express");
-    if (size > bound) throw overBound(at, plural(size, "byte"), bound);
-    this.header(at, size);
-    this.padding(start + size, -size & 7);
-    this.next = start + align(size);
-  }
-
-  /** Gives the text's size in UTF-8, or -1 for a lone surrogate. Text that is over its bound may be left unwritten. */
-  private writeText(at: number, text: string, start: number, bound: number): number {
-    // Most text is ASCII, so a byte for each unit is tried first, unless the last text has shown otherwise.
-    const most = start + text.length * 3 + MAX_CHARACTER_SIZE;
-    if (history.wasWide && most > this.capacity && most <= MAX_MESSAGE_BYTES) this.grow(at, most);
-    let size = writeUtf8(text, this.data, start);
-    if (this.capacity - start - size < MAX_CHARACTER_SIZE) {
-      // The next character may not have fitted.
-      const written = size;
-      size = utf8Length(text);
-      if (size > written && size <= bound) {
-        this.grow(at, start + size);
-        writeUtf8(text, this.data, start);
-      }
-    }
-    history.wasWide = size !== text.length;
-    return history.wasWide && !text.isWellFormed() ? -1 : size;
   }
 }

@@ -1,4 +1,5 @@
 import { Status } from "../../channel/index.js";
+import { MAX_ELEMENTS, MAX_STRING_BYTES } from "../format/constants.js";
 import { describeValue } from "./describe-value.js";
 
 /** The slot of an error that belongs to no member, such as bad padding. */
@@ -48,4 +49,14 @@ export function mismatch(slot: number, expected: string, value: unknown): FieldE
     slot,
     `expected ${expected}, ${value === undefined ? "but it is missing" : `got ${describeValue(value)}`}`,
   );
+}
+
+export function stringOverLimit(slot: number, size: string): FieldError {
+  const detail = `too long: ${size}, and the limit for a string is ${MAX_STRING_BYTES} bytes`;
+  return new FieldError(slot, detail, slot, Status.OUT_OF_RANGE);
+}
+
+export function tooManyElements(slot: number): FieldError {
+  const detail = `too long: the limit for the vectors and arrays of one value is ${MAX_ELEMENTS} elements in all`;
+  return new FieldError(slot, detail, slot, Status.OUT_OF_RANGE);
 }

@@ -3,6 +3,14 @@
 /** The most bytes that one encoded value may have, which is also the most that a VMO holds. */
 export const MAX_BODY_BYTES: number = 2 ** 30;
 
+/** The most bytes in one string. V8 cannot make a string of 512 MiB. */
+export const MAX_STRING_BYTES: number = 500 * 2 ** 20;
+/**
+ * The most elements in all vectors and arrays of one value, bytes aside. V8 makes a longer array a slow dictionary, and
+ * several times this many objects would fill its heap, which ends the process.
+ */
+export const MAX_ELEMENTS: number = 2 ** 25;
+
 /** How many out-of-line objects may lie inside one another. */
 export const MAX_DEPTH = 32;
 export const TOO_DEEP = `nested deeper than ${MAX_DEPTH} levels of indirection`;

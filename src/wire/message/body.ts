@@ -1,4 +1,4 @@
-// Encoding and decoding a whole value, with the clean-up and the public errors that a failure calls for.
+// Encoding and decoding a whole value, and turning a failure into a public error with its handles closed.
 
 import { type Handle, Status } from "../../channel/index.js";
 import type { Codec } from "../coding/codec.js";

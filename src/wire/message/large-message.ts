@@ -1,8 +1,9 @@
 // Messages whose body may be too large for a channel. The binding layer moves such a body into a VMO.
 
 import { type Handle, MAX_MESSAGE_BYTES, Packet } from "../../channel/index.js";
+import { BorrowedBytes } from "../coding/borrowed-bytes.js";
 import type { Codec } from "../coding/codec.js";
-import { type BorrowedBytes, Encoder } from "../coding/encoder.js";
+import { Encoder } from "../coding/encoder.js";
 import { MAX_BODY_BYTES } from "../format/constants.js";
 import { MESSAGE_HEADER_SIZE, writeHeader } from "../format/header.js";
 import { readInPlace, writeBody } from "./body.js";
@@ -15,19 +16,14 @@ export class LargeMessage {
   /** Starts with the header, and holds the handles. Whoever has the message must release or discard it. */
   readonly packet: Packet;
   /** The body, in order. The parts are valid until the packet is released. */
-  readonly parts: Uint8Array[] = [];
+  readonly parts: readonly Uint8Array[];
   /** The size of the body in bytes. */
   readonly size: number;
 
-  constructor(packet: Packet, borrowed: readonly BorrowedBytes[]) {
+  constructor(packet: Packet, borrowed: BorrowedBytes) {
     this.packet = packet;
-    let start = MESSAGE_HEADER_SIZE;
-    for (const { offset, bytes } of borrowed) {
-      this.parts.push(packet.bytes.subarray(start, offset), bytes);
-      start = offset;
-    }
-    this.parts.push(packet.bytes.subarray(start, packet.length));
-    this.size = this.parts.reduce((size, part) => size + part.length, 0);
+    this.parts = borrowed.interleave(packet.bytes, MESSAGE_HEADER_SIZE, packet.length);
+    this.size = packet.length - MESSAGE_HEADER_SIZE + borrowed.size;
   }
 
   /** Copies the body to the start of `target`. */
@@ -52,14 +48,14 @@ export function encodeAnySize(
 ): Packet | LargeMessage {
   const first = Packet.take(MESSAGE_HEADER_SIZE);
   const e = new Encoder(first, first, MESSAGE_HEADER_SIZE, MESSAGE_HEADER_SIZE + maxBodyBytes);
-  const borrowed: BorrowedBytes[] = [];
+  const borrowed = new BorrowedBytes();
   e.borrowed = borrowed;
   writeBody(e, codec, value);
   const packet = e.packet as Packet;
   packet.length = e.next;
   packet.dispositions = e.dispositions;
   writeHeader(packet, txid, ordinalLow, ordinalHigh, flexible);
-  return borrowed.length === 0 && packet.length <= MAX_MESSAGE_BYTES ? packet : new LargeMessage(packet, borrowed);
+  return borrowed.size === 0 && packet.length <= MAX_MESSAGE_BYTES ? packet : new LargeMessage(packet, borrowed);
 }
 
 /**

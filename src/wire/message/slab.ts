@@ -14,12 +14,12 @@ export interface Slab extends Memory {
   expected: number;
 }
 
-const shelf: { slab: Slab | null } = { slab: null };
+const idle: { slab: Slab | null } = { slab: null };
 
-/** A slab for the caller alone until it is put back, as a getter may start another encoding meanwhile. */
+/** The caller has the slab to itself until `putBack`, because a getter may start another encoding meanwhile. */
 export function takeSlab(): Slab {
-  const slab = shelf.slab;
-  shelf.slab = null;
+  const slab = idle.slab;
+  idle.slab = null;
   // A slab that a user has transferred to another thread has no length, and so is full.
   if (slab !== null && slab.used + slab.expected + LEAST_ROOM <= slab.bytes.length) return slab;
   const buffer = new ArrayBuffer(SLAB_SIZE);
@@ -27,11 +27,11 @@ export function takeSlab(): Slab {
 }
 
 export function putBack(slab: Slab): void {
-  shelf.slab = slab;
+  idle.slab = slab;
 }
 
 /** Hands out the slab's bytes up to `end`. */
-export function cut(slab: Slab, end: number): Uint8Array {
+export function carve(slab: Slab, end: number): Uint8Array {
   const start = slab.used;
   slab.used = end;
   slab.expected = end - start;

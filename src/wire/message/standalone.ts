@@ -9,7 +9,7 @@ import { hex, MAX_BODY_BYTES, plural } from "../format/constants.js";
 import { AT_REST_V2, MAGIC } from "../format/header.js";
 import { NO_HANDLES, readBody, readInPlace, writeBody } from "./body.js";
 import { closeHandleList, closeHandlesOf } from "./close-handles.js";
-import { cut, putBack, takeSlab } from "./slab.js";
+import { carve, putBack, takeSlab } from "./slab.js";
 
 /** An encoded value, without a header. */
 export interface Encoded {
@@ -31,7 +31,7 @@ export function encode<T>(type: Codec<T>, value: NoInfer<T>): Encoded {
   const slab = takeSlab();
   const e = new Encoder(slab, null, slab.used, MAX_BODY_BYTES);
   writeBody(e, type, value);
-  const bytes = e.packet === null ? cut(slab, e.next) : copyOut(e, slab.used);
+  const bytes = e.packet === null ? carve(slab, e.next) : copyOut(e, slab.used);
   putBack(slab);
   return { bytes, handles: e.dispositions ?? [] };
 }
@@ -67,7 +67,7 @@ export function unpersist<T>(type: Codec<T>, bytes: Uint8Array): T {
   return readBytes(type, bytes, PERSISTENCE_HEADER_SIZE, NO_HANDLES);
 }
 
-/** Copies the encoding into a buffer of its own, and is done with the encoder. */
+/** Copies the encoding into a buffer of its own, and releases the encoder's packet. */
 function copyOut(e: Encoder, start: number): Uint8Array {
   const bytes = e.data.slice(start, e.next);
   e.packet?.release();
@@ -114,13 +114,15 @@ function readBytes<T>(type: Codec<T>, bytes: Uint8Array, start: number, handles:
 }
 
 function unwrapHandles(items: readonly (Handle | HandleDisposition)[]): Handle[] {
-  if (!Array.isArray(items)) throw misuse(`decode: expected an array of handles, got ${describeValue(items)}`, items);
+  if (!Array.isArray(items))
+    throw argumentError(`decode: expected an array of handles, got ${describeValue(items)}`, items);
   if (items.length === 0) return NO_HANDLES;
   const handles = new Set<Handle>();
   for (const [index, item] of items.entries()) {
     const handle: unknown = item instanceof Handle ? item : (item?.handle ?? item);
-    if (!(handle instanceof Handle)) throw misuse(`decode: handles[${index}] is ${describeNonHandle(handle)}`, items);
-    if (handles.has(handle)) throw misuse(`decode: handles[${index}] repeats an earlier handle`, items);
+    if (!(handle instanceof Handle))
+      throw argumentError(`decode: handles[${index}] is ${describeNonHandle(handle)}`, items);
+    if (handles.has(handle)) throw argumentError(`decode: handles[${index}] repeats an earlier handle`, items);
     handles.add(handle);
   }
   return [...handles];
@@ -132,14 +134,14 @@ function isCodec(type: Partial<Codec<unknown>> | null | undefined): boolean {
 
 function notACodec(caller: string, type: unknown, handles?: unknown): TypeError {
   const hint = "the codec of an enum or bits named X is X$codec";
-  return misuse(`${caller}: expected a generated FIDL type, got ${describeValue(type)} (${hint})`, handles);
+  return argumentError(`${caller}: expected a generated FIDL type, got ${describeValue(type)} (${hint})`, handles);
 }
 
 function notBytes(caller: string, bytes: unknown, handles?: unknown): TypeError {
-  return misuse(`${caller}: expected a Uint8Array, got ${describeValue(bytes)}`, handles);
+  return argumentError(`${caller}: expected a Uint8Array, got ${describeValue(bytes)}`, handles);
 }
 
-function misuse(message: string, handles?: unknown): TypeError {
+function argumentError(message: string, handles?: unknown): TypeError {
   closeHandleList(handles);
   return new TypeError(message);
 }

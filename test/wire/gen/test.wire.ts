@@ -97,6 +97,11 @@ export interface Flags {
   features: Features;
 }
 
+export interface Grid {
+  /** FIDL: `rows vector<vector<bool>>` */
+  rows: boolean[][];
+}
+
 export interface Handles {
   /** FIDL: `before zx.Handle` */
   before: $.Handle;
@@ -170,6 +175,13 @@ export interface Reduced {
   flag: boolean;
 }
 
+export interface Ring {
+  /** FIDL: `next box<Ring>` */
+  next: Ring | null;
+  /** FIDL: `pair array<zx.Handle, 2>` */
+  pair: $.Handle[];
+}
+
 export interface ShortText {
   /** FIDL: `value string:48` */
   value: string;
@@ -178,6 +190,17 @@ export interface ShortText {
 export interface Text {
   /** FIDL: `value string` */
   value: string;
+}
+
+export interface Archive {
+  /** FIDL: `1: first vector<uint8>` */
+  first?: Uint8Array;
+  /** FIDL: `2: attachments vector<Attachment>` */
+  attachments?: Attachment[];
+  /** FIDL: `3: name string` */
+  name?: string;
+  /** FIDL: `4: event zx.Handle:EVENT` */
+  event?: $.ZxEvent;
 }
 
 export interface Bundle {
@@ -203,6 +226,10 @@ export interface Record {
   /** FIDL: `7: choice Choice` */
   choice?: Choice;
 }
+
+export type Attachment =
+  /** FIDL: `1: data vector<uint8>` */
+  | { kind: "data"; value: Uint8Array };
 
 export type Choice =
   /** FIDL: `1: small uint16` */
@@ -395,6 +422,17 @@ export const Flags: $.Codec<Flags> = /* @__PURE__ */ $.struct("test.wire/Flags",
   },
 });
 
+export const Grid: $.Codec<Grid> = /* @__PURE__ */ $.struct("test.wire/Grid", {
+  size: 16,
+  offsets: { rows: 0 },
+  write(e, at, v) {
+    e.vector(at, v.rows, 16, (e, at, v) => e.vector(at, v, 1, (e, at, v) => e.bool(at, v)));
+  },
+  read(d, at) {
+    return { rows: d.vector(at, 16, (d, at) => d.vector(at, 1, (d, at) => d.bool(at))) };
+  },
+});
+
 export const Handles: $.Codec<Handles> = /* @__PURE__ */ $.struct("test.wire/Handles", {
   size: 12,
   resource: true,
@@ -524,6 +562,22 @@ export const Reduced: $.Codec<Reduced> = /* @__PURE__ */ $.struct("test.wire/Red
   },
 });
 
+export const Ring: $.Codec<Ring> = /* @__PURE__ */ $.struct("test.wire/Ring", {
+  size: 16,
+  resource: true,
+  offsets: { next: 0, pair: 8 },
+  write(e, at, v) {
+    e.box(at, v.next, 16, (e, at, v) => Ring.write(e, at, v));
+    e.array(at + 8, v.pair, 4, (e, at, v) => e.handle(at, v, 0), 2);
+  },
+  read(d, at) {
+    return {
+      next: d.box(at, 16, (d, at) => Ring.read(d, at)),
+      pair: d.array(at + 8, 4, (d, at) => d.handle<$.Handle>(at, 0), 2),
+    };
+  },
+});
+
 export const ShortText: $.Codec<ShortText> = /* @__PURE__ */ $.struct("test.wire/ShortText", {
   size: 16,
   offsets: { value: 0 },
@@ -543,6 +597,27 @@ export const Text: $.Codec<Text> = /* @__PURE__ */ $.struct("test.wire/Text", {
   },
   read(d, at) {
     return { value: d.string(at) };
+  },
+});
+
+export const Archive: $.Codec<Archive> = /* @__PURE__ */ $.table("test.wire/Archive", {
+  resource: true,
+  members: [[1, "first", 16], [2, "attachments", 16], [3, "name", 16], [4, "event", 4]],
+  write(e, at, v) {
+    const $1 = v.first, $2 = v.attachments, $3 = v.name, $4 = v.event;
+    at = e.table(at, $4 !== undefined ? 4 : $3 !== undefined ? 3 : $2 !== undefined ? 2 : $1 !== undefined ? 1 : 0);
+    if ($1 !== undefined) { e.bytes(e.open(at, 16), $1); e.close(at); }
+    if ($2 !== undefined) { e.vector(e.open(at + 8, 16), $2, 16, (e, at, v) => Attachment.write(e, at, v)); e.close(at + 8); }
+    if ($3 !== undefined) { e.string(e.open(at + 16, 16), $3); e.close(at + 16); }
+    if ($4 !== undefined) { e.handle(e.open(at + 24, 4), $4, 5); e.close(at + 24); }
+  },
+  read(d, at, ordinal, v) {
+    switch (ordinal) {
+      case 1: v.first = d.bytes(at); break;
+      case 2: v.attachments = d.vector(at, 16, (d, at) => Attachment.read(d, at)); break;
+      case 3: v.name = d.string(at); break;
+      case 4: v.event = d.handle<$.ZxEvent>(at, 5); break;
+    }
   },
 });
 
@@ -588,6 +663,12 @@ export const Record: $.Codec<Record> = /* @__PURE__ */ $.table("test.wire/Record
       case 7: v.choice = Choice.read(d, at); break;
     }
   },
+});
+
+export const Attachment: $.Codec<Attachment> = /* @__PURE__ */ $.union("test.wire/Attachment", {
+  members: [
+    [1, "data", 16, (e, at, v) => e.bytes(at, v), (d, at) => d.bytes(at)],
+  ],
 });
 
 export const Choice: $.Codec<Choice> = /* @__PURE__ */ $.union("test.wire/Choice", {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { decode, encode, Status, ZxError } from "zirconia";
-import { Basket, Blob, Bounds, Chain, Empties, Empty, Item, Optionals, Primitives } from "./gen/test.wire.js";
-import { bytes, decodeError, encodeError, expectWireForm, failure, header, PRESENT, u64, ZERO } from "./helpers.js";
+import { Basket, Blob, Bounds, Chain, Empties, Empty, Item, Optionals, Primitives } from "../gen/test.wire.js";
+import { bytes, decodeError, encodeError, expectWireForm, failure, header, PRESENT, u64, ZERO } from "../helpers.js";
 
 const zeros = { flag: false, i8: 0, i16: 0, i32: 0, i64: 0n, u8: 0, u16: 0, u32: 0, u64: 0n, f32: 0, f64: 0 };
 

@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { compileText } from "../codegen/workspace.js";
-import { layoutsOf } from "./arbitrary.js";
-import * as wire from "./gen/test.wire.js";
-import { checkMutations, checkRoundTrips } from "./properties.js";
+import { compileText } from "../../codegen/workspace.js";
+import { layoutsOf } from "../arbitrary.js";
+import * as wire from "../gen/test.wire.js";
+import { checkMutations, checkRoundTrips } from "../properties.js";
 
-const layouts = layoutsOf([compileText(readFileSync(new URL("fidl/test.wire.fidl", import.meta.url), "utf8"))]);
+const layouts = layoutsOf([compileText(readFileSync(new URL("../fidl/test.wire.fidl", import.meta.url), "utf8"))]);
 const codecs = Object.values(wire).filter((value) => "read" in value && value !== wire.NoChoice);
 
 describe.each(codecs)("$name", (type) => {

@@ -1,8 +1,8 @@
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
 import { decode, EncodeError, encode, persist, Status, unpersist } from "zirconia";
-import { Blob, Choice, Handles, Item, Record, Season, Season$codec, Text } from "./gen/test.wire.js";
-import { bytes, events, failure, header, hex, thrown, u64 } from "./helpers.js";
+import { Blob, Choice, Handles, Item, Record, Season, Season$codec, Text } from "../gen/test.wire.js";
+import { bytes, events, failure, header, hex, thrown, u64 } from "../helpers.js";
 
 describe("encode", () => {
   test("results of every size stay as they were after later calls", () => {

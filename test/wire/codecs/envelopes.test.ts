@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { decode, encode } from "zirconia";
-import { Choice, ManyChoices, NoChoice, NoFields, Pit, Record, StrictChoice } from "./gen/test.wire.js";
+import { Choice, ManyChoices, NoChoice, NoFields, Pit, Record, StrictChoice } from "../gen/test.wire.js";
 import {
   bytes,
   decodeError,
@@ -12,7 +12,7 @@ import {
   PRESENT,
   u64,
   ZERO,
-} from "./helpers.js";
+} from "../helpers.js";
 
 const SMALL = "07000000 0000 0100";
 const OUT_OF_LINE = "08000000 0000 0000";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { decode, encode } from "zirconia";
-import * as wire from "./gen/test.wire.js";
-import { bytes, decodeError, encodeError, expectWireForm, failure, u64 } from "./helpers.js";
+import * as wire from "../gen/test.wire.js";
+import { bytes, decodeError, encodeError, expectWireForm, failure, u64 } from "../helpers.js";
 
 const { Access, Access$codec, Colour, Colour$codec, Features$codec, Flags, Level$codec, Season, Season$codec } = wire;
 const flags = { season: Season.SPRING, level: 0, colour: 0n, access: 0, features: 0n };

@@ -1,11 +1,23 @@
 import { describe, expect, test } from "vitest";
-import { Channel, ClientEnd, createEndpoints, decode, encode, ObjectType, Rights, ServerEnd, Status } from "zirconia";
-import { closeHandlesIn } from "../../src/wire/index.js";
-import { Bundle, Ends, Handles, MaybeParcel, Reduced, Sink } from "./gen/test.wire.js";
-import { bytes, decodeError, encodeError, events, failure, header, hex, u64, ZERO } from "./helpers.js";
+import {
+  Channel,
+  ClientEnd,
+  createEndpoints,
+  decode,
+  encode,
+  ObjectType,
+  persist,
+  Rights,
+  ServerEnd,
+  Status,
+  Vmo,
+} from "zirconia";
+import { closeHandleList, closeHandlesOf } from "../../../src/wire/index.js";
+import { Mirror_Pass_Result } from "../../compatibility/v1/gen/compat.main.js";
+import { Bundle, Ends, Handles, MaybeParcel, Parcel, Reduced, Ring, Sink, Text } from "../gen/test.wire.js";
+import { bytes, decodeError, encodeError, events, failure, header, hex, u64, validity, ZERO } from "../helpers.js";
 
 const HANDLE = "ffffffff 0100 0100";
-const validity = (handles: { isValid: boolean }[]) => handles.map((handle) => handle.isValid);
 
 describe("decoding", () => {
   test.each(["01000000", "ffffff7f", "ffff0000"])("%s is no handle marker", (marker) => {
@@ -22,7 +34,7 @@ describe("decoding", () => {
     const value = decode(Handles, encoded.bytes, [encoded.handles[0], after]);
     expect(value.before).toBe(before);
     expect(value.after).toBe(after);
-    closeHandlesIn(value);
+    closeHandlesOf(Handles, value);
   });
 
   test("refuses what is no handle, is closed or is repeated, and closes the rest", () => {
@@ -52,7 +64,7 @@ describe("decoding", () => {
     expect(value.one).toBe(handles[1]);
     expect(value.many?.[0]).toBe(handles[4]);
     expect(validity(handles)).toEqual([false, true, false, false, true]);
-    closeHandlesIn(value);
+    closeHandlesOf(Bundle, value);
   });
 
   test("an unknown envelope cannot claim more handles than remain", () => {
@@ -67,7 +79,7 @@ describe("decoding", () => {
 });
 
 describe("encoding", () => {
-  test("a failure closes the handles before and after the fault", () => {
+  test("a failure closes the handles before and after the bad member", () => {
     const [before, after] = events(2);
     expect(encodeError(Handles, { before, count: -1, after }).path).toBe("count");
     expect(validity([before, after])).toEqual([false, false]);
@@ -104,7 +116,7 @@ describe("encoding", () => {
     expect(hex(encoded.bytes)).toBe(hex(bytes(u64(2), "48000000 0300 0000", ...table)));
     const value = decode(MaybeParcel, encoded.bytes, encoded.handles);
     expect(value.parcel.value.many[1]).toBe(many[1]);
-    closeHandlesIn(value);
+    closeHandlesOf(MaybeParcel, value);
     expect(decodeError(MaybeParcel, bytes(ZERO, HANDLE), events(1))).toMatchObject(failure("parcel", /ordinal 0/));
   });
 });
@@ -119,7 +131,7 @@ describe("endpoints", () => {
     expect(value.client).toBeInstanceOf(ClientEnd);
     expect(value.server).toBeInstanceOf(ServerEnd);
     expect(value.client.channel).toBe(clientEnd.channel);
-    closeHandlesIn(value);
+    closeHandlesOf(Ends, value);
   });
 
   test("the wrong role and a bare channel are refused and closed", () => {
@@ -138,19 +150,73 @@ describe("endpoints", () => {
   });
 });
 
-test("closeHandlesIn copes with cycles, depth and getters that throw", () => {
-  const [deep, beside] = events(2);
-  let list: object = { deep };
-  for (let level = 0; level < 50_000; level++) list = [list];
-  const value = {
-    get broken() {
-      throw new Error("broken");
-    },
-    list,
-    beside,
-    self: {},
-  };
-  value.self = value;
-  closeHandlesIn(value);
-  expect(validity([deep, beside])).toEqual([false, false]);
+describe("closing a value", () => {
+  test("leaves handles in other properties, and in members that are no handle, open", () => {
+    const [before, after, stranger, misplaced, extra, many] = events(6);
+    closeHandlesOf(Handles, { before, count: misplaced, after, stranger, nested: { stranger } });
+    closeHandlesOf(Bundle, { many: Object.assign([many], { extra }) });
+    closeHandlesOf(Text, { value: stranger });
+    closeHandlesOf(undefined, { stranger });
+    expect(validity([before, after, many, stranger, misplaced, extra])).toEqual([
+      false,
+      false,
+      false,
+      true,
+      true,
+      true,
+    ]);
+    closeHandleList([stranger, misplaced, extra]);
+  });
+
+  test("so does a failure to encode or persist it", () => {
+    const [first, second, stranger] = events(3);
+    encodeError(Handles, { before: "no handle", count: 0, after: first, stranger });
+    encodeError(Text, { value: 1, stranger });
+    expect(() => persist(Handles, { before: second, stranger })).toThrow(/not a resource/);
+    expect(() => encode(undefined, { stranger })).toThrow(TypeError);
+    expect(validity([first, second, stranger])).toEqual([false, false, true]);
+    stranger.close();
+  });
+
+  test("follows only the variant that a union names", () => {
+    const [one, many, other] = events(3);
+    closeHandlesOf(MaybeParcel, { parcel: { kind: "bundle", value: { one, many: [null, 5, many] } } });
+    for (const kind of ["bundle", "$unknown", undefined]) closeHandlesOf(Parcel, { kind, value: other });
+    expect(validity([one, many, other])).toEqual([false, false, true]);
+    other.close();
+  });
+
+  test("copes with cycles, depth, holes and getters that throw", () => {
+    const [deep, beside, last] = events(3);
+    const bottom = { pair: [deep], next: {} };
+    let ring = bottom;
+    for (let level = 0; level < 20_000; level++) ring = { next: ring };
+    bottom.next = ring;
+    closeHandlesOf(Ring, ring);
+    const broken = {
+      get before() {
+        throw new Error("broken");
+      },
+      after: beside,
+    };
+    closeHandlesOf(Handles, broken);
+    closeHandlesOf(Bundle, { many: Object.assign([], { 4000000000: last }) });
+    expect(validity([deep, beside, last])).toEqual([false, false, false]);
+  });
+
+  test("works for a module that the first release generated", () => {
+    const [plain, event, stranger] = events(3);
+    const vmo = Vmo.create(1);
+    const { clientEnd, serverEnd } = createEndpoints(Sink);
+    const parcel = { event, content: { kind: "vmo", value: vmo }, stranger };
+    closeHandlesOf(Mirror_Pass_Result, {
+      kind: "response",
+      value: { plain, client: clientEnd, server: serverEnd, parcel },
+    });
+    expect(validity([plain, event, vmo, clientEnd.channel, serverEnd.channel, stranger])).toEqual([
+      ...Array(5).fill(false),
+      true,
+    ]);
+    stranger.close();
+  });
 });
