@@ -1,4 +1,4 @@
-import { canonicalLocale } from "./locales.js";
+import { parseLocale } from "./locales.js";
 import { badData, excerpt } from "./result.js";
 
 /** The parsed JSON of a file that `zirconia strings` or Fuchsia's `strings_to_json` wrote. Keys are decimal ids. */
@@ -52,7 +52,7 @@ export function parseCatalogues(locale: string, documents: Iterable<CatalogueDoc
     if (!isRecord(json) || !(json.messages || json.plurals || json.arrays)) {
       throw badData(`${name} is not a catalogue: expected an object with "messages"`);
     }
-    const source = typeof json.source_locale_id === "string" ? canonicalLocale(json.source_locale_id) : undefined;
+    const source = typeof json.source_locale_id === "string" ? parseLocale(json.source_locale_id) : undefined;
     if (source) sourceLocales.add(source);
 
     for (const [id, text] of section(name, json, "messages", isText, "a string")) {

@@ -1,4 +1,5 @@
 import { match } from "@formatjs/intl-localematcher";
+import { canonicalLocale, languageOf, spelledLocale } from "../locale/index.js";
 
 export const MAX_LOCALE_LENGTH = 255;
 
@@ -10,8 +11,8 @@ const REGIONAL_PARENTS = new Map([
   ["zh", "zh-Hant-HK"],
 ]);
 
-/** The canonical BCP 47 form of a locale id as people write them (`EN_us`, `iw`, `fr_FR.UTF-8`), if it is one. */
-export function canonicalLocale(id: string): string | undefined {
+/** The BCP 47 tag in a locale id as people write them (`EN_us`, `iw`, `fr_FR.UTF-8`), if it is one. Aliases stay. */
+export function parseLocale(id: string): string | undefined {
   if (id.length > MAX_LOCALE_LENGTH) return undefined;
   const tag = id
     .trim()
@@ -19,20 +20,66 @@ export function canonicalLocale(id: string): string | undefined {
     .replaceAll("_", "-");
   // Extensions never choose a catalogue, and ICU allows some that Intl refuses, such as -u-ca-gregorian.
   const [main = "", ...privateUse] = tag.split(/-x-/i);
-  try {
-    return Intl.getCanonicalLocales([main.replace(/-[a-z\d]-[a-z\d-]+$/i, ""), ...privateUse].join("-x-"))[0];
-  } catch {
-    return undefined;
+  const plain = [main.replace(/-[a-z\d]-[a-z\d-]+$/i, ""), ...privateUse].join("-x-");
+  return canonicalLocale(plain) && spelledLocale(plain);
+}
+
+/** Matches users' locales to those of the catalogues. */
+export class LocaleMatcher {
+  private readonly canonical: readonly string[];
+  /** Locales such as `kmr` beside `ku`. CLDR would take each for the other, so they match only by their spelling. */
+  private readonly aliases: readonly string[];
+
+  /** `available` are the names that `localeNamer` gives. */
+  constructor(available: readonly string[]) {
+    this.canonical = available.filter((name) => canonicalLocale(name) === name);
+    this.aliases = available.filter((name) => canonicalLocale(name) !== name);
+  }
+
+  /** The match of each locale that has one, in order; but those in a listed language before those in a related one. */
+  matches(wanted: readonly string[]): string[] {
+    const listed: string[] = [];
+    const related: string[] = [];
+    for (const spelling of wanted) {
+      const locale = canonicalLocale(spelling) ?? spelling;
+      const found = this.alias(spelling) ?? closestLocale(locale, this.canonical);
+      if (found) (writtenLanguage(found) === writtenLanguage(locale) ? listed : related).push(found);
+    }
+    return [...listed, ...related];
+  }
+
+  /** One of the available locales, and then its available ancestors. */
+  withAncestors(name: string): string[] {
+    if (!this.aliases.includes(name)) return lineage(name, this.canonical);
+    return truncations(name).filter((each) => this.aliases.includes(each) || this.canonical.includes(each));
+  }
+
+  private alias(spelling: string): string | undefined {
+    const language = languageOf(spelling);
+    const exact = truncations(spelling).find((each) => this.aliases.includes(each));
+    if (exact || canonicalLocale(language) === language) return exact;
+    return this.aliases.find((name) => languageOf(name) === language);
   }
 }
 
+/** `kmr-Latn-TR`, `kmr-Latn` and `kmr`. */
+function truncations(locale: string): string[] {
+  const subtags = locale.split("-");
+  return subtags.map((_, dropped) => subtags.slice(0, subtags.length - dropped).join("-"));
+}
+
+/** A locale's language, where Bokmål and Nynorsk both count as Norwegian. */
+function writtenLanguage(locale: string): string {
+  return languageOf(canonicalLocale(locale) ?? locale).replace(/^n[bn]$/, "no");
+}
+
 /** The available locale nearest to `wanted` by CLDR language distance, if any is near enough. */
-export function closestLocale(wanted: string, available: readonly string[]): string | undefined {
+function closestLocale(wanted: string, available: readonly string[]): string | undefined {
   return available.includes(wanted) ? wanted : match([wanted], available, "") || undefined;
 }
 
 /** `locale` and then its ancestors, as far as they are available. Never crosses scripts: zh-TW does not lead to zh. */
-export function lineage(locale: string, available: readonly string[]): string[] {
+function lineage(locale: string, available: readonly string[]): string[] {
   const found = new Set([locale]);
   for (const ancestor of ancestors(locale)) {
     // An ancestor may go by another name: zh-TW is zh-Hant, and fr-FR is fr.
@@ -57,10 +104,6 @@ function ancestors(locale: string): string[] {
 /** The matcher's data knows which regions group together, so no table of regions is kept here. */
 function descendsFrom(locale: string, parent: string, root: string): boolean {
   return match([locale], [root, parent], "") === parent;
-}
-
-function languageOf(locale: string): string {
-  return locale.replace(/-.*/, "");
 }
 
 function maximize(locale: string): string {

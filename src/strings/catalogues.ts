@@ -1,12 +1,10 @@
-import { FileError, readBytes } from "../files/index.js";
+import { readLayout, type Translation } from "./definitions.js";
 import { nameMembers } from "./ids/members.js";
 import { resourceId } from "./ids/message-id.js";
-import { findLayout, type StringsFile } from "./layout.js";
-import { type Definition, type Definitions, isAlias, LocaleTexts, type Rendering } from "./locale-texts.js";
+import { findLayout } from "./layout.js";
+import { type Definitions, isAlias, LocaleTexts, type Rendering } from "./locale-texts.js";
 import { catalogueFiles, type SourceMessage, type StringsOutput } from "./output.js";
 import { comparePlaceholders } from "./placeholders.js";
-import { decodeXml } from "./resources/decode-xml.js";
-import { parseResources } from "./resources/parse-resources.js";
 import { resourceKey, type Warn } from "./resources/resource.js";
 import type { TextRules } from "./resources/text.js";
 
@@ -14,7 +12,7 @@ import type { TextRules } from "./resources/text.js";
 export interface StringsCoverage {
   /** In canonical BCP 47. */
   readonly locale: string;
-  /** The file that it was read from. */
+  /** The file that it was read from; of several, the first. */
   readonly file: string;
   /** How many of the `total` the locale has. */
   readonly translated: number;
@@ -32,35 +30,25 @@ export interface Catalogues {
   readonly coverage: readonly StringsCoverage[];
 }
 
-interface Translation {
-  readonly file: string;
-  readonly definitions: Definitions;
-}
-
 /** Reads a source and its translations, and makes each locale's files. Throws a FileError at the first error. */
 export function buildCatalogues(
   path: string,
-  sourceLocale: string,
+  sourceSpelling: string,
   rules: TextRules | undefined,
   warn: Warn,
 ): Catalogues {
-  const layout = findLayout(path, sourceLocale, warn);
-  const source = readDefinitions(layout.source, rules, warn);
-  if (source.size === 0) throw new FileError(layout.source.path, "there is no <string>, <plurals> or <string-array>");
+  const layout = findLayout(path, sourceSpelling);
+  const { sourceLocale } = layout;
+  const { source, reworded, others } = readLayout(layout, rules, warn);
   const messages = sourceMessages(source, warn);
-  const translations = readTranslations(layout.translations, rules, warn);
-  // A file for the source language, such as en/strings.xml, rewords the source and need not be complete.
-  const reworded = new Map([...source, ...(translations.get(sourceLocale)?.definitions ?? [])]);
-  translations.delete(sourceLocale);
-  const others = [...translations].sort(([a], [b]) => (a < b ? -1 : 1));
 
   const files: StringsOutput[] = [];
   const coverage: StringsCoverage[] = [];
   for (const [locale, translation] of [
-    [sourceLocale, { file: layout.source.path, definitions: reworded }] as const,
+    [sourceLocale, { file: source.file, definitions: reworded }] as const,
     ...others,
   ]) {
-    const parents = others.filter(([other]) => isParent(other, locale)).map(([, parent]) => parent.definitions);
+    const parents = [...others].filter(([other]) => isParent(other, locale)).map(([, parent]) => parent.definitions);
     const texts = new LocaleTexts([translation.definitions, ...parents.reverse(), reworded], warn);
     const renderings = new Map<bigint, Rendering>();
     for (const message of messages) {
@@ -72,41 +60,12 @@ export function buildCatalogues(
       const rendering = renderings.get(message.id);
       if (rendering && rendering.resource !== message.resource) comparePlaceholders(message, rendering, warn);
     }
-    coverage.push(measure(locale, translation, source));
+    coverage.push(measure(locale, translation, source.definitions));
   }
   return { messages, files, coverage };
 }
 
-function readDefinitions(file: StringsFile, override: TextRules | undefined, warn: Warn): Definitions {
-  const { path } = file;
-  const rules = override ?? file.rules;
-  const definitions = new Map<string, Definition>();
-  for (const [key, resource] of parseResources(decodeXml(readBytes(path), path, warn), path, warn)) {
-    definitions.set(key, { resource, rules });
-    if (resource.kind === "plurals" && !resource.items.some((item) => item.quantity === "other")) {
-      warn(resource, `"${resource.name}" has no item for the quantity "other"`);
-    }
-  }
-  return definitions;
-}
-
-function readTranslations(
-  files: readonly StringsFile[],
-  rules: TextRules | undefined,
-  warn: Warn,
-): Map<string, Translation> {
-  const translations = new Map<string, Translation>();
-  for (const file of files) {
-    const earlier = translations.get(file.locale);
-    if (earlier)
-      warn(earlier, `merged with ${file.path}, which is also ${file.locale} and wins where both have a name`);
-    const definitions = new Map([...(earlier?.definitions ?? []), ...readDefinitions(file, rules, warn)]);
-    translations.set(file.locale, { file: file.path, definitions });
-  }
-  return translations;
-}
-
-function sourceMessages(source: Definitions, warn: Warn): SourceMessage[] {
+function sourceMessages({ file, definitions: source }: Translation, warn: Warn): SourceMessage[] {
   const resources = [...source.values()].map(({ resource }) => resource);
   const crlf = resources.find(({ items }) =>
     items.some(({ runs }) => runs.some(({ text, verbatim }) => text !== verbatim && text.trim())),
@@ -115,7 +74,7 @@ function sourceMessages(source: Definitions, warn: Warn): SourceMessage[] {
     warn(crlf, `"${crlf.name}" spans lines that end in CR LF or CR; as on Fuchsia, its id would differ with LF`);
 
   resources.sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
-  const members = nameMembers(resources, warn);
+  const members = nameMembers(resources, file, warn);
   const texts = new LocaleTexts([source], warn);
   return resources.map((resource) => ({
     resource,

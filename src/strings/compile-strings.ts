@@ -1,8 +1,8 @@
 import { checkGenerateOptions, generate, type OutputLanguage } from "../codegen/index.js";
 import { compile } from "../compiler/index.js";
 import { FileError } from "../files/index.js";
+import { canonicalLocale } from "../locale/index.js";
 import { buildCatalogues, type StringsCoverage } from "./catalogues.js";
-import { canonicalLocale } from "./layout.js";
 import { fidlLibrary, type StringsOutput } from "./output.js";
 import { excerpt, type Warn } from "./resources/resource.js";
 import type { TextRules } from "./resources/text.js";
@@ -64,8 +64,7 @@ export function compileStrings(source: string, options: StringsOptions): Strings
     warned.add(key);
   };
   try {
-    const { library, textRules, strict } = options;
-    const sourceLocale = canonicalLocale(options.sourceLocale) ?? options.sourceLocale;
+    const { library, sourceLocale, textRules, strict } = options;
     const { messages, files, coverage } = buildCatalogues(source, sourceLocale, textRules, warn);
     const gaps = strict ? coverage.filter(({ missing }) => missing.length > 0) : [];
     if (gaps.length > 0) return { files: undefined, coverage, diagnostics: [...diagnostics, ...gaps.map(gapError)] };

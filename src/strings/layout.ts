@@ -1,84 +1,119 @@
+// Which files make up a source and its translations.
+
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { FileError } from "../files/index.js";
-import type { Warn } from "./resources/resource.js";
+import { attempt, FileError } from "../files/index.js";
+import { canonicalLocale, languageOf, localeNamer } from "../locale/index.js";
 import type { TextRules } from "./resources/text.js";
 
-export interface StringsFile {
-  readonly path: string;
-  readonly locale: string;
+/** One strings file, or the XML files of one Android folder. */
+export interface FileSet {
+  /** The file that is named like the source, if it is there. */
+  readonly main: string | undefined;
+  /** The folder's other XML files, which may well hold no text. */
+  readonly others: readonly string[];
   /** The rules that its place in the layout calls for. */
   readonly rules: TextRules;
+  /** The 29 of `values-de-v29`, or else 0. */
+  readonly apiLevel: number;
+  /** Its locale as written; "" for the default folders `values` and `values-v29`. */
+  readonly spelling: string;
 }
 
 export interface Layout {
-  readonly source: StringsFile;
-  /** Where two have one locale, as values-iw and values-he do, the one with today's spelling comes last. */
-  readonly translations: readonly StringsFile[];
+  readonly sourceLocale: string;
+  readonly source: FileSet;
+  /** The folders such as `values-v29`, from the lowest level up. */
+  readonly sourceLevels: readonly FileSet[];
+  /** Among those of one locale, a later one overrides an earlier: by level, and then `values-he` after `values-iw`. */
+  readonly translations: readonly (FileSet & { readonly locale: string })[];
+  /** Those whose name is no locale, such as `values-night`. */
+  readonly ignored: readonly FileSet[];
 }
 
-const ANDROID_FOLDER = /^values(?:-(.+))?$/;
+const ANDROID_FOLDER = /^values(?:-(?!v\d+$)(.+?))?(?:-v(\d+))?$/;
+const USUAL_NAME = "strings.xml";
 
-/** The canonical form of a locale such as `pt_br` or `iw`, if it is well formed. */
-export function canonicalLocale(id: string): string | undefined {
-  try {
-    return Intl.getCanonicalLocales(id.replaceAll("_", "-"))[0];
-  } catch {
-    return undefined;
-  }
-}
-
-/** Finds the translations of `source`, which is a file or the folder of a layout. */
-export function findLayout(source: string, sourceLocale: string, warn: Warn): Layout {
-  const path = isFolder(source) ? sourceInFolder(source, sourceLocale) : source;
+/** Finds the translations of `given`, which is a file or the folder of a layout. */
+export function findLayout(given: string, sourceSpelling: string): Layout {
+  const path = isFolder(given) ? sourceInFolder(given, sourceSpelling) : given;
+  if (path === given) attempt("read", path, () => statSync(path));
   const name = basename(path);
   const folder = basename(dirname(resolve(path)));
   const isAndroid = ANDROID_FOLDER.test(folder);
-  const inLocaleFolder = isAndroid || isSourceLanguage(folder, sourceLocale);
-  const root = inLocaleFolder ? join(dirname(path), "..") : dirname(path);
-  const prefix = `${stemOf(name, sourceLocale)}_`;
+  const source = isAndroid ? androidSet(dirname(path), name, "", 0) : singleFile(path, "");
 
-  const candidates: { path: string; spelling: string; rules: TextRules }[] = [];
-  for (const entry of existsSync(path) ? list(root) : []) {
-    const qualifiers = ANDROID_FOLDER.exec(entry)?.[1];
-    const inner = join(root, entry, name);
-    if (existsSync(inner)) {
-      if (qualifiers) candidates.push({ path: inner, spelling: fromQualifiers(qualifiers), rules: "android" });
-      else candidates.push({ path: inner, spelling: entry, rules: "fuchsia" });
+  const inLocaleFolder = isAndroid || isSourceLanguage(folder, sourceSpelling);
+  const root = inLocaleFolder ? join(dirname(path), "..") : dirname(path);
+  const prefix = `${stemOf(name, sourceSpelling)}_`;
+  const sets: FileSet[] = [];
+  for (const entry of list(root)) {
+    const place = join(root, entry);
+    if (resolve(place) === resolve(inLocaleFolder ? dirname(path) : path)) continue;
+    const [isValues, qualifiers, level = 0] = ANDROID_FOLDER.exec(entry) ?? [];
+    if (isValues && isFolder(place)) {
+      const spelling = qualifiers ? fromQualifiers(qualifiers) : folder === "values" ? "" : entry;
+      sets.push(androidSet(place, name, spelling, Number(level)));
+    } else if (existsSync(join(place, name))) {
+      sets.push(singleFile(join(place, name), entry));
     } else if (!isAndroid && entry.startsWith(prefix) && entry.endsWith(".xml")) {
-      candidates.push({ path: join(root, entry), spelling: entry.slice(prefix.length, -4), rules: "fuchsia" });
+      sets.push(singleFile(place, entry.slice(prefix.length, -4) || entry));
     }
   }
 
-  const outdated: StringsFile[] = [];
-  const current: StringsFile[] = [];
-  for (const { path: file, spelling, rules } of candidates) {
-    if (resolve(file) === resolve(path)) continue;
-    const locale = knownLocale(spelling, rules);
-    if (locale) (locale === spelling ? current : outdated).push({ path: file, locale, rules });
-    else warn({ file }, `ignored: "${spelling}" is not a locale`);
-  }
-  const rules = isAndroid ? "android" : "fuchsia";
-  return { source: { path, locale: sourceLocale, rules }, translations: [...outdated, ...current] };
+  const isCanonical = ({ spelling }: FileSet): number => Number(canonicalLocale(spelling) === spelling);
+  sets.sort((a, b) => a.apiLevel - b.apiLevel || isCanonical(a) - isCanonical(b));
+  const translations = sets.filter(({ spelling, rules }) => isLocale(spelling, rules));
+  const nameOf = localeNamer([sourceSpelling, ...translations.map(({ spelling }) => spelling)]);
+  return {
+    sourceLocale: nameOf(sourceSpelling),
+    source,
+    sourceLevels: sets.filter(({ spelling }) => spelling === ""),
+    translations: translations.map((set) => ({ ...set, locale: nameOf(set.spelling) })),
+    ignored: sets.filter((set) => set.spelling !== "" && !translations.includes(set)),
+  };
 }
 
-function sourceInFolder(folder: string, locale: string): string {
-  const places = ["strings.xml", "values/strings.xml", "res/values/strings.xml"];
-  places.push(`strings_${locale}.xml`, `${locale}/strings.xml`);
-  const path = places.map((place) => join(folder, place)).find((place) => existsSync(place));
+function singleFile(path: string, spelling: string): FileSet {
+  return { main: path, others: [], rules: "fuchsia", apiLevel: 0, spelling };
+}
+
+/** A source with a name of its own stands for that file alone, so that each file of a folder can be a library. */
+function androidSet(folder: string, name: string, spelling: string, apiLevel: number): FileSet {
+  const main = existsSync(join(folder, name)) ? join(folder, name) : undefined;
+  const others = name === USUAL_NAME ? xmlFiles(folder).filter((path) => path !== main) : [];
+  return { main, others, rules: "android", apiLevel, spelling };
+}
+
+/** Android's build tools skip hidden files, as editors leave them. */
+function xmlFiles(folder: string): string[] {
+  const names = isFolder(folder) ? list(folder).filter((name) => /^[^.].*\.xml$/.test(name)) : [];
+  return names.map((name) => join(folder, name)).filter((path) => !isFolder(path));
+}
+
+/** In an Android folder with XML files, the path that it gives need not exist. */
+function sourceInFolder(folder: string, spelling: string): string {
+  const locale = canonicalLocale(spelling);
+  const android = [USUAL_NAME, `values/${USUAL_NAME}`, `res/values/${USUAL_NAME}`];
+  const places = [...android, `strings_${locale}.xml`, `${locale}/${USUAL_NAME}`];
+  const paths = places.map((place) => join(folder, place));
+  const hasValues = (path: string): boolean =>
+    basename(dirname(resolve(path))) === "values" && xmlFiles(dirname(path)).length > 0;
+  const path = paths.find(existsSync) ?? paths.slice(0, android.length).find(hasValues);
   if (!path) throw new FileError(folder, `the folder has none of ${places.join(", ")}`);
   return path;
 }
 
 /** "strings" for strings.xml, and also for strings_en.xml when the source is English. */
-function stemOf(name: string, sourceLocale: string): string {
+function stemOf(name: string, sourceSpelling: string): string {
   const parts = name.replace(/\.xml$/i, "").split("_");
-  const suffix = parts.findIndex((_, at) => at > 0 && isSourceLanguage(parts.slice(at).join("-"), sourceLocale));
+  const suffix = parts.findIndex((_, at) => at > 0 && isSourceLanguage(parts.slice(at).join("-"), sourceSpelling));
   return (suffix < 0 ? parts : parts.slice(0, suffix)).join("_");
 }
 
-function isSourceLanguage(spelling: string, sourceLocale: string): boolean {
-  return knownLocale(spelling, "fuchsia")?.split("-")[0] === sourceLocale.split("-")[0];
+function isSourceLanguage(spelling: string, sourceSpelling: string): boolean {
+  const language = (id: string): string => languageOf(canonicalLocale(id) ?? "");
+  return isLocale(spelling, "fuchsia") && language(spelling) === language(sourceSpelling);
 }
 
 /** "pt-BR" for "pt-rBR", and "sr-Latn" for "b+sr+Latn". Other qualifiers are left to fail as a locale. */
@@ -91,12 +126,11 @@ function fromQualifiers(qualifiers: string): string {
 }
 
 /** Any word of three letters is a well-formed locale, so folders such as "old" and "gen" are told apart by CLDR. */
-function knownLocale(spelling: string, rules: TextRules): string | undefined {
-  const locale = canonicalLocale(spelling);
-  const language = locale?.split("-")[0];
-  if (!language || language.length > 3) return undefined;
-  if (rules === "android" || language === "und") return locale;
-  return new Intl.DisplayNames("en", { type: "language", fallback: "none" }).of(language) ? locale : undefined;
+function isLocale(spelling: string, rules: TextRules): boolean {
+  const language = languageOf(canonicalLocale(spelling) ?? "");
+  if (!language || language.length > 3) return false;
+  if (rules === "android" || language === "und") return true;
+  return new Intl.DisplayNames("en", { type: "language", fallback: "none" }).of(language) !== undefined;
 }
 
 function isFolder(path: string): boolean {
@@ -104,9 +138,5 @@ function isFolder(path: string): boolean {
 }
 
 function list(folder: string): string[] {
-  try {
-    return readdirSync(folder).sort();
-  } catch (cause) {
-    throw new FileError(folder, `cannot look for translations: ${(cause as Error).message}`, { cause });
-  }
+  return attempt("read", folder, () => readdirSync(folder).sort());
 }

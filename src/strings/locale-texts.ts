@@ -1,6 +1,6 @@
 import { FileError } from "../files/index.js";
 import { excerpt, type Item, type Resource, resourceKey, type Warn } from "./resources/resource.js";
-import { androidText, fuchsiaText, plainText, type TextRules } from "./resources/text.js";
+import { androidText, fuchsiaText, hasSpans, plainText, type TextRules } from "./resources/text.js";
 
 const MAX_REFERENCE_DEPTH = 20;
 const REFERENCE = /^@(\*?[\w.]+:)?string\/([\w.-]+)$/;
@@ -24,7 +24,12 @@ export interface Rendering {
 
 /** Whether there is nothing to translate, because every item only points at another resource. */
 export function isAlias({ resource, rules }: Definition): boolean {
-  return rules === "android" && resource.items.every((item) => ANY_REFERENCE.test(plainText(item).trim()));
+  return rules === "android" && resource.items.every((item) => ANY_REFERENCE.test(referenceText(item)));
+}
+
+/** The text to test for a reference. Styled text is never one. */
+function referenceText(item: Item): string {
+  return hasSpans(item) ? "" : plainText(item).trim();
 }
 
 /** The texts of one locale, with Android's references resolved as a device set to that locale would resolve them. */
@@ -56,7 +61,7 @@ export class LocaleTexts {
 
   /** Follows references from `item` to the one that has text, and adds the keys on the way to `used`. */
   private follow(definition: Definition, item: Item, used: Set<string>, trail: string[] = []): [Definition, Item] {
-    const reference = definition.rules === "android" ? REFERENCE.exec(plainText(item).trim()) : null;
+    const reference = definition.rules === "android" ? REFERENCE.exec(referenceText(item)) : null;
     if (!reference) return [definition, item];
     const [written, otherPackage, name = ""] = reference;
     const key = resourceKey({ kind: "string", name });
@@ -79,7 +84,7 @@ export class LocaleTexts {
     let text = this.texts.get(item);
     if (text === undefined) {
       if (rules === "fuchsia") text = fuchsiaText(item);
-      else text = /^@(null|empty)$/.test(plainText(item).trim()) ? "" : androidText(item, resource.file);
+      else text = /^@(null|empty)$/.test(referenceText(item)) ? "" : androidText(item, resource.file);
       this.texts.set(item, text);
     }
     return text;

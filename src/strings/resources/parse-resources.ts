@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { FileError } from "../../files/index.js";
 import { readXml, type Tag, type XmlVisitor } from "./read-xml.js";
 import { excerpt, type Item, type Resource, type ResourceKind, type Run, resourceKey, type Warn } from "./resource.js";
@@ -9,9 +10,8 @@ const KINDS = new Map<string, ResourceKind>([
   ["array", "string-array"],
 ]);
 const OTHER_RESOURCES = new Set(
-  "attr bool color declare-styleable dimen drawable eat-comment fraction id integer integer-array item public skip style".split(
-    " ",
-  ),
+  `add-resource attr bool color declare-styleable dimen drawable eat-comment fraction id integer integer-array item
+  java-symbol macro overlayable public public-group skip style symbol`.split(/\s+/),
 );
 const QUANTITIES = ["zero", "one", "two", "few", "many", "other"];
 const NAME = /^[A-Za-z_][\w.-]{0,254}$/;
@@ -21,6 +21,13 @@ export function parseResources(xml: string, file: string, warn: Warn): Map<strin
   const reader = new ResourceReader(file, warn);
   readXml(xml, file, reader);
   return reader.resources;
+}
+
+/** Whether a file may define text. One that cannot, such as a file of styles, need not be parsed or even be valid. */
+export function mayHoldText(bytes: Uint8Array): boolean {
+  // Without its zero bytes, UTF-16 reads as ASCII.
+  const ascii = Buffer.from(bytes.filter((byte) => byte !== 0)).toString("latin1");
+  return /<(?:string|plurals|array)\b|\btype\s*=\s*["'](?:string|plurals|array)/.test(ascii);
 }
 
 /** Android also takes "False" and "FALSE". */
@@ -34,6 +41,8 @@ class ResourceReader implements XmlVisitor {
   private readonly warn: Warn;
   /** The line of each resource so far, by key and product. */
   private readonly lines = new Map<string, number>();
+  /** For each inner tag that is open, whether it is a span. */
+  private readonly openTags: boolean[] = [];
   private depth = 0;
   private allTranslatable = true;
   private resource: Resource | undefined;
@@ -53,6 +62,8 @@ class ResourceReader implements XmlVisitor {
   }
 
   close(): void {
+    const isSpan = this.openTags.pop();
+    if (isSpan !== undefined) this.item?.tags.push({ position: this.item.runs.length, isSpan });
     if (this.depth === 2) this.resource = undefined;
     if (this.depth <= (this.resource?.kind === "string" ? 2 : 3)) this.item = undefined;
     this.depth--;
@@ -69,7 +80,8 @@ class ResourceReader implements XmlVisitor {
 
   private openRoot({ name, attributes, line }: Tag): void {
     if (name !== "resources") throw this.error(line, `expected <resources>, but found <${name}>`);
-    this.allTranslatable = !isFalse(attributes.translatable);
+    // Android's tools know this file name.
+    this.allTranslatable = !isFalse(attributes.translatable) && !basename(this.file).includes("donottranslate");
   }
 
   private openResource(tag: Tag): void {
@@ -123,14 +135,16 @@ class ResourceReader implements XmlVisitor {
   }
 
   private startItem(resource: Resource, line: number, quantity: string | undefined): void {
-    this.item = { line, quantity, runs: [], styled: false };
+    this.item = { line, quantity, runs: [], tags: [], styled: false };
     resource.items.push(this.item);
   }
 
-  private openMarkup({ name, attributes, line }: Tag, item: Item): void {
+  private openMarkup({ name, hasPrefix, attributes, line }: Tag, item: Item): void {
     if (KINDS.has(name) && attributes.name !== undefined) {
       throw this.error(line, `<${name}> stands inside the text that starts on line ${item.line}; close that first`);
     }
+    this.openTags.push(!hasPrefix);
+    item.tags.push({ position: item.runs.length, isSpan: !hasPrefix });
     item.styled ||= name !== "g";
   }
 

@@ -8,6 +8,7 @@ const MAX_DEPTH = 64;
 export interface Tag {
   /** Without its prefix: "g" for xliff:g. */
   readonly name: string;
+  readonly hasPrefix: boolean;
   readonly attributes: Readonly<Record<string, string | undefined>>;
   readonly line: number;
 }
@@ -38,7 +39,7 @@ export function readXml(source: string, file: string, visitor: XmlVisitor): void
   });
   parser.on("opentag", ({ name, attributes }) => {
     if (open.push({ name, line: tagLine }) > MAX_DEPTH) parser.fail(`tags are nested more than ${MAX_DEPTH} deep`);
-    visitor.open({ name: name.slice(name.indexOf(":") + 1), attributes, line: tagLine });
+    visitor.open({ name: name.slice(name.indexOf(":") + 1), hasPrefix: name.includes(":"), attributes, line: tagLine });
     endMarkup();
   });
   parser.on("closetag", () => {

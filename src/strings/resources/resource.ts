@@ -10,11 +10,20 @@ export interface Run {
   readonly verbatim: string;
 }
 
+export interface InnerTag {
+  /** How many runs stand before it. */
+  readonly position: number;
+  /** Whether Android takes it for styling, as it does every tag without a prefix. */
+  readonly isSpan: boolean;
+}
+
 /** The content of a `<string>`, or of an `<item>` in plurals or an array. */
 export interface Item {
   readonly line: number;
   readonly quantity: string | undefined;
   readonly runs: Run[];
+  /** Its inner start and end tags, in order. */
+  readonly tags: InnerTag[];
   /** Whether it has CDATA or a tag other than xliff:g, which Fuchsia refuses. */
   styled: boolean;
 }
