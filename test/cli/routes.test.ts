@@ -107,7 +107,7 @@ describe("routes", () => {
       const root = packageWith({ root: { capabilities, offer, expose: [{ dictionary: "all", from: "self" }] } });
       expect(await runCli("routes", root)).toMatchObject({
         code: 1,
-        stderr: expect.stringContaining("more than 500000 routes"),
+        stderr: expect.stringContaining("more than 500000 entries"),
       });
     });
   });

@@ -1,7 +1,7 @@
 export { ConfigError } from "./config/config-error.js";
 export { ConfigText, readValuesFile, valuesFileOf } from "./config/inputs.js";
 export { type Config, type ConfigValue, convertConfigValue, formatConfigType } from "./config/values.js";
-export { buildManifest, loadManifest, loadWarningsOf } from "./load.js";
+export { buildManifest, type LoadOptions, loadManifest, loadWarningsOf } from "./load.js";
 export {
   type CapabilityId,
   type Declarations,

@@ -42,8 +42,12 @@ export interface AuditedComponent {
 }
 
 // Many components can use one large dictionary or aggregate, so small manifests can describe very many routes.
-const MAX_ROUTES = 500_000;
-const MAX_HOPS = 5_000_000;
+const MAX_ENTRIES = 500_000;
+const MAX_HOPS = 1_500_000;
+const MORE_HOPS_PER_COMPONENT = 200;
+
+/** Listing the hops of a finished route takes far less time than walking them. */
+const LISTED_HOP_COST = 0.05;
 
 /** A name shows at most this many dictionaries of its path, so that deep nesting does not make the report quadratic. */
 const MAX_SHOWN_DEPTH = 8;
@@ -63,6 +67,7 @@ export function auditRealm(url: string, options: ResolverOptions): AuditedCompon
     const manifest = instance.manifest();
     const warnings = warningsByManifest.get(manifest) ?? warningsOf(manifest, PLATFORM);
     warningsByManifest.set(manifest, warnings);
+    budget.hopLimit += MORE_HOPS_PER_COMPONENT;
     const routes = routesOf(instance, budget);
     const isConfigRouted = !routes.some(({ kind, status }) => kind === "config" && status === "broken");
     const startFailure = whyStartFails(instance, isConfigRouted);
@@ -75,15 +80,20 @@ export function auditRealm(url: string, options: ResolverOptions): AuditedCompon
 class Budget {
   /** The platform to route on, which counts the hops of every walk. */
   readonly platform: Platform = { ...PLATFORM, onHop: () => this.spend(0, 1) };
-  private routes = 0;
+  hopLimit = MAX_HOPS;
+  private entries = 0;
   private hops = 0;
 
-  spend(routes: number, hops: number): void {
-    this.routes += routes;
+  spend(entries: number, hops: number): void {
+    this.entries += entries;
     this.hops += hops;
-    if (this.routes <= MAX_ROUTES && this.hops <= MAX_HOPS) return;
-    const limit = this.routes > MAX_ROUTES ? `${MAX_ROUTES} routes` : `${MAX_HOPS} hops`;
-    throw new ZxError(Status.NO_RESOURCES, `checking the realm takes more than ${limit}, which is the limit`);
+    if (this.entries <= MAX_ENTRIES && this.hops <= this.hopLimit) return;
+    const limit =
+      this.entries > MAX_ENTRIES ? `${MAX_ENTRIES} entries of dictionaries and aggregates` : `${this.hopLimit} hops`;
+    throw new ZxError(
+      Status.NO_RESOURCES,
+      `the realm's routes have more than ${limit}, which is the limit for a check`,
+    );
   }
 }
 
@@ -117,7 +127,6 @@ class RouteList {
   /** Adds a route, or else each route that it is made of. The queue goes breadth first, to keep the names short. */
   add({ kind, name }: CapabilityId, first: Route<Instance>, use?: Use): void {
     const queue = [{ kind, path: [name], route: (): Route<Instance> => first }];
-    this.budget.spend(1, 0);
     for (const { kind, path, route: follow } of queue) {
       const route = follow();
       const queued = queue.length;
@@ -130,8 +139,8 @@ class RouteList {
       if (queue.length === queued) {
         this.routes.push({ kind, name: path.join("/"), user: this.user, ...outcomeOf(route, use) });
       }
-      // Routes are counted when they are queued, so that the queue cannot outgrow the limit.
-      this.budget.spend(queue.length - queued, route.hops.length);
+      // Entries are counted when they are queued, so that the queue cannot outgrow the limit.
+      this.budget.spend(queue.length - queued, route.hops.length * LISTED_HOP_COST);
     }
   }
 

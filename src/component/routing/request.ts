@@ -46,7 +46,7 @@ export interface Request<N> {
   /** How many declarations and dictionaries the walk has passed. A limit on it ends loops. */
   readonly length: number;
   /** Set once a route of storage has reached its declaration, and goes on to the backing directory. */
-  readonly storage?: { readonly instance: N; readonly name: string };
+  readonly storage?: { readonly instance: N; readonly name: string } | undefined;
 }
 
 /** Why a walk cannot go on. */
@@ -137,5 +137,5 @@ export function through<N>(request: Request<N>, instance: N, link: Link): Reques
     want = { kind: "dictionary", name, availability: want.availability, rights: undefined, subdir: "" };
   }
   const hops = { top: { instance, link }, rest: request.hops };
-  return { ...request, want, pending, hops, length: request.length + 1 + source.dictionaries.length };
+  return { want, pending, hops, storage: request.storage, length: request.length + 1 + source.dictionaries.length };
 }

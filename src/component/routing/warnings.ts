@@ -80,8 +80,9 @@ function* inCapabilities({ capabilities = [] }: Manifest): Generator<Unsupported
     const { kind, names } = namesOf(entry);
     if (!SIMULATED_KINDS.includes(kind)) yield [placeOf(entry), `${kind} capabilities, such as "${names[0]}"`];
     if (entry.delivery === "on_readable") yield [placeOf(entry, "delivery"), 'delivery: "on_readable"'];
-    if (entry.storage_id === "static_instance_id") {
-      yield [placeOf(entry, "storage_id"), 'storage_id: "static_instance_id"; folders are named by moniker'];
+    if (kind === "storage") {
+      const instead = "that route is checked, but the files go to a folder of the host, named by moniker";
+      yield [placeOf(entry, "backing_dir"), `keeping storage "${names[0]}" in its "backing_dir"; ${instead}`];
     }
   }
 }

@@ -86,14 +86,15 @@ describe("protocols", () => {
     expect(where(siblings({ offer: P, server: { ...cmx } }))).toBe("server /svc/P");
   });
 
-  test("5,000 levels cost no stack, and endless ones end", () => {
+  test("10,000 levels cost no stack, and endless ones end", () => {
     const relay = buildManifest({ children: children("next"), expose: [{ ...P, from: "#next" }] }, "relay");
     const routeThrough = (levels) => {
       let left = levels;
       const root = new Instance(() => (left-- > 0 ? relay : buildManifest(serving(P), "end")), "");
       return routeExpose(root, { kind: "protocol", name: "P" }, platform);
     };
-    expect(routeThrough(5000).hops).toHaveLength(5001);
+    const { type, hops } = routeThrough(10_000);
+    expect([type, hops.length]).toEqual(["component", 10_001]);
     expect(routeThrough(Number.POSITIVE_INFINITY).reason).toBe("too-long");
   });
 });
@@ -252,7 +253,8 @@ describe("dictionaries", () => {
       const added = [add("A", "self/top"), add("B", "self/mid")];
       const sources = ["A", "B", "P"].map((name) => route(one(name), ...added).type);
       expect(sources).toEqual(["host", "host", "component"]);
-      const { entries, name } = route(whole, ...added);
+      const { entries, name, instance } = route(whole, ...added);
+      expect(instance.moniker).toBe(".");
       expect([name, ...entries.map((entry) => `${entry.name} ${entry.route().type}`)]).toEqual([
         "top",
         "A host",
@@ -384,6 +386,11 @@ describe("collections and services", () => {
     expect(where(lucky.route("P"))).toBe("pool:p /svc/P");
     expect(other.route("fuchsia.logger.LogSink").type).toBe("host");
     expect(where(other.route("P"))).toContain('to: "#pool" }');
+    const offers = [
+      { protocol: "Q", from: "parent" },
+      { service: "P", from: "parent" },
+    ];
+    expect(root.create("pool", { name: "c", url: "#worker", offers }).route("P").reason).toBe("not-offered");
     root.children.delete("pool:p");
     expect(lucky.route("P").reason).toBe("unresolved");
   });

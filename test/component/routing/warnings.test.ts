@@ -21,8 +21,11 @@ test.each([
   [{ use: [{ protocol: "fuchsia.inspect.InspectSink" }] }, "Inspect"],
   [{ expose: [{ directory: "hub", from: "framework" }] }, 'the framework\'s directory "hub"'],
   [{ expose: [{ protocol: "P", from: "#a", to: "framework" }] }, 'exposing to "framework"'],
-  [{ capabilities: [storage], use: [{ protocol: "Admin", from: "#s" }] }, 'protocol "Admin", which is derived'],
-  [{ capabilities: [{ ...storage, storage_id: "static_instance_id" }] }, "storage_id"],
+  [
+    { capabilities: [{ dictionary: "d" }], use: [{ protocol: "Admin", from: "#d" }] },
+    'protocol "Admin", which is derived',
+  ],
+  [{ capabilities: [storage] }, 'keeping storage "s" in its "backing_dir"'],
   [{ capabilities: [{ protocol: "P", delivery: "on_readable" }] }, "delivery"],
   [{ children: [{ name: "a", url: "#a", on_terminate: "reboot" }] }, "on_terminate"],
   [{ environments: [{ name: "e", runners: [{ runner: "r", from: "parent" }] }] }, 'the runner "r" in the environment'],
@@ -36,10 +39,7 @@ test("what is simulated gets none", () => {
   const manifest = {
     include: ["syslog/client.shard.cml", "inspect/client.shard.cml", "//src/sys/test_runners/gtest/default.shard.cml"],
     program: { binary: "a", args: [], environ: [], forward_stderr_to: "log", use_next_vdso: "false", lifecycle: {} },
-    capabilities: [
-      { ...storage, storage_id: "static_instance_id_or_moniker" },
-      { dictionary: "d", path: "/d" },
-    ],
+    capabilities: [{ dictionary: "d", path: "/d" }],
     use: [
       { config: "C", key: "k", type: "bool" },
       { protocol: "fuchsia.component.Realm", from: "framework" },

@@ -75,6 +75,7 @@ export class Declarations {
   readonly offers: readonly Link[];
   readonly exposes: readonly Link[];
   private readonly capabilities = new Map<string, ManifestCapability>();
+  private readonly underlyingLinks = new Map<ManifestCapability, Link | undefined>();
   private readonly links = new Map<string, Link[]>();
   private readonly byTarget = new Map<string, Link[]>();
 
@@ -85,6 +86,7 @@ export class Declarations {
     this.collections = new Map(manifest.collections?.map((collection) => [collection.name, collection]));
     for (const entry of manifest.capabilities ?? []) {
       const { kind, names } = namesOf(entry);
+      this.underlyingLinks.set(entry, this.makeUnderlyingLink(entry));
       for (const name of names) this.capabilities.set(keyOf("", { kind, name }), entry);
     }
     this.uses = (manifest.use ?? []).flatMap((entry) =>
@@ -146,6 +148,10 @@ export class Declarations {
 
   /** The link to what a capability is built on: a storage's backing directory, or the dictionary that one extends. */
   underlyingLink(capability: ManifestCapability): Link | undefined {
+    return this.underlyingLinks.get(capability);
+  }
+
+  private makeUnderlyingLink(capability: ManifestCapability): Link | undefined {
     const { from, backing_dir: directory, subdir = ".", extends: base } = capability;
     const availability = "same_as_target";
     let entry: ManifestExpose;
