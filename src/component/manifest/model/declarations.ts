@@ -141,9 +141,10 @@ export class Declarations {
 
   /** Whether `#name` means a capability from which another is derived, as an admin protocol is from storage. */
   isCapabilitySource(base: string): boolean {
+    if (!base.startsWith("#") || this.hasTarget(base)) return false;
     const name = base.slice(1);
     const declared = this.capability({ kind: "storage", name }) ?? this.capability({ kind: "dictionary", name });
-    return base.startsWith("#") && declared !== undefined && !this.hasTarget(base);
+    return declared !== undefined;
   }
 
   /** The link to what a capability is built on: a storage's backing directory, or the dictionary that one extends. */
