@@ -1,6 +1,6 @@
 // The order of the folders in src/. Each may import those before it in its own list, and the base.
 
-const BASE = ["text", "files"];
+const BASE = ["text", "locale", "files"];
 const RUNTIME = [
   "channel",
   "async-loop",
