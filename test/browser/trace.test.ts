@@ -90,7 +90,7 @@ test("a bad byte is marked, and a sensitive one withheld", async () => {
   await sees(".byte").toContain("••");
   await page.click("#row-1");
   await sees(".byte.bad").toBe("77");
-  await sees(".problem").toContain("the magic number is 119");
+  await sees(".error").toContain("the magic number 119");
 });
 
 test("hostile text stays text, and the policy lets nothing else run or load", async () => {

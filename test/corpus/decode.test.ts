@@ -47,7 +47,7 @@ function expected(value, koids: bigint[]) {
 
 const spansOf = (field) => [...field.spans, ...field.children.flatMap(spansOf)];
 
-/** Decodes both ways, and requires the same value or the same flaw. */
+/** Decodes both ways, and requires the same value or the same failure. */
 function compare(item, input: Uint8Array) {
   const infos = (item.handles ?? []).map((index) => item.handleDefs[index]);
   const handles = infos.map(({ objectType, rights }) => makeHandle(objectType).replace(rights));
@@ -58,8 +58,8 @@ function compare(item, input: Uint8Array) {
     value = decode(module[item.type], input, handles);
   } catch (error) {
     if (!(error instanceof DecodeError)) throw error;
-    expect(inspection.flaw).toEqual({ offset: error.offset, path: error.path, detail: error.detail });
-    expect(dumpLines(input, inspection).filter(({ isFlaw }) => isFlaw)).toHaveLength(2);
+    expect(inspection.failure).toEqual({ offset: error.offset, path: error.path, detail: error.detail });
+    expect(dumpLines(input, inspection).filter(({ isBad }) => isBad)).toHaveLength(2);
     return undefined;
   }
   expect(json).toEqual(expected(value, koids));

@@ -5,7 +5,8 @@ import type { EncodeOptions } from "../messages/encode.js";
 const NOTES = `
 The JSON is the last argument: a file, the text itself, or - for standard input,
 which is also read if it is left out. Without --method or --type it is a whole
-message, as "zirconia decode" prints it.
+message, as "zirconia decode" prints it. JSON has no NaN or Infinity, so write
+those in quotes.
 
 Examples:
   zirconia encode fidl '{"value": "hello"}' --method Echo.EchoString

@@ -1,16 +1,17 @@
 import { ObjectType } from "../../channel/index.js";
+import { printableLines, quote } from "../../text/index.js";
 import {
   bytesFrom,
   type Decoded,
   decodeMessage,
   decodeValue,
-  describeFlaw,
+  describeFailure,
   dumpLines,
   type HandleInfo,
 } from "../../trace/index.js";
 import { UsageError } from "../errors.js";
 import type { SourceOptions } from "../libraries/options.js";
-import { paint, print, printProblem, terminalSafe } from "../output.js";
+import { paint, print, printDiagnostic } from "../output.js";
 import { readArguments } from "./inputs.js";
 
 export interface DecodeOptions extends SourceOptions {
@@ -51,20 +52,29 @@ export async function decodeInput(args: readonly string[], options: DecodeOption
 }
 
 function show({ subject, inspection, json, notes }: Decoded, bytes: Uint8Array, wantsDump: boolean): void {
-  const { flaw, skippedUnknown } = inspection;
-  if (wantsDump || flaw !== undefined) {
+  const { failure, skippedUnknown } = inspection;
+  if (wantsDump || failure !== undefined) {
     const stream = wantsDump ? process.stdout : process.stderr;
-    const lines = dumpLines(bytes, inspection).map(({ text, isFlaw }) =>
-      isFlaw ? paint(stream, "red", text) : terminalSafe(text),
+    const lines = dumpLines(bytes, inspection).map(({ text, isBad }) =>
+      isBad ? paint(stream, "red", text) : printableLines(text),
     );
     stream.write(`${lines.join("\n")}\n`);
   } else {
-    print(JSON.stringify(json, null, 2));
+    print(formatJson(json));
     if (skippedUnknown)
-      printProblem("warning", "the JSON lacks members that this FIDL does not have; --dump shows them");
+      printDiagnostic("warning", "the JSON lacks members that this FIDL does not have; --dump shows them");
   }
-  for (const note of notes) printProblem("warning", note);
-  if (flaw !== undefined) throw new Error(`cannot decode ${subject}: ${describeFlaw(flaw)}`);
+  for (const note of notes) printDiagnostic("warning", note);
+  if (failure !== undefined) throw new Error(`cannot decode ${subject}: ${describeFailure(failure)}`);
+}
+
+function formatJson(json: unknown): string {
+  try {
+    return JSON.stringify(json, null, 2);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new Error("the value is too large to print: the limit for its JSON is 512 MiB; --dump shows its start");
+  }
 }
 
 /** A count, or a list such as "channel,event:0xd003". */
@@ -74,6 +84,6 @@ function parseHandles(text: string): HandleInfo[] {
     const [, name = "", rights] = /^(\w+)(?::(0x[\da-f]{1,8}))?$/i.exec(item.trim()) ?? [];
     const objectType = Object.entries(ObjectType).find(([key]) => key === name.toUpperCase())?.[1];
     if (objectType !== undefined) return { objectType, rights: rights === undefined ? undefined : Number(rights) };
-    throw new UsageError(`--handles takes a count, or a list such as channel,event:0xd003, and not "${item}"`);
+    throw new UsageError(`--handles takes a count, or a list such as channel,event:0xd003, and not ${quote(item, 60)}`);
   });
 }

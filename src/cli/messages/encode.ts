@@ -1,6 +1,13 @@
 import { decodeText, writeFiles } from "../../files/index.js";
-import { parseJson } from "../../ir/index.js";
-import { type EncodedBytes, encodeMessageJson, encodeValue, type Schema, toHex } from "../../trace/index.js";
+import { IrError, parseJson } from "../../ir/index.js";
+import {
+  type EncodedBytes,
+  encodeMessageJson,
+  encodeValue,
+  isEncoding,
+  type Schema,
+  toHex,
+} from "../../trace/index.js";
 import { plural } from "../../wire/index.js";
 import { UsageError } from "../errors.js";
 import type { SourceOptions } from "../libraries/options.js";
@@ -33,12 +40,25 @@ export async function encodeInput(args: readonly string[], options: EncodeOption
   const input = await readArguments(args, options, { what: "JSON", literal: /^\s*[[{"]|^(\d+|null)$/ });
   if (input === undefined) return;
   const { name, bytes: text } = input.subject;
-  const { bytes, handles } = encodeJson(input.schema, parseJson(decodeText(text, name), name), options);
+  const { bytes, handles } = encodeJson(input.schema, parseValue(decodeText(text, name), name), options);
+  const isOurs = (existing: Buffer): boolean =>
+    isEncoding(existing, options.type === undefined ? undefined : input.schema.type(options.type));
   if (options.out !== undefined)
-    writeFiles([{ path: options.out, content: options.hex ? `${toHex(bytes)}\n` : bytes }]);
+    writeFiles([{ path: options.out, content: options.hex ? `${toHex(bytes)}\n` : bytes, isOurs }]);
   else if (options.binary) process.stdout.write(bytes);
   else print(toHex(bytes));
   if (handles > 0) printNote(`These bytes go with ${plural(handles, "handle")}.`);
+}
+
+function parseValue(text: string, name: string): unknown {
+  try {
+    return parseJson(text, name);
+  } catch (error) {
+    const word = /[-+]?\b(?:nan|inf(?:inity)?)\b/i.exec(text.replace(/\\./g, "").replace(/"[^"]*"/g, '""'))?.[0];
+    if (word === undefined || !(error instanceof IrError)) throw error;
+    const spelling = /nan/i.test(word) ? "NaN" : word.startsWith("-") ? "-Infinity" : "Infinity";
+    throw new Error(`${error.message}; JSON has no ${word}, so write it in quotes, as "${spelling}"`);
+  }
 }
 
 function encodeJson(schema: Schema, json: unknown, options: EncodeOptions): EncodedBytes {

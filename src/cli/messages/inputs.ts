@@ -22,7 +22,7 @@ interface Wanted {
   readonly literal: RegExp;
 }
 
-/** Gives undefined, having reported why, if the FIDL is at fault. */
+/** Gives undefined, having reported why, if the FIDL is invalid. */
 export async function readArguments(
   args: readonly string[],
   options: SourceOptions,

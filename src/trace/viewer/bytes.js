@@ -15,7 +15,7 @@ export class ByteView {
   roles = [];
   /** @type {string[]} */
   names = [];
-  flaw = -1;
+  badByte = -1;
   /** The fields whose bytes stand out: one, and those inside it. */
   marked = { first: 0, end: 0 };
   list = new VirtualList(byId("bytes"), 22, (index) => this.row(index * ROW_BYTES));
@@ -29,12 +29,12 @@ export class ByteView {
   }
 
   /** @param {DetailData} detail */
-  show({ bytes = "", fields = [], hidden = [], flaw = -1 }) {
+  show({ bytes = "", fields = [], hidden = [], flaw: badByte = -1 }) {
     this.bytes = fromBase64(bytes);
     this.owners = new Int32Array(this.bytes.length).fill(-1);
     this.roles = new Array(this.bytes.length).fill("");
     this.names = fields.map(([, name]) => name);
-    this.flaw = flaw;
+    this.badByte = badByte;
     this.marked = { first: 0, end: 0 };
     for (const [index, [, , , , spans]] of fields.entries()) {
       for (const [start, end, role] of spans) {
@@ -44,7 +44,7 @@ export class ByteView {
     }
     for (let index = 0; index < hidden.length; index += 2) this.roles.fill("hidden", hidden[index], hidden[index + 1]);
     this.list.reset(Math.ceil(this.bytes.length / ROW_BYTES));
-    if (flaw >= 0) this.list.reveal(Math.floor(flaw / ROW_BYTES));
+    if (badByte >= 0) this.list.reveal(Math.floor(badByte / ROW_BYTES));
   }
 
   /**
@@ -71,7 +71,7 @@ export class ByteView {
       cell.classList.toggle("starts", owner !== this.owners[at - 1] || role !== this.roles[at - 1]);
       cell.classList.toggle("padding", role === "padding");
       cell.classList.toggle("marked", owner >= this.marked.first && owner < this.marked.end);
-      cell.classList.toggle("bad", at === this.flaw);
+      cell.classList.toggle("bad", at === this.badByte);
       cell.setAttribute("data-index", String(at));
       cells.append(cell);
       letters += byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : "·";

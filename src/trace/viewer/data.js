@@ -1,4 +1,4 @@
-// Reads the embedded data, which page/page-data.ts writes.
+// Reads the embedded data, which recording/page/page-data.ts writes.
 
 /**
  * Kind, sender, receiver, protocol and method are indexes into `names`, or -1. So is a latency that is not known.
@@ -40,7 +40,7 @@ function toEntry([time, kind, from, to, protocol, method, text, flags, channel, 
     /** The request of a reply, or the reply to a request, by its place among all entries. */
     partner: -1,
     /** All that the filter looks at. It is made when first needed. */
-    words: "",
+    searchText: "",
   };
 }
 
@@ -89,9 +89,9 @@ export function filterEntries(entries, query, failuresOnly) {
     if (failuresOnly && !entry.failed) return false;
     if (terms.length === 0) return true;
     const { kind, from, to, protocol, method, text, channel } = entry;
-    entry.words ||= `${kind} ${from} ${to} ${protocol}.${method} ${text} channel#${channel}`.toLowerCase();
+    entry.searchText ||= `${kind} ${from} ${to} ${protocol}.${method} ${text} channel#${channel}`.toLowerCase();
     return terms.every((term) =>
-      /^-./.test(term) ? !entry.words.includes(term.slice(1)) : entry.words.includes(term),
+      /^-./.test(term) ? !entry.searchText.includes(term.slice(1)) : entry.searchText.includes(term),
     );
   });
 }

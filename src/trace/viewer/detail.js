@@ -67,7 +67,7 @@ export class DetailView {
       return row;
     });
     this.tree.replaceChildren(
-      ...(text ? [element(bytes === undefined ? "remark" : "remark problem", text)] : []),
+      ...(text ? [element(bytes === undefined ? "remark" : "remark error", text)] : []),
       ...rows,
       ...handles.map(([label, rights]) => element("field handle", element("key", label), element("type", rights))),
     );

@@ -1,5 +1,5 @@
 import { Binding, bindSyncClient, createEndpoints } from "zirconia";
-import { Vault } from "./vault.js";
+import { Vault } from "../gen/test.trace.js";
 
 const { clientEnd, serverEnd } = createEndpoints(Vault);
 new Binding(Vault, { say: ({ text }) => ({ text }) }).bind(serverEnd);

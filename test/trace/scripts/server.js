@@ -1,6 +1,6 @@
 import { Binding } from "zirconia";
 import { spawn } from "zirconia/thread";
-import { Vault } from "./vault.js";
+import { Vault } from "../gen/test.trace.js";
 
 export default function serve([serverEnd], { passOn } = {}) {
   if (passOn) {

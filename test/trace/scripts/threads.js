@@ -1,6 +1,6 @@
 import { bindSyncClient, createEndpoints } from "zirconia";
 import { spawn } from "zirconia/thread";
-import { Vault } from "./vault.js";
+import { Vault } from "../gen/test.trace.js";
 
 function start(name, args) {
   const { clientEnd, serverEnd } = createEndpoints(Vault);

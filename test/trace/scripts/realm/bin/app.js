@@ -1,4 +1,4 @@
-import { Vault } from "../../vault.js";
+import { Vault } from "../../../gen/test.trace.js";
 
 export default async ({ svc }) => {
   await svc.connect(Vault).say({ text: "hello" });

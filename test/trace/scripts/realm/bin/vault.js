@@ -1,4 +1,4 @@
-import { Vault } from "../../vault.js";
+import { Vault } from "../../../gen/test.trace.js";
 
 export default ({ outgoing }) => {
   outgoing.addProtocol(Vault, { say: ({ text }) => ({ text }) });

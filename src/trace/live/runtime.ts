@@ -1,9 +1,0 @@
-import { currentComponent, setTap } from "../../binding/index.js";
-
-export const OWN_RUNTIME = { setTap, currentComponent } as const;
-
-/**
- * The runtime to trace. A loader such as tsx answers `require` with a second copy of each module, so whoever loads the
- * tracer that way must hand over the real one.
- */
-export type Runtime = typeof OWN_RUNTIME;

@@ -1,0 +1,316 @@
+import fs, { existsSync } from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
+import { setImmediate, setTimeout as sleep } from "node:timers/promises";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import {
+  Binding,
+  bindClient,
+  bindSyncClient,
+  Channel,
+  ClientEnd,
+  createEndpoints,
+  Rights,
+  ServerEnd,
+  Status,
+  ZxEvent,
+} from "zirconia";
+import { startTracing, type TraceOptions } from "zirconia/trace";
+import { actAs, tap } from "../../../src/binding/index.js";
+import { nameFilter } from "../../../src/trace/recording/live/filter.js";
+import { encodeMessage } from "../../../src/wire/index.js";
+import { listing, tempFolder } from "../../files/temp-folder.js";
+import { Other, Vault } from "../gen/test.trace.js";
+import { connectVault, HOSTILE, readPage, vaultServer } from "../support.js";
+
+const written: string[] = [];
+
+/** Traces until the test ends. Lines come without their time and with the numbers that vary made alike. */
+function traced(options?: TraceOptions) {
+  written.length = 0;
+  vi.stubEnv("NO_COLOR", "1");
+  const { writeSync } = fs;
+  const spy = vi.spyOn(fs, "writeSync").mockImplementation((fd, data, ...rest) => {
+    if (fd !== 2) return writeSync(fd, data, ...rest);
+    written.push(data.toString());
+    return Buffer.byteLength(data);
+  });
+  syncBuiltinESMExports();
+  const trace = startTracing(options);
+  onTestFinished(() => {
+    trace.stop();
+    vi.unstubAllEnvs();
+    spy.mockRestore();
+    syncBuiltinESMExports();
+  });
+  const tidy = (line: string) =>
+    line
+      .replace(/^ *\d+\.\d{3} +|\n$/g, "")
+      .replace(/(?<=#|after )[\d.]+/g, "N")
+      .replace(/ {2,}/g, " ");
+  return { trace, lines: () => written.map(tidy) };
+}
+
+function rawMessage({ ordinal }: { ordinal: bigint }, codec?, value?) {
+  const packet = encodeMessage(0, Number(ordinal & 0xffffffffn), Number(ordinal >> 32n), false, codec, value);
+  return packet.bytes.slice(0, packet.length);
+}
+
+/** The message loop may first yield to the host, so one turn of the event loop is not always enough. */
+async function turn() {
+  for (let count = 0; count < 4; count++) await setImmediate();
+}
+
+describe("lines", () => {
+  test("tell of requests, replies, events, epitaphs and closes", async () => {
+    const { lines } = traced();
+    using vault = connectVault();
+    vault.client.tell({ text: "news" });
+    await vault.client.count({ mood: 1 });
+    vault.client.ping();
+    vault.binding.close(Status.ACCESS_DENIED);
+    await vault.client.$.closed;
+    const [up, down] = ["main:client → main:server test.trace/Vault", "main:server → main:client test.trace/Vault"];
+    expect(lines()).toEqual([
+      `request ${up}.Tell { text: "news" } (channel#N)`,
+      `request ${up}.Count { mood: CALM } (channel#N, txid 1)`,
+      `event ${down}.OnNews { text: "news" } (channel#N)`,
+      `reply ${down}.Count { response: { total: 18446744073709551615 } } (channel#N, txid 1, after N ms)`,
+      `request ${up}.Ping (channel#N)`,
+      `epitaph ${down} ACCESS_DENIED (channel#N)`,
+      `close ${down} the server has closed (channel#N)`,
+    ]);
+  });
+
+  test("give each reply the latency of its own request", async () => {
+    traced();
+    using vault = connectVault({ say: ({ text }) => sleep(text === "slow" ? 5 : 0, { text }) });
+    await Promise.all([vault.client.say({ text: "slow" }), vault.client.say({ text: "fast" })]);
+    for (const text of ["slow", "fast"]) {
+      const [request, reply] = written.filter((line) => line.includes(text));
+      const latency = Number(/after ([\d.]+) ms/.exec(reply)?.[1]);
+      expect(latency).toBeCloseTo(Number.parseFloat(reply) - Number.parseFloat(request), 2);
+    }
+  });
+
+  test("show a pipelined call at once, and again when its receiver is known", () => {
+    const { lines } = traced();
+    const { clientEnd, serverEnd } = createEndpoints(Vault);
+    using client = actAs("app", () => bindSyncClient(Vault, clientEnd));
+    client.ping();
+    expect(lines()).toEqual(["queued app → ? test.trace/Vault.Ping (channel#N)"]);
+    using _binding = actAs("vault", () => new Binding(Vault, vaultServer).bind(serverEnd));
+    client.say({ text: "a" });
+    client.say({ text: "b" });
+    expect(lines().map((line) => line.replace(/ \(.*/, ""))).toEqual([
+      "queued app → ? test.trace/Vault.Ping",
+      'queued app → vault test.trace/Vault.Say { text: "a" }',
+      "request app → vault test.trace/Vault.Ping",
+      'request app → vault test.trace/Vault.Say { text: "a" }',
+      'reply vault → app test.trace/Vault.Say { text: "a" }',
+      'request app → vault test.trace/Vault.Say { text: "b" }',
+      'reply vault → app test.trace/Vault.Say { text: "b" }',
+    ]);
+  });
+
+  test("point at the first bad byte of a malformed message", async () => {
+    const { lines } = traced();
+    const [raw, served] = Channel.create();
+    using _raw = raw;
+    new Binding(Vault, vaultServer).bind(new ServerEnd(served));
+    const { tell } = Vault.methods;
+    raw.write(rawMessage(tell, tell.request, { text: "abc" }).with(33, 0xff));
+    await turn();
+    expect(lines()).toEqual([
+      expect.stringMatching(/^raw main:client → main:server test.trace\/Vault 40 bytes 0000000002000001/),
+      expect.stringMatching(/^malformed .*Vault.Tell 40 bytes text: the string is not valid UTF-8 \(at byte 33\)/),
+      expect.stringMatching(/^close main:server → .* DECODE_FAILURE: /),
+    ]);
+  });
+
+  test("tell of ends that close unbound, and of messages that do not arrive", async () => {
+    const { lines } = traced();
+    const [first, second] = [createEndpoints(Vault), createEndpoints(Vault)];
+    const clients = [first, second].map(({ clientEnd }) => bindClient(Vault, clientEnd));
+    first.serverEnd.close(Status.NOT_FOUND);
+    second.serverEnd.close();
+    clients[1].ping();
+    await turn();
+    expect(lines()).toEqual([
+      "epitaph main:server → main:client test.trace/Vault NOT_FOUND (channel#N)",
+      "request main → ? test.trace/Vault.Ping not delivered: the peer has closed (channel#N)",
+      "close ? → main test.trace/Vault the server end was closed unbound (channel#N)",
+    ]);
+  });
+
+  test("tell of a write that a full queue refuses, which still throws", () => {
+    const { lines } = traced();
+    const [near, far] = Channel.create({ queueLimit: 10 });
+    using _far = far;
+    using client = bindClient(Vault, new ClientEnd(near));
+    expect(() => client.ping()).toThrow(/queue of unread messages is full/);
+    expect(lines()[1]).toMatch(/^refused main → \? .*not delivered: the peer's queue/);
+  });
+
+  test("hold nothing that a terminal would obey", () => {
+    const { lines } = traced();
+    using vault = actAs(HOSTILE, connectVault);
+    vault.client.tell({ text: HOSTILE });
+    tap.routeFailed(HOSTILE, HOSTILE, HOSTILE);
+    expect(lines()).toHaveLength(2);
+    for (const line of lines()) expect(line).not.toMatch(/[\p{Cc}\p{Bidi_Control}\u2028]/u);
+    expect(lines()[0]).toContain("\\u001b[2J\\u009b31m\\u202eevil\\u2028\\n");
+  });
+
+  test("end when the trace is stopped, also for connections that were being traced", async () => {
+    const { trace, lines } = traced();
+    using vault = connectVault();
+    trace.stop();
+    expect(await vault.client.say({ text: "a" })).toEqual({ text: "a" });
+    expect([lines(), tap]).toEqual([[], undefined]);
+  });
+});
+
+test("a handle arrives as it would untraced", async () => {
+  const { lines } = traced();
+  const received: ZxEvent[] = [];
+  using vault = connectVault({ give: ({ event }) => void received.push(event) });
+  const event = ZxEvent.create();
+  const { koid } = event;
+  vault.client.give({ event });
+  await turn();
+  using arrived = received[0];
+  expect([event.isValid, arrived.koid, arrived.rights]).toEqual([false, koid, Rights.TRANSFER | Rights.WAIT]);
+  expect(written[0]).toContain(`{ event: event#${koid} }`);
+  expect(lines()).toHaveLength(1);
+});
+
+describe("@sensitive", () => {
+  const material = new TextEncoder().encode("topsecret");
+  const login = { user: "ann", password: "hunter22", keys: [{ material }], extra: { pin: 0x5a5a, tries: 3 } };
+  const leaks = (detail) => /hunter22|topsecret|ZZ|23130/.test(atob(detail.bytes) + JSON.stringify(detail.fields));
+
+  test("values and their bytes are in neither line nor page, and still arrive", async () => {
+    const out = tempFolder()("trace.html");
+    const { trace, lines } = traced({ out, print: true });
+    const logIn = vi.fn();
+    using vault = connectVault({ logIn });
+    vault.client.logIn(login);
+    await turn();
+    trace.stop();
+    expect(logIn.mock.calls[0][0]).toEqual(login);
+    expect(lines()[0]).toContain(
+      '{ user: "ann", password: <sensitive>, keys: [<sensitive>], extra: { pin: <sensitive>, tries: 3 } }',
+    );
+    const [{ detail }] = readPage(out).events;
+    expect(atob(detail.bytes)).toContain("ann");
+    expect(leaks(detail)).toBe(false);
+  });
+
+  test.each([7, 24])("a message with a bad byte %i keeps its whole body back", async (offset) => {
+    const out = tempFolder()("trace.html");
+    const { trace } = traced({ out });
+    const [raw, served] = Channel.create();
+    using _raw = raw;
+    new Binding(Vault, vaultServer).bind(new ServerEnd(served));
+    raw.write(rawMessage(Vault.methods.logIn, Vault.methods.logIn.request, login).with(offset, 9));
+    await turn();
+    trace.stop();
+    const { events, details } = readPage(out);
+    expect(events.map(({ kind }) => kind)).toEqual(["malformed", "close"]);
+    expect(details.map(JSON.parse).filter((detail) => detail.bytes && leaks(detail))).toEqual([]);
+  });
+});
+
+describe("filters", () => {
+  test.each([
+    ["fuchsia.examples/Echo", true],
+    ["fuchsia.examples.Echo", true],
+    ["Echo", true],
+    ["fuchsia.examples", true],
+    ["Ec*", true],
+    ["*", true],
+    ["!Other", true],
+    ["!Echo", false],
+    ["Ech", false],
+    ["EchoLauncher", false],
+    ["(", false],
+  ])("%s: %s", (pattern, passes) => {
+    expect(nameFilter([pattern])("fuchsia.examples/Echo")).toBe(passes);
+  });
+
+  test("by protocol", () => {
+    const { lines } = traced({ protocols: ["Other"] });
+    using vault = connectVault();
+    const { clientEnd, serverEnd } = createEndpoints(Other);
+    using _binding = new Binding(Other, { poke() {} }).bind(serverEnd);
+    using other = bindClient(Other, clientEnd);
+    vault.client.ping();
+    other.poke();
+    expect(lines()).toEqual(["request main:client → main:server test.trace/Other.Poke (channel#N)"]);
+  });
+
+  test("by component, with what was sent before it had bound its end", async () => {
+    const { lines } = traced({ components: ["/core/vault"] });
+    using unrelated = connectVault();
+    const { clientEnd, serverEnd } = createEndpoints(Vault);
+    using client = bindClient(Vault, clientEnd);
+    unrelated.client.ping();
+    client.ping();
+    using _binding = actAs("core/vault", () => new Binding(Vault, vaultServer).bind(serverEnd));
+    await turn();
+    expect(lines()).toEqual(["request main → core/vault test.trace/Vault.Ping (channel#N)"]);
+  });
+});
+
+describe("the page", () => {
+  test("appears whole at the end, with one row for a pipelined message and each field's range", async () => {
+    const path = tempFolder();
+    const { trace, lines } = traced({ out: path("new/trace.html") });
+    const { clientEnd, serverEnd } = createEndpoints(Vault);
+    using client = bindClient(Vault, clientEnd);
+    const reply = client.say({ text: "hello" });
+    using _binding = new Binding(Vault, vaultServer).bind(serverEnd);
+    await reply;
+    expect(existsSync(path("new/trace.html"))).toBe(false);
+    trace.stop();
+    expect(listing(path())).toEqual(["new", "new/trace.html"]);
+    expect(lines()).toEqual([`Wrote a trace of 2 events to ${path("new/trace.html")}.`]);
+    const { data, events } = readPage(path("new/trace.html"));
+    expect(data).toMatchObject({ format: "zirconia-trace", version: 1, truncated: false });
+    expect(events).toMatchObject([
+      { kind: "request", from: "main", to: "main", method: "Say" },
+      { kind: "reply", text: '{ text: "hello" }' },
+    ]);
+    const spans = [
+      [16, 24, "count"],
+      [24, 32, "presence"],
+      [32, 37, ""],
+      [37, 40, "padding"],
+    ];
+    expect(events[0].detail.fields[1]).toEqual([1, "text", "string", '"hello"', spans]);
+  });
+
+  test("replaces an earlier page, and keeps any other file", () => {
+    const path = tempFolder({ "trace.html": "<p>My own page</p>" });
+    const warn = vi.spyOn(process.stderr, "write").mockReturnValue(true);
+    onTestFinished(() => warn.mockRestore());
+    traced();
+    for (const reason of ["first", "second"]) {
+      const trace = startTracing({ out: path("trace.html") });
+      tap.routeFailed("a", "b", reason);
+      trace.stop();
+    }
+    expect(listing(path())).toEqual(["trace.html", "trace.html.bak"]);
+    expect([readPage(path("trace.html")).events[0].text, warn.mock.calls.length]).toEqual(["second", 1]);
+  });
+
+  test("a bad path or option is refused before anything runs", () => {
+    const path = tempFolder({ "main.ts": "code", "folder.html/file": "" });
+    expect(() => startTracing({ out: path("main.ts") })).toThrow(/must end in .html/);
+    expect(() => startTracing({ out: path("folder.html") })).toThrow(/not a regular file/);
+    expect(() => startTracing({ out: path("main.ts/trace.html") })).toThrow(/a file stands where a folder is needed/);
+    expect(() => startTracing({ protocol: ["Echo"] })).toThrow(/no option "protocol"/);
+    expect(() => startTracing({ protocols: "Echo" })).toThrow(/array of strings/);
+    expect(tap).toBeUndefined();
+  });
+});
