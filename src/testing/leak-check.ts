@@ -2,12 +2,12 @@
 import {
   afterHostTurn,
   checkTimeout,
-  type Handle,
   type HandleTracker,
   now,
   objectTypeName,
   setHandleTracker,
   startTimer,
+  type TrackedHandle,
 } from "../channel/index.js";
 
 /** Settings for a leak check. */
@@ -18,7 +18,7 @@ export interface LeakCheckOptions {
 
 /** Where a handle was made. An Error, since the engine formats its stack only if someone asks. */
 type Origin = Error;
-type Ledger = Map<Handle, Origin>;
+type OpenHandles = Map<TrackedHandle, Origin>;
 
 const STACK_FRAMES = 16;
 /** Turns of the host's loop, which cost next to nothing, before `verify` falls back on timers. */
@@ -27,30 +27,30 @@ const POLL_MS = 5;
 const MAX_REPORTED_PLACES = 10;
 
 /** The open handles of each running check. The newest check gets the new handles. */
-const ledgers: Ledger[] = [];
+const runningChecks: OpenHandles[] = [];
 let exemptions = 0;
-let predecessor: Handle | undefined;
+let predecessor: TrackedHandle | undefined;
 
 const tracker: HandleTracker = {
-  opened(handle: Handle): void {
+  opened(handle: TrackedHandle): void {
     if (predecessor !== undefined) inherit(predecessor, handle);
-    else if (exemptions === 0) ledgers.at(-1)?.set(handle, captureOrigin());
+    else if (exemptions === 0) runningChecks.at(-1)?.set(handle, captureOrigin());
     predecessor = undefined;
   },
-  moving(handle: Handle): void {
+  moving(handle: TrackedHandle): void {
     predecessor = handle;
   },
-  closed(handle: Handle): void {
-    for (const ledger of ledgers) ledger.delete(handle);
+  closed(handle: TrackedHandle): void {
+    for (const open of runningChecks) open.delete(handle);
   },
 };
 
-function inherit(from: Handle, to: Handle): void {
-  for (const ledger of ledgers) {
-    const origin = ledger.get(from);
+function inherit(from: TrackedHandle, to: TrackedHandle): void {
+  for (const open of runningChecks) {
+    const origin = open.get(from);
     if (origin === undefined) continue;
-    ledger.delete(from);
-    ledger.set(to, origin);
+    open.delete(from);
+    open.set(to, origin);
   }
 }
 
@@ -64,36 +64,36 @@ function captureOrigin(): Origin {
 
 /** Follows the handles that this thread makes from now on, to find those that are never closed. */
 export class LeakCheck implements AsyncDisposable {
-  private readonly ledger: Ledger = new Map();
+  private readonly open: OpenHandles = new Map();
   private readonly timeout: number;
 
   /** Starts following the handles that this thread makes. */
   constructor({ timeout = 250 }: LeakCheckOptions = {}) {
     checkTimeout(timeout);
     this.timeout = timeout;
-    ledgers.push(this.ledger);
+    runningChecks.push(this.open);
     setHandleTracker(tracker);
   }
 
   /** Lets loops and promises finish closing things, ends the check, and rejects if a handle is still open. */
   async verify(): Promise<void> {
     const deadline = now() + this.timeout;
-    for (let turn = 0; this.ledger.size > 0 && (turn < QUICK_TURNS || now() < deadline); turn++) {
+    for (let turn = 0; this.open.size > 0 && (turn < QUICK_TURNS || now() < deadline); turn++) {
       await new Promise<void>((resolve) =>
         turn < QUICK_TURNS ? afterHostTurn(resolve) : startTimer(resolve, POLL_MS),
       );
     }
-    const error = this.ledger.size > 0 ? leakError(this.ledger) : undefined;
+    const error = this.open.size > 0 ? leakError(this.open) : undefined;
     this.stop();
     if (error !== undefined) throw error;
   }
 
-  /** Ends the check without a verdict. */
+  /** Ends the check without looking for leaks. */
   stop(): void {
-    const index = ledgers.indexOf(this.ledger);
-    if (index >= 0) ledgers.splice(index, 1);
-    if (ledgers.length === 0) setHandleTracker(undefined);
-    this.ledger.clear();
+    const index = runningChecks.indexOf(this.open);
+    if (index >= 0) runningChecks.splice(index, 1);
+    if (runningChecks.length === 0) setHandleTracker(undefined);
+    this.open.clear();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -123,14 +123,14 @@ const OWN_FOLDERS = ["../channel/", "./leak-check."].map((path) => decodeURI(new
 
 function framesOf(origin: Origin): string {
   const frames = (origin.stack ?? "").split("\n").filter((line) => /^\s+at /.test(line));
-  const telling = frames.filter((frame) => !NOISE.test(frame) && !OWN_FOLDERS.some((path) => frame.includes(path)));
-  return (telling.length > 0 ? telling : frames).join("\n");
+  const ofUser = frames.filter((frame) => !NOISE.test(frame) && !OWN_FOLDERS.some((path) => frame.includes(path)));
+  return (ofUser.length > 0 ? ofUser : frames).join("\n");
 }
 
 /** One error for each place, so that test runners map each stack to its source. */
-function leakError(ledger: Ledger): AggregateError {
+function leakError(open: OpenHandles): AggregateError {
   const places = new Map<string, { kind: string; frames: string; count: number }>();
-  for (const [handle, origin] of ledger) {
+  for (const [handle, origin] of open) {
     const kind = objectTypeName(handle.objectType);
     const frames = framesOf(origin);
     const place = places.get(kind + frames) ?? { kind, frames, count: 0 };
@@ -144,7 +144,7 @@ function leakError(ledger: Ledger): AggregateError {
   });
   const lines = errors.map((error) => error.stack?.slice("Error: ".length));
   if (places.size > errors.length) lines.push(`and more from ${counted(places.size - errors.length, "other place")}`);
-  return new AggregateError(errors, `${counted(ledger.size, "handle")} leaked\n${lines.join("\n")}`);
+  return new AggregateError(errors, `${counted(open.size, "handle")} leaked\n${lines.join("\n")}`);
 }
 
 function counted(count: number, noun: string): string {

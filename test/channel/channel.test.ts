@@ -193,7 +193,7 @@ describe.each(["move", "duplicate"] as const)("a disposition to %s", (operation)
     expect(event.isValid).toBe(kept);
   });
 
-  test.each([0, 1])("refuses end %i of the channel as its own cargo", (index) => {
+  test.each([0, 1])("refuses end %i of the channel as a handle to send", (index) => {
     const ends = own(Channel.create());
     expect(statusOf(() => ends[0].write(bytes(), [send(ends[index])]))).toBe("NOT_SUPPORTED");
     expect([ends[index].isValid, ends[1 - index].isValid]).toEqual([kept, true]);

@@ -13,7 +13,7 @@ test("a write tap stands in for the writes that pass the checks, until it is rem
   expect(statusOf(() => a.write(new Uint8Array(65537)))).toBe("OUT_OF_RANGE");
   expect(tap.mock.calls.map(([channel]) => channel === a)).toEqual([true]);
   // The leak check would find this event if a throw through the tap lost it.
-  expect(statusOf(() => a.write(new Uint8Array(500), [ZxEvent.create()]))).toBe("NO_RESOURCES");
+  expect(statusOf(() => a.write(new Uint8Array(300), [ZxEvent.create()]))).toBe("NO_RESOURCES");
 
   setWriteTap(undefined);
   a.write(bytes(2));

@@ -4,7 +4,7 @@ import { Signals, Socket } from "zirconia";
 import type { LocalPipeState } from "../../src/channel/index.js";
 import { bytes, hostTurn, outcomeOf, own, statusOf } from "./support.js";
 
-const CAPACITY = 256 * 1024;
+const CAPACITY = 264_160;
 
 test("far more than a socket holds passes through an echo, and then every handle is closed", async () => {
   const [a, b] = Socket.create();

@@ -5,7 +5,7 @@ import type { LocalPipeState } from "../../src/channel/index.js";
 import { bytes, own, statusOf } from "./support.js";
 
 const { READABLE, WRITABLE, PEER_CLOSED, WRITE_DISABLED, PEER_WRITE_DISABLED } = Signals;
-const CAPACITY = 256 * 1024;
+const CAPACITY = 264_160;
 
 describe("a stream", () => {
   test("joins writes, and reads or peeks any part", () => {
@@ -89,7 +89,7 @@ describe.each([false, true])("with datagram: %s", (datagram) => {
           model = datagram ? [...model, [...next]] : [[...model.flat(), ...next]];
         } else if (model.length > 0) {
           expect([...b.read(next)].join()).toBe(model[0].splice(0, next).join());
-          if (datagram || model[0].length === 0) model.shift();
+          if ((datagram && next > 0) || model[0].length === 0) model.shift();
         }
       }
       const contents = (b.access(0, "test").state as LocalPipeState).contents();

@@ -54,7 +54,8 @@ it("fills a directory's queue to the byte, and then says that it is full", async
   expect(await epitaphOf(echo)).toBe(Status.NO_RESOURCES);
 
   using namespace = new Namespace();
-  namespace.addDirectory("/svc", stalled(oneRequest - 1));
+  namespace.addDirectory("/svc", stalled(2 * oneRequest - 1));
+  own(namespace.connect(Echo));
   expect(await epitaphOf(namespace.connect(Echo))).toBe(Status.NO_RESOURCES);
 });
 

@@ -28,7 +28,7 @@ export function checkSignals(signals: number): void {
   if (!isMask(signals)) throw new ZxError(Status.INVALID_ARGS, `expected a mask of Signals, got ${String(signals)}`);
 }
 
-/** What is wrong with the shape of a call's or a wait's options. Ignoring them would turn a limit into a hang. */
+/** Says what is wrong with the shape of a call's or a wait's options. A misplaced timeout would otherwise be ignored. */
 export function describeBadWaitOptions(options: unknown): string | undefined {
   if (options === undefined || options === null) return undefined;
   if (typeof options !== "object") return `the options must be an object such as { timeout }, not a ${typeof options}`;
@@ -38,6 +38,6 @@ export function describeBadWaitOptions(options: unknown): string | undefined {
 }
 
 export function checkWaitOptions(options: unknown): void {
-  const fault = describeBadWaitOptions(options);
-  if (fault !== undefined) throw new ZxError(Status.INVALID_ARGS, fault);
+  const reason = describeBadWaitOptions(options);
+  if (reason !== undefined) throw new ZxError(Status.INVALID_ARGS, reason);
 }

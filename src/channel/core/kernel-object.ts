@@ -1,25 +1,56 @@
-/** Hears of changes to an object. Both calls arrive on the stack of whoever made the change: only take note. */
+/** Hears of changes to an object. It is called on the stack of whoever made the change, so it may only take note. */
 export interface Observer {
   /** The handle through which the object is observed. */
   readonly handle: object;
   previousObserver: Observer | null;
   nextObserver: Observer | null;
-  /** True while nothing waits for what the observer may hear. It is then no reason for a spawned thread to stay. */
+  /** True while nothing waits for this observer. A passive observer does not keep a spawned thread running. */
   isPassive?(): boolean;
   /** The object's signals may have changed. */
   changed(): void;
   /** The handle was closed or moved, and the observer has been removed. */
   cancelled(): void;
   /** Why the observer cannot answer the call with this txid while its thread is blocked, with the cure. */
-  deadlockReason(txid: number): string | undefined;
+  deadlockReason?(txid: number): string | undefined;
+}
+
+/** The one-shot waits on an object. */
+export interface ObjectWaits {
+  /** Settles the waits whose signals are asserted now, or were pulsed by another thread. */
+  changed(): void;
+  /** Settles the waits whose signals are asserted now, or are among `pulses`. */
+  assert(pulses: number): void;
+  /** Ends the waits that were made through a handle that has become invalid. */
+  cancelFor(handle: object): void;
+}
+
+/** Marks an object that is held for another realm or process. */
+export interface RemoteMark {
+  /** Why nobody can block on the object's peer, with the cure. */
+  readonly blockingReason: string;
+  /** The peer has called `signalPeer`. The signals alone would not show a bit that is set twice. */
+  signalled?(clear: number, set: number): void;
+}
+
+/** What a blocked thread is waiting for. */
+export interface Blocker {
+  /** The object that must change. */
+  readonly object: KernelObject;
+  /** The txid of the call that awaits its reply, or 0 for any other wait. */
+  readonly txid: number;
+  isDone(): boolean;
 }
 
 /** Where an object's contents live: on this thread's heap at first, in shared memory once other threads can see it. */
 export interface ObjectState {
   /** Whether another thread can change the object. */
   readonly isShared: boolean;
+  /** Whether another thread, or a message in shared memory, refers to the object. */
+  isHeldElsewhere(): boolean;
   /** The asserted signals, as an int32. */
   signals(): number;
+  /** The signals that other threads have asserted since the last call, even if they have cleared them again. */
+  takePulses(): number;
   signal(clear: number, set: number): void;
   /** False if the peer has closed. */
   signalPeer(clear: number, set: number): boolean;
@@ -61,6 +92,8 @@ export class KernelObject<State extends ObjectState = ObjectState> {
   handleCount = 0;
   /** The innermost call that waits for a reply on this channel end. */
   calls: WaitingCall | null = null;
+  waits: ObjectWaits | null = null;
+  remote: RemoteMark | undefined = undefined;
   private observers: Observer | null = null;
 
   constructor(type: number, koid: number, relatedKoid: number, makeState: (object: KernelObject<State>) => State) {
@@ -110,6 +143,7 @@ export class KernelObject<State extends ObjectState = ObjectState> {
 
   /** Ends the waits that were made through `handle`. */
   cancelObservers(handle: object): void {
+    this.waits?.cancelFor(handle);
     for (let observer = this.observers; observer !== null; ) {
       const next = observer.nextObserver;
       if (observer.handle === handle) {
@@ -120,11 +154,11 @@ export class KernelObject<State extends ObjectState = ObjectState> {
     }
   }
 
-  /** Why whoever serves this end cannot answer a call from its own thread, if that is known. */
+  /** Why this end's server cannot answer a blocking call from its own thread, if that is known. */
   deadlockReason(txid: number): string | undefined {
     for (let observer = this.observers; observer !== null; observer = observer.nextObserver) {
-      const obstacle = observer.deadlockReason(txid);
-      if (obstacle !== undefined) return obstacle;
+      const reason = observer.deadlockReason?.(txid);
+      if (reason !== undefined) return reason;
     }
     return undefined;
   }

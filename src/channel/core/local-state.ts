@@ -15,8 +15,16 @@ export class LocalState implements ObjectState {
     return false;
   }
 
+  isHeldElsewhere(): boolean {
+    return false;
+  }
+
   signals(): number {
     return this.userSignals;
+  }
+
+  takePulses(): number {
+    return 0;
   }
 
   signal(clear: number, set: number): void {

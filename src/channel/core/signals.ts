@@ -21,3 +21,6 @@ export const Signals = {
 } as const;
 
 export const USER_SIGNALS = 0xff000000;
+
+/** Our own signal, on a channel end that has called `watchRoom`: its message may fit now. Users never see it. */
+export const ROOM = 0x100000;

@@ -22,16 +22,16 @@ export function toDispositions(items: readonly (Handle | HandleDisposition)[]): 
     throw new ZxError(Status.INVALID_ARGS, `handles must come in an array, got ${describeNonHandle(items)}`);
   }
   const dispositions: HandleDisposition[] = [];
-  let refusal: ZxError | undefined;
+  let error: ZxError | undefined;
   for (const [index, item] of items.entries()) {
     const given: Partial<HandleDisposition> = item instanceof Handle ? { handle: item } : (item ?? {});
     const { handle, objectType = ObjectType.NONE, rights = Rights.SAME_RIGHTS, operation } = given;
     if (handle instanceof Handle) dispositions.push({ handle, objectType, rights, operation });
-    else refusal ??= new ZxError(Status.BAD_HANDLE, `handles[${index}] is ${describeNonHandle(handle ?? item)}`);
+    else error ??= new ZxError(Status.BAD_HANDLE, `handles[${index}] is ${describeNonHandle(handle ?? item)}`);
   }
-  if (refusal === undefined) return dispositions;
+  if (error === undefined) return dispositions;
   for (const { handle, operation } of dispositions) if (operation !== "duplicate") handle.close();
-  throw refusal;
+  throw error;
 }
 
 /** Checks one handle that is written to `channel`, and gives the handle that the receiver will get. */
@@ -41,7 +41,7 @@ export function transferHandle(disposition: HandleDisposition, channel: KernelOb
     throw new ZxError(Status.INVALID_ARGS, `a handle's operation is "move" or "duplicate", not ${String(operation)}`);
   }
   const object = handle.access(Rights.TRANSFER, "send");
-  // Either end would be out of reach for ever, and whoever waited on the other would hang.
+  // An end inside its own channel could never be reached again, and whoever waited on its peer would hang.
   if (object === channel || object.koid === channel.relatedKoid) {
     throw new ZxError(Status.NOT_SUPPORTED, "cannot send an end of a channel through that same channel");
   }

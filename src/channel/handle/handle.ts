@@ -2,38 +2,25 @@
 
 import "./dispose-symbol.js";
 import { checkSignals, isMask } from "../core/arguments.js";
+import { type CloseCause, withCloseCause } from "../core/close-cause.js";
+import { handleTracker } from "../core/hooks.js";
 import type { KernelObject } from "../core/kernel-object.js";
 import { ObjectType, objectTypeName } from "../core/object-type.js";
 import { Rights, rightsName } from "../core/rights.js";
-import { Signals, USER_SIGNALS } from "../core/signals.js";
+import { ROOM, Signals, USER_SIGNALS } from "../core/signals.js";
 import { Status, ZxError } from "../core/status.js";
 import { type WaitOptions, waitForSignals, waitForSignalsSync } from "../wait/wait.js";
 
 /** Shared by every copy of the package, so that one copy can recognise the handles of another. */
 const BRAND = Symbol.for("zirconia.handle");
 
-/** Follows each handle from its making to its end, for the leak check. */
-export interface HandleTracker {
-  opened(handle: Handle): void;
-  /** The next handle to be opened takes the place of this one. */
-  moving(handle: Handle): void;
-  /** The handle was closed, or has left this thread. */
-  closed(handle: Handle): void;
-}
-
-let tracker: HandleTracker | undefined;
-
-export function setHandleTracker(next: HandleTracker | undefined): void {
-  tracker = next;
-}
-
 /** A reference to a kernel object, with rights. Kinds that are not simulated are plain `Handle`s. */
 export class Handle implements Disposable {
   /** @internal Null once the handle is closed or moved. */
   object: KernelObject | null;
   private heldRights: number;
-  /** What became of the handle, to explain a later use. */
-  private fate = "";
+  /** How the handle became invalid, for the error that a later use gets. */
+  private invalidReason = "";
 
   /** Handles come from `create` methods and from messages. */
   constructor(...notForUsers: [never, never]);
@@ -43,7 +30,7 @@ export class Handle implements Disposable {
     this.object = object;
     this.heldRights = rights;
     object.handleCount++;
-    tracker?.opened(this);
+    handleTracker?.opened(this);
   }
 
   /** False once the handle has been closed, replaced, written to a channel or bound. */
@@ -73,7 +60,7 @@ export class Handle implements Disposable {
 
   /** The `Signals` that are asserted now. */
   get signals(): number {
-    return this.access(Rights.WAIT, "read the signals of").state.signals() >>> 0;
+    return (this.access(Rights.WAIT, "read the signals of").state.signals() & ~ROOM) >>> 0;
   }
 
   /** A second handle to the same object, with the same rights or fewer. */
@@ -114,8 +101,13 @@ export class Handle implements Disposable {
     const object = this.object;
     if (object === null) return;
     this.invalidate(object, "closed");
-    tracker?.closed(this);
+    handleTracker?.closed(this);
     if (object.handleCount === 0) object.state.close();
+  }
+
+  /** @internal Closes the handle. The peer of a channel end learns the cause, as do those of ends in unread messages. */
+  closeWithCause(cause: CloseCause | undefined): void {
+    if (this.object !== null) withCloseCause(cause, () => this.close());
   }
 
   [Symbol.dispose](): void {
@@ -127,19 +119,24 @@ export class Handle implements Disposable {
     return true;
   }
 
+  /** @internal Whether no other handle refers to the object, on any thread or in any message. */
+  get isOnlyHandle(): boolean {
+    return this.object?.handleCount === 1 && !this.object.state.isHeldElsewhere();
+  }
+
   /** @internal The object, if the handle is valid and has `rights`. `action` reads "cannot <action> a channel". */
   access(rights: number, action: string): KernelObject {
     const object = this.object;
-    if (object === null || (this.heldRights & rights) !== rights) throw this.refusal(rights, action);
+    if (object === null || (this.heldRights & rights) !== rights) throw this.accessError(rights, action);
     return object;
   }
 
-  /** @internal Hands the reference on to a new handle. `fate` reads "a handle that was <fate>". */
-  move(fate: string, rights: number = this.heldRights): this {
+  /** @internal Hands the reference on to a new handle. `reason` reads "a handle that was <reason>". */
+  move(reason: string, rights: number = this.heldRights): this {
     const object = this.access(Rights.NONE, "use");
-    tracker?.moving(this);
+    handleTracker?.moving(this);
     const successor = this.sibling(object, rights);
-    this.invalidate(object, fate);
+    this.invalidate(object, reason);
     return successor;
   }
 
@@ -159,16 +156,17 @@ export class Handle implements Disposable {
     return new (this.constructor as new (object: KernelObject, rights: number) => this)(object, rights);
   }
 
-  private invalidate(object: KernelObject, fate: string): void {
+  private invalidate(object: KernelObject, reason: string): void {
     this.object = null;
     this.heldRights = Rights.NONE;
-    this.fate = fate;
+    this.invalidReason = reason;
     object.handleCount--;
     object.cancelObservers(this);
   }
 
-  private refusal(rights: number, action: string): ZxError {
-    if (this.object === null) return new ZxError(Status.BAD_HANDLE, `cannot ${action} a handle that was ${this.fate}`);
+  private accessError(rights: number, action: string): ZxError {
+    if (this.object === null)
+      return new ZxError(Status.BAD_HANDLE, `cannot ${action} a handle that was ${this.invalidReason}`);
     const kind = objectTypeName(this.object.type);
     const missing = rightsName(rights & ~this.heldRights);
     return new ZxError(Status.ACCESS_DENIED, `cannot ${action} the ${kind}: its handle lacks ${missing}`);
@@ -184,6 +182,7 @@ export class PeeredHandle extends Handle {
     if (!object.state.signalPeer(clear | 0, set | 0)) {
       throw new ZxError(Status.PEER_CLOSED, "cannot signal a peer that has closed");
     }
+    object.state.localPeer()?.remote?.signalled?.(clear | 0, set | 0);
   }
 }
 

@@ -37,7 +37,7 @@ export function handleFor(object: KernelObject, rights: number): Handle {
 }
 
 /**
- * Makes a stand-in for an object that is not simulated, such as a job or a clock. It has a type, a koid, rights (by
+ * Makes a placeholder for an object that is not simulated, such as a job or a clock. It has a type, a koid, rights (by
  * default Zircon's for that type) and user signals, and does nothing else.
  */
 export function createOpaqueHandle(objectType: number, rights: number = defaultRights(objectType)): Handle {

@@ -1,32 +1,14 @@
-import type { KernelObject } from "../core/kernel-object.js";
+import { otherThreads } from "../core/hooks.js";
+import type { Blocker, KernelObject } from "../core/kernel-object.js";
 import { Status, ZxError } from "../core/status.js";
 import { now, type VirtualClock, virtualClock, waitClock } from "./clock.js";
 
-/** What a blocked thread is waiting for. */
-export interface Blocker {
-  /** The object that must change. */
-  readonly object: KernelObject;
-  /** The txid of the call that awaits its reply, or 0 for any other wait. */
-  readonly txid: number;
-  isDone(): boolean;
-}
-
-/** A loop, as a blocked thread sees it. One that is in the middle of a dispatch has no work and no timer. */
+/** A loop, as a blocked thread sees it. A loop in the middle of a callback reports no work and no timer. */
 export interface WorkSource {
   /** Runs one piece of ready work. False if there was none. */
   runWhileBlocked(): boolean;
   /** Milliseconds until the next timer; Infinity if there is none. */
   timeToNextTimer(): number;
-}
-
-/** The other threads, as a blocked thread sees them. */
-export interface OtherThreads {
-  /** Notifies the observers of whatever other threads have changed. */
-  poll(): void;
-  /** Whether a change by another thread could give this one work. */
-  canWake(): boolean;
-  /** Sleeps until another thread changes `blocker`'s object or an observed one, or `timeout` ms pass. */
-  sleep(blocker: Blocker, timeout: number, hasDeadline: boolean): void;
 }
 
 /** A blocking wait that nothing could ever end. */
@@ -40,17 +22,10 @@ export class DeadlockError extends ZxError {
   }
 }
 
-/** The loops of this thread that may have work. They enter and leave by themselves. */
+/** The loops of this thread that may have work. Each loop adds and removes itself. */
 export const workSources: Set<WorkSource> = new Set();
 
-let otherThreads: OtherThreads | undefined;
-
-/** Called once this thread shares objects with others. */
-export function attachOtherThreads(threads: OtherThreads): void {
-  otherThreads = threads;
-}
-
-/** For a loop that is run by hand, and so may give the host no turn in which to hear of other threads. */
+/** Takes in what other threads have changed. A loop that is run by hand needs this, as the host may get no turn. */
 export function pollOtherThreads(): void {
   otherThreads?.poll();
 }
@@ -81,7 +56,8 @@ export function block(blocker: Blocker, deadline: number): boolean {
     if (blocker.isDone()) break;
     if (!worked || step % BUSY_CHECK_INTERVAL === 0) refuseKnownDeadlock(blocker);
     const remaining = deadline === Infinity ? Infinity : deadline - waitClock().now();
-    if (remaining <= 0) return false;
+    // One last look: this thread may have lost its core since the one above.
+    if (remaining <= 0) return blocker.isDone();
     if (!worked) sleep(blocker, remaining);
   }
   return true;
@@ -99,16 +75,24 @@ function runReadyWork(blocker: Blocker): boolean {
 }
 
 function refuseKnownDeadlock({ object, txid }: Blocker): void {
-  const obstacle = txid === 0 ? undefined : object.state.localPeer()?.deadlockReason(txid);
-  if (obstacle !== undefined) throw new DeadlockError(obstacle);
+  const reason = txid === 0 ? undefined : object.state.localPeer()?.deadlockReason(txid);
+  if (reason !== undefined) throw new DeadlockError(reason);
+}
+
+/** Throws if a link holds the object's peer. A link needs this thread's event loop, which blocking stops. */
+export function refuseRemotePeer(object: KernelObject): void {
+  const remote = object.state.localPeer()?.remote;
+  if (remote !== undefined) throw new DeadlockError(remote.blockingReason);
 }
 
 function sleep(blocker: Blocker, remaining: number): void {
+  refuseRemotePeer(blocker.object);
   let timer = Infinity;
   for (const source of workSources) timer = Math.min(timer, source.timeToNextTimer());
   // A call that is sure to fail does so at once; any other wait may sit out its timeout.
-  const patient = blocker.txid === 0 && remaining !== Infinity;
-  if (timer === Infinity && !patient && !othersMayHelp(blocker)) throw new DeadlockError(explainSilence(blocker));
+  const sitsOutTimeout = blocker.txid === 0 && remaining !== Infinity;
+  if (timer === Infinity && !sitsOutTimeout && !othersMayHelp(blocker))
+    throw new DeadlockError(explainSilence(blocker));
   const timeout = Math.min(timer, remaining);
   const clock = virtualClock();
   if (clock === undefined || timeout === Infinity) sleepReally(blocker, timeout, remaining !== Infinity);
@@ -122,20 +106,21 @@ function sleepReally(blocker: Blocker, timeout: number, hasDeadline: boolean): v
 
 /** Jumps to a virtual timer or the deadline. Other threads and real timers need real time, which the clock follows. */
 function sleepVirtually(clock: VirtualClock, blocker: Blocker, timeout: number, isDeadline: boolean): void {
-  const mayJump = clock.timeToNextTimer() <= timeout ? !isRemote(blocker) : isDeadline && !othersMayHelp(blocker);
+  const mayJump =
+    clock.timeToNextTimer() <= timeout ? !isSharedWithOthers(blocker) : isDeadline && !othersMayHelp(blocker);
   const start = now();
   if (!mayJump) sleepReally(blocker, timeout, true);
   clock.skip(mayJump ? timeout : Math.min(timeout, now() - start));
 }
 
-function isRemote({ object }: Blocker): boolean {
+function isSharedWithOthers({ object }: Blocker): boolean {
   return object.state.isShared && object.state.localPeer() === undefined;
 }
 
 function othersMayHelp(blocker: Blocker): boolean {
-  if (isRemote(blocker)) return true;
+  if (isSharedWithOthers(blocker)) return true;
   const peer = blocker.object.state.localPeer();
-  // A message from elsewhere can run a handler here, but none that is not listening to the peer.
+  // Another thread can make a handler run here, which helps only if something here listens to the peer.
   return (peer === undefined || peer.isObserved) && otherThreads?.canWake() === true;
 }
 

@@ -1,10 +1,10 @@
-import { checkSignals, checkWaitOptions } from "../core/arguments.js";
-import type { KernelObject, Observer } from "../core/kernel-object.js";
+import { checkWaitOptions } from "../core/arguments.js";
 import { Rights } from "../core/rights.js";
 import { Status, ZxError } from "../core/status.js";
 import { onAbort } from "./abort.js";
 import { block, deadlineAfter } from "./blocking.js";
 import { waitClock } from "./clock.js";
+import { addWait, type Waitable } from "./wait-set.js";
 
 /** The limit on a wait. */
 export interface WaitOptions {
@@ -12,57 +12,12 @@ export interface WaitOptions {
   timeout?: number | undefined;
 }
 
-/** The part of a handle that a wait needs. */
-interface Waitable {
-  access(rights: number, action: string): KernelObject;
-}
-
-type Settle = (outcome: number | ZxError) => void;
-
-/** Settles once, when a wanted signal appears, even if it is cleared again at once. */
-class SignalObserver implements Observer {
-  readonly handle: Waitable;
-  readonly object: KernelObject;
-  previousObserver: Observer | null = null;
-  nextObserver: Observer | null = null;
-  private readonly wanted: number;
-  private settle: Settle | undefined;
-
-  constructor(handle: Waitable, wanted: number, settle: Settle) {
-    this.handle = handle;
-    this.object = handle.access(Rights.WAIT, "wait on");
-    checkSignals(wanted);
-    this.wanted = wanted;
-    this.settle = settle;
-    this.object.observe(this);
-  }
-
-  changed(): void {
-    const signals = this.object.state.signals();
-    if (signals & this.wanted) this.finish(signals >>> 0);
-  }
-
-  cancelled(): void {
-    const settle = this.settle;
-    this.settle = undefined;
-    settle?.(new ZxError(Status.CANCELED, "the handle was closed or moved during the wait"));
-  }
-
-  deadlockReason(): undefined {
-    return undefined;
-  }
-
-  finish(outcome: number | ZxError): void {
-    const settle = this.settle;
-    if (settle === undefined) return;
-    this.settle = undefined;
-    this.object.unobserve(this);
-    settle(outcome);
-  }
-}
-
 function timedOut(timeout: number | undefined): ZxError {
   return new ZxError(Status.TIMED_OUT, `no wanted signal came within ${timeout} ms`);
+}
+
+function handleGone(): ZxError {
+  return new ZxError(Status.CANCELED, "the handle was closed or moved during the wait");
 }
 
 export function waitForSignals(
@@ -75,26 +30,36 @@ export function waitForSignals(
     const { timeout, signal } = options ?? {};
     const deadline = deadlineAfter(timeout);
     const clock = waitClock();
+    const object = handle.access(Rights.WAIT, "wait on");
+    let isSettled = false;
     let stopTimer: (() => void) | undefined;
     let stopListening: (() => void) | undefined;
-    const abort = (): void =>
-      observer.finish(new ZxError(Status.CANCELED, "the wait was aborted", { cause: signal?.reason }));
-    const expire = (): void => {
-      // Host timers can fire early.
-      const remaining = deadline - clock.now();
-      if (remaining > 0) stopTimer = clock.startTimer(expire, remaining);
-      else observer.finish(timedOut(timeout));
-    };
-    const observer = new SignalObserver(handle, wanted, (outcome) => {
+    const finish = (outcome: number | ZxError): void => {
+      isSettled = true;
       stopTimer?.();
       stopListening?.();
       if (typeof outcome === "number") resolve(outcome);
       else reject(outcome);
-    });
+    };
+    const aborted = (): ZxError => new ZxError(Status.CANCELED, "the wait was aborted", { cause: signal?.reason });
+    if (signal?.aborted) throw aborted();
+    const wait = addWait(handle, wanted, (signals) => finish(signals ?? handleGone()));
+    if (isSettled) return;
+    const giveUp = (error: ZxError): void => {
+      wait.cancel();
+      finish(error);
+    };
+    const expire = (): void => {
+      // Another thread may have signalled in time while this one was too busy to hear of it.
+      object.waits?.changed();
+      if (isSettled) return;
+      // Host timers can fire early.
+      const remaining = deadline - clock.now();
+      if (remaining > 0) stopTimer = clock.startTimer(expire, remaining);
+      else giveUp(timedOut(timeout));
+    };
     if (deadline !== Infinity) stopTimer = clock.startTimer(expire, Math.max(0, deadline - clock.now()));
-    if (signal != null) stopListening = onAbort(signal, abort);
-    if (signal?.aborted) abort();
-    else observer.changed();
+    if (signal != null) stopListening = onAbort(signal, () => giveUp(aborted()));
   });
 }
 
@@ -102,19 +67,20 @@ export function waitForSignalsSync(handle: Waitable, wanted: number, options?: W
   checkWaitOptions(options);
   const timeout = options?.timeout;
   const deadline = deadlineAfter(timeout);
+  const object = handle.access(Rights.WAIT, "wait on");
   let outcome: number | ZxError | undefined;
-  const observer = new SignalObserver(handle, wanted, (settled) => {
-    outcome = settled;
+  const wait = addWait(handle, wanted, (signals) => {
+    outcome = signals ?? handleGone();
   });
   const isDone = (): boolean => {
-    if (outcome === undefined) observer.changed();
+    if (outcome === undefined) object.waits?.changed();
     return outcome !== undefined;
   };
   try {
-    block({ object: observer.object, txid: 0, isDone }, deadline);
+    block({ object, txid: 0, isDone }, deadline);
   } finally {
-    if (outcome === undefined) observer.finish(timedOut(timeout));
+    wait.cancel();
   }
   if (typeof outcome === "number") return outcome;
-  throw outcome;
+  throw outcome ?? timedOut(timeout);
 }

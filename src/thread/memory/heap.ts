@@ -1,7 +1,7 @@
 // Allocates shared memory, in transactions. Free neighbours merge, and are listed by the power of two of their size.
 import { Status, ZxError } from "../../channel/index.js";
 import { pushNode, removeNode } from "./list.js";
-import { describeLimit, FREE_LISTS, HEAP, HEAP_USED, LINE, loadWord, sharedWords } from "./memory.js";
+import { describeLimit, FREE_LISTS, HEAP, HEAP_USED, LINE, limitWords, loadWord, sharedWords } from "./memory.js";
 import { storeWithUndo } from "./transaction.js";
 
 // A block starts on a cache line. Its header lies before it, links included, so that filling it needs no journal.
@@ -21,22 +21,62 @@ export function formatHeap(): void {
   addFree(HEAP + LINE, sharedWords.length - HEAP - LINE);
 }
 
-/** A block of at least `count` words, which are not zeroed. */
-export function allocate(count: number): number {
-  const block = tryAllocate(count);
-  if (block !== 0) return block;
-  throw new ZxError(
-    Status.NO_MEMORY,
-    `out of shared memory: no room for ${count * 4} bytes with ${loadWord(HEAP_USED) * 4} in use. ` +
-      `The limit for all threads is ${describeLimit()}; setSharedMemoryLimit changes it`,
-  );
+/** Shared memory has no room for an allocation. */
+export class OutOfMemoryError extends ZxError {
+  /** The words that were asked for. */
+  declare readonly words: number;
 }
 
-/** As `allocate`, but gives 0 if there is no room. */
-export function tryAllocate(count: number): number {
+export function outOfMemory(words: number): OutOfMemoryError {
+  const isFragmented = fitsLimit(words + LINE);
+  const error = new OutOfMemoryError(
+    Status.NO_MEMORY,
+    `out of shared memory: no room for ${words * 4} bytes with ${loadWord(HEAP_USED) * 4} in use` +
+      `${isFragmented ? ", as the rest is fragmented into very small gaps" : ""}. ` +
+      `The limit for all threads is ${describeLimit()}; setSharedMemoryLimit changes it`,
+  );
+  return Object.defineProperty(error, "words", { value: words });
+}
+
+/** Throws unless `words` more can be in use. */
+export function checkLimit(words: number): void {
+  if (!fitsLimit(words)) throw outOfMemory(words);
+}
+
+/** Counts memory outside the heap against the limit. A negative count gives it back. */
+export function charge(words: number): void {
+  checkLimit(words);
+  storeWithUndo(HEAP_USED, loadWord(HEAP_USED) + words);
+}
+
+/** A block of at least `count` words, which are not zeroed. */
+export function allocate(count: number): number {
+  const block = tryAllocate(count, true);
+  if (block === 0) throw outOfMemory(count);
+  return block;
+}
+
+/** As `allocate`, but gives 0 if it finds no room. Unless `isThorough`, it may overlook a gap that only just fits. */
+export function tryAllocate(count: number, isThorough = false): number {
   const size = (count + BLOCK_HEADER + LINE - 1) & -LINE;
-  const block = findFree(size);
-  if (block === 0) return 0;
+  const block = fitsLimit(size) ? findFree(size, isThorough) : 0;
+  return block === 0 ? 0 : take(block, size);
+}
+
+/** The whole of one of the largest free blocks, or 0. */
+export function allocateAny(): number {
+  let list = FREE_LISTS + LIST_COUNT - 1;
+  while (list > FREE_LISTS && loadWord(list) === 0) list--;
+  const block = loadWord(list);
+  return block !== 0 && fitsLimit(sizeOf(block)) ? take(block, sizeOf(block)) : 0;
+}
+
+function fitsLimit(words: number): boolean {
+  return loadWord(HEAP_USED) + words <= limitWords;
+}
+
+/** Puts the first `size` words of a free block in use. */
+function take(block: number, size: number): number {
   const rest = sizeOf(block) - size;
   removeNode(block, FREE_LINK);
   storeWithUndo(block + SIZE, size);
@@ -91,20 +131,19 @@ function addFree(block: number, size: number): void {
   pushNode(listFor(size), block, FREE_LINK);
 }
 
-function findFree(size: number): number {
+/** With `isThorough`, tries every block that might fit. Otherwise the search takes constant time. */
+function findFree(size: number, isThorough: boolean): number {
   const list = listFor(size);
   let block = firstFit(list, size, QUICK_TRIES);
   for (let larger = list + 1; block === 0 && larger < FREE_LISTS + LIST_COUNT; larger++) block = loadWord(larger);
-  return block === 0 ? firstFit(list, size, Infinity) : block;
+  return block === 0 && isThorough ? firstFit(list, size, Infinity) : block;
 }
 
 function firstFit(list: number, size: number, tries: number): number {
-  for (
-    let block = loadWord(list), tried = 0;
-    block !== 0 && tried < tries;
-    block = loadWord(block + FREE_LINK), tried++
-  ) {
+  let block = loadWord(list);
+  for (let tried = 0; block !== 0 && tried < tries; tried++) {
     if (sizeOf(block) >= size) return block;
+    block = loadWord(block + FREE_LINK);
   }
   return 0;
 }

@@ -1,4 +1,4 @@
-// The one buffer that all threads share; docs/threads.md has the protocol. An address counts 32-bit words, and 0 is none.
+// The one buffer that all threads share; docs/shared-memory.md has the protocol. An address counts 32-bit words, and 0 is none.
 import { Status, ZxError } from "../../channel/index.js";
 
 /** Words in a cache line. What different threads write often is kept a line apart. */
@@ -10,9 +10,15 @@ export const UNDO_LENGTH: number = LOCK + 1;
 export const REDO_LENGTH: number = LOCK + 2;
 export const IS_COMMITTED: number = LOCK + 3;
 
-// The heap's books.
+// The heap's count of words in use, and its lists of free blocks.
 export const HEAP_USED: number = 2 * LINE;
-export const FREE_LISTS: number = HEAP_USED + 1;
+/** The part of HEAP_USED that reading messages will free. */
+export const UNREAD_WORDS: number = HEAP_USED + 1;
+/** The fewest free words that a waiting writer needs, or 0. */
+export const WANTED_WORDS: number = HEAP_USED + 2;
+/** Changes whenever the writers that wait for memory are woken. */
+export const MEMORY_EPOCH: number = HEAP_USED + 3;
+export const FREE_LISTS: number = HEAP_USED + 4;
 
 // What all threads have in common.
 export const LAST_SERIAL: number = 4 * LINE;
@@ -20,10 +26,11 @@ export const HIGHEST_THREAD: number = LAST_SERIAL + 1;
 export const IDLE_EPOCH: number = LAST_SERIAL + 2;
 export const SUPERVISOR_FAILED: number = LAST_SERIAL + 3;
 
-// The largest transaction sends 64 handles, and takes under a quarter of each log.
+// The redo log is fullest when all threads hold both ends of a socket, and the undo log when one of the longest chains
+// replaces another. Each log has twice the room that this takes.
 export const REDO_LOG: number = 5 * LINE;
-export const UNDO_LOG: number = REDO_LOG + 1024;
-const THREAD_TABLE = UNDO_LOG + 16384;
+export const UNDO_LOG: number = REDO_LOG + 2 ** 13;
+const THREAD_TABLE = UNDO_LOG + 2 ** 18;
 
 /** Threads go by their index in the table. The root is the one that made the memory. */
 export const ROOT = 1;
@@ -39,6 +46,8 @@ export const HEAP: number = THREAD_TABLE + THREAD_COUNT * THREAD_WORDS;
 const MIB = 2 ** 20;
 const MAX_LIMIT = 2048 * MIB;
 let limit = 1024 * MIB;
+/** The limit, as the heap counts it. */
+export let limitWords: number = limit / 4;
 
 export let sharedWords: Int32Array<SharedArrayBuffer>;
 export let bytes: Uint8Array<SharedArrayBuffer>;
@@ -55,8 +64,8 @@ export function createMemory(): SharedArrayBuffer {
   try {
     return new SharedArrayBuffer((HEAP + LINE) * 4 + limit);
   } catch (cause) {
-    const problem = `cannot reserve ${describeLimit()} of shared memory: ask for less with setSharedMemoryLimit`;
-    throw new ZxError(Status.NO_MEMORY, problem, { cause });
+    const message = `cannot reserve ${describeLimit()} of shared memory: ask for less with setSharedMemoryLimit`;
+    throw new ZxError(Status.NO_MEMORY, message, { cause });
   }
 }
 
@@ -65,6 +74,7 @@ export function attachMemory(buffer: SharedArrayBuffer, thread: number): void {
   bytes = new Uint8Array(buffer);
   doubles = new Float64Array(buffer);
   limit = buffer.byteLength - (HEAP + LINE) * 4;
+  limitWords = limit / 4;
   currentThread = thread;
 }
 
@@ -82,8 +92,9 @@ export function setSharedMemoryLimit(byteCount: number): void {
   if (typeof byteCount !== "number" || !(byteCount > 0 && byteCount <= MAX_LIMIT)) {
     throw new ZxError(Status.INVALID_ARGS, `the limit must be from 1 byte to 2 GiB, not ${String(byteCount)}`);
   }
-  if (currentThread !== 0)
+  if (currentThread !== 0) {
     throw new ZxError(Status.BAD_STATE, "the shared memory limit is fixed once a thread has been spawned");
+  }
   limit = Math.ceil(byteCount / MIB) * MIB;
 }
 

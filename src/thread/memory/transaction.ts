@@ -1,5 +1,5 @@
 // One lock guards shared memory. A thread can be stopped between any two statements, so the lock names its owner, and
-// a journal lets another thread take back or finish what the owner was doing.
+// a journal lets another thread undo or finish what the owner was doing.
 import { now } from "../../channel/index.js";
 import {
   currentThread,
@@ -18,12 +18,12 @@ import {
 const CONTENDED = 1 << 16;
 const SPINS = 200;
 /** A thread can die between unlocking and waking the next, so nobody sleeps on the lock for longer. */
-const NAP_MS = 2;
+const MAX_SLEEP_MS = 2;
 
 /** Thrown to the supervisor, which must not wait for long: the owner may be a dead thread that it has yet to hear of. */
 export class LockBusy extends Error {}
 
-/** Runs `body` under the lock. All of its `set`s and `publish`es take effect, or none if it throws or is stopped. */
+/** Runs `body` under the lock. All of its journalled stores take effect, or none if it throws or is stopped. */
 export function transact<T>(body: () => T): T {
   if (Atomics.compareExchange(sharedWords, LOCK, 0, currentThread) !== 0) waitForLock();
   try {
@@ -35,7 +35,7 @@ export function transact<T>(body: () => T): T {
   }
 }
 
-/** Writes a word that other threads read only under the lock. A block allocated in this transaction needs no `set`. */
+/** Writes a word that other threads read only under the lock. A block from this transaction takes plain stores. */
 export function storeWithUndo(address: number, value: number): void {
   const length = loadWord(UNDO_LENGTH);
   sharedWords[UNDO_LOG + length] = address;
@@ -61,11 +61,13 @@ export function recoverLockFrom(thread: number): void {
 function finish(): void {
   if (loadWord(IS_COMMITTED) === 1) {
     const end = REDO_LOG + loadWord(REDO_LENGTH);
-    for (let entry = REDO_LOG; entry < end; entry += 2)
+    for (let entry = REDO_LOG; entry < end; entry += 2) {
       Atomics.store(sharedWords, loadWord(entry), loadWord(entry + 1));
+    }
   } else {
-    for (let entry = UNDO_LOG + loadWord(UNDO_LENGTH) - 2; entry >= UNDO_LOG; entry -= 2)
+    for (let entry = UNDO_LOG + loadWord(UNDO_LENGTH) - 2; entry >= UNDO_LOG; entry -= 2) {
       sharedWords[loadWord(entry)] = loadWord(entry + 1);
+    }
   }
   sharedWords[UNDO_LENGTH] = 0;
   sharedWords[REDO_LENGTH] = 0;
@@ -77,15 +79,15 @@ function waitForLock(): void {
   // Transactions do not nest, so this thread holds the lock only if a stack overflow cut `finish` short.
   recoverLockFrom(currentThread);
   for (let spin = 0; spin < SPINS; spin++) {
-    if (Atomics.load(sharedWords, LOCK) === 0 && Atomics.compareExchange(sharedWords, LOCK, 0, currentThread) === 0)
-      return;
+    if (Atomics.load(sharedWords, LOCK) !== 0) continue;
+    if (Atomics.compareExchange(sharedWords, LOCK, 0, currentThread) === 0) return;
   }
-  const deadline = currentThread === SUPERVISOR ? now() + NAP_MS : Infinity;
+  const deadline = currentThread === SUPERVISOR ? now() + MAX_SLEEP_MS : Infinity;
   for (;;) {
     const held = Atomics.compareExchange(sharedWords, LOCK, 0, currentThread | CONTENDED);
     if (held === 0) return;
     if (now() > deadline) throw new LockBusy();
     Atomics.compareExchange(sharedWords, LOCK, held, held | CONTENDED);
-    Atomics.wait(sharedWords, LOCK, held | CONTENDED, NAP_MS);
+    Atomics.wait(sharedWords, LOCK, held | CONTENDED, MAX_SLEEP_MS);
   }
 }

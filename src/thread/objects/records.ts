@@ -2,15 +2,16 @@
 import { type KernelObject, ObjectType } from "../../channel/index.js";
 import { allocate, free } from "../memory/heap.js";
 import { pushNode, removeNode } from "../memory/list.js";
-import { doubles, LINE, loadWord, sharedWords, threadRecord } from "../memory/memory.js";
+import { currentThread, doubles, LINE, loadWord, ROOT, sharedWords, threadRecord } from "../memory/memory.js";
+import { countUnread, endMemoryWait } from "../memory/pressure.js";
 import { storeAfterCommit, storeWithUndo, transact } from "../memory/transaction.js";
-import { noteFor } from "../wake/doorbell.js";
-import { notifyThread } from "../wake/held-objects.js";
-import { HELD_REFERENCES } from "../wake/thread-table.js";
+import { EVERYTHING, noteFor } from "../wake/doorbell.js";
+import { heldObjects, notifyThread } from "../wake/held-objects.js";
+import { claimedThreads, HELD_REFERENCES } from "../wake/thread-table.js";
 
 // An object's record. The two records of a pair lie in one block, which lasts until both have closed.
 const RECORD_WORDS: number = 2 * LINE;
-const KOID = 0;
+export const KOID = 0;
 const RELATED_KOID = 2;
 export const TYPE = 4;
 /** The user signals and PEER_CLOSED. */
@@ -20,10 +21,12 @@ export const REFERENCE_COUNT = 7;
 const HOLDERS = 8;
 /** The thread that holds a channel end, or 0 while it is in a message. Writers read it without the lock. */
 export const OWNER = 9;
-/** The one block that a socket, FIFO, VMO or channel end keeps its contents in now, or 0. */
+/** A socket's or FIFO's chain, a VMO's block, or the segment that a channel end reads now; or 0. */
 export const CONTENTS = 10;
+/** For a VMO that is the body of a large message: the words that its reader will free. */
+const BODY_WORDS = 11;
 /** From here on the words depend on the type. */
-export const DETAILS = 11;
+export const DETAILS = 12;
 
 // A reference.
 const RECORD = 0;
@@ -31,7 +34,9 @@ const THREAD = 1;
 const RIGHTS = 2;
 const HOLDER_LINK = 3;
 const THREAD_LINK = 5;
-const REFERENCE_WORDS = 7;
+/** The signals that were asserted since the holder last looked. Its thread reads this word without the lock. */
+const PULSES = 7;
+const REFERENCE_WORDS = 8;
 
 /** Makes a record for `object`, followed by one for its peer if it is one of a pair. */
 export function createRecord(object: KernelObject): number {
@@ -43,6 +48,21 @@ export function createRecord(object: KernelObject): number {
   identify(record, object.type, object.koid, object.relatedKoid, peer);
   if (isPair) identify(peer, object.type, object.relatedKoid, object.koid, record);
   return record;
+}
+
+/** In a transaction: frees a record and its peer's, whose contents have been freed. */
+export function freeRecords(record: number): void {
+  const peer = loadWord(record + PEER);
+  // The supervisor tells by the koid whether a mapped VMO still exists.
+  storeAfterCommit(record + KOID, 0);
+  storeAfterCommit(record + KOID + 1, 0);
+  free(peer === 0 ? record : Math.min(record, peer));
+}
+
+/** In a transaction: counts a VMO among the memory that readers will free, until it is freed itself. */
+export function countAsBody(record: number, words: number): void {
+  countUnread(words - loadWord(record + BODY_WORDS));
+  storeWithUndo(record + BODY_WORDS, words);
 }
 
 function identify(record: number, type: number, koid: number, relatedKoid: number, peer: number): void {
@@ -61,15 +81,18 @@ export function createReference(record: number): number {
   const reference = allocate(REFERENCE_WORDS);
   sharedWords[reference + RECORD] = record;
   sharedWords[reference + THREAD] = 0;
+  sharedWords[reference + PULSES] = 0;
   storeWithUndo(record + REFERENCE_COUNT, loadWord(record + REFERENCE_COUNT) + 1);
   return reference;
 }
 
-export function destroyReference(reference: number): void {
+/** Gives the number of references that the object has left. */
+export function destroyReference(reference: number): number {
   const record = recordOf(reference);
   moveReference(reference, 0);
   storeWithUndo(record + REFERENCE_COUNT, loadWord(record + REFERENCE_COUNT) - 1);
   free(reference);
+  return loadWord(record + REFERENCE_COUNT);
 }
 
 /** Gives a reference to a thread, or with 0 to a message. */
@@ -91,7 +114,7 @@ export function recordOf(reference: number): number {
   return loadWord(reference + RECORD);
 }
 
-/** The rights of the handle that a reference on its way will become. */
+/** The rights of the handle that a reference in a message will become. */
 export function rightsOf(reference: number): number {
   return loadWord(reference + RIGHTS) >>> 0;
 }
@@ -105,19 +128,45 @@ export function anyReferenceOf(thread: number): number {
   return loadWord(threadRecord(thread) + HELD_REFERENCES);
 }
 
+/** Gives the signals that were asserted since the last call for this reference, which this thread holds. */
+export function takePulses(reference: number): number {
+  if (Atomics.load(sharedWords, reference + PULSES) === 0) return 0;
+  return transact(() => {
+    storeAfterCommit(reference + PULSES, 0);
+    return loadWord(reference + PULSES);
+  });
+}
+
 /** Pairs of a note and the thread to ring it for. */
 const pendingNotes: number[] = [];
 
-/** Inside `change`: has every thread that holds the object told, once the lock is free. */
-export function notifyHoldersAfterCommit(record: number): void {
+/**
+ * Inside `transactAndNotify`, after the change: has every thread that holds the object told, once the lock is free.
+ * Their waits see the `asserted` signals even if those are cleared again before the threads look.
+ */
+export function notifyHoldersAfterCommit(record: number, asserted: number): void {
   for (let holder = loadWord(record + HOLDERS); holder !== 0; holder = loadWord(holder + HOLDER_LINK)) {
+    const pulses = loadWord(holder + PULSES);
+    if (asserted & ~pulses) storeAfterCommit(holder + PULSES, pulses | asserted);
     pendingNotes.push(noteFor(record), loadWord(holder + THREAD));
   }
 }
 
-/** A transaction that may `announce`. */
+/** A transaction that may call `notifyHoldersAfterCommit`, or free memory that a writer waits for. */
 export function transactAndNotify<T>(body: () => T): T {
-  const result = transact(body);
+  let hasFreedEnough = false;
+  const result = transact(() => {
+    const value = body();
+    hasFreedEnough = endMemoryWait();
+    return value;
+  });
   while (pendingNotes.length > 0) notifyThread(pendingNotes.pop() as number, pendingNotes.pop() as number);
+  if (hasFreedEnough) notifyEverything();
   return result;
+}
+
+/** Nobody lists the writers that wait for memory, since that is rare. */
+function notifyEverything(): void {
+  for (const thread of [ROOT, ...claimedThreads()]) if (thread !== currentThread) notifyThread(thread, EVERYTHING);
+  for (const object of heldObjects()) object.notify();
 }

@@ -1,13 +1,19 @@
 // Closes shared objects, in steps that each leave memory whole. If the closer dies, the supervisor starts again.
-import { ObjectType, Signals } from "../../channel/index.js";
+import { type CloseCause, currentCloseCause, ObjectType, Signals, withCloseCause } from "../../channel/index.js";
+import { uncacheBuffer } from "../memory/buffer-cache.js";
+import { dropBuffer, dropDeadBuffers } from "../memory/buffer-store.js";
+import { freeChain } from "../memory/chain.js";
 import { free } from "../memory/heap.js";
 import { loadWord } from "../memory/memory.js";
-import { storeAfterCommit, storeWithUndo, transact } from "../memory/transaction.js";
-import { takeMessage } from "./queue.js";
+import { storeAfterCommit, storeWithUndo } from "../memory/transaction.js";
+import { tryStoreCloseCause } from "./close-cause.js";
+import { CLOSE_CAUSE, takeMessage } from "./queue.js";
 import {
   anyReferenceOf,
   CONTENTS,
   destroyReference,
+  freeRecords,
+  koidsOf,
   notifyHoldersAfterCommit,
   PEER,
   REFERENCE_COUNT,
@@ -16,49 +22,81 @@ import {
   TYPE,
   transactAndNotify,
 } from "./records.js";
+import { freeVmoContents } from "./vmo-record.js";
 
 /** Gives up a reference that `thread` holds. The last one closes the object, and the handles in its unread messages. */
 export function release(reference: number, thread: number): void {
-  // A list, since channels can nest deeper than the stack.
-  const doomed = [reference];
-  for (let next = doomed.pop(); next !== undefined; next = doomed.pop()) releaseOne(next, thread, doomed);
-}
-
-/** Closes all that a thread holds. It must not be running. */
-export function releaseAll(thread: number): void {
-  for (let reference = anyReferenceOf(thread); reference !== 0; reference = anyReferenceOf(thread)) {
-    release(reference, thread);
+  // Recursion would not do, since channels can nest deeper than the stack.
+  const toRelease = [reference];
+  for (let next = toRelease.pop(); next !== undefined; next = toRelease.pop()) {
+    const type = loadWord(recordOf(next) + TYPE);
+    if (type === ObjectType.CHANNEL) closeChannel(next, thread, toRelease);
+    else if (type === ObjectType.VMO) releaseVmo(next);
+    else releaseOther(next);
   }
 }
 
-function releaseOne(reference: number, thread: number, doomed: number[]): void {
-  const record = recordOf(reference);
-  if (loadWord(record + TYPE) === ObjectType.CHANNEL) closeChannel(reference, thread, doomed);
-  else transactAndNotify(() => releasePlain(reference));
+/** Closes all that a thread holds. The thread must not be running. The peers of its channel ends learn the cause. */
+export function releaseAll(thread: number, cause?: CloseCause): void {
+  withCloseCause(cause, () => {
+    for (let reference = anyReferenceOf(thread); reference !== 0; reference = anyReferenceOf(thread)) {
+      release(reference, thread);
+    }
+  });
+  dropDeadBuffers();
 }
 
-function releasePlain(reference: number): void {
+function releaseVmo(reference: number): void {
   const record = recordOf(reference);
-  destroyReference(reference);
-  if (loadWord(record + REFERENCE_COUNT) > 0) return;
-  free(loadWord(record + CONTENTS));
-  storeWithUndo(record + CONTENTS, 0);
-  if (hasOpenPeer(record)) tellPeer(record);
-  else freeRecords(record);
+  const [koid] = koidsOf(record);
+  const hadOwnBuffer = transactAndNotify(() => {
+    if (destroyReference(reference) > 0) return false;
+    const hasOwnBuffer = freeVmoContents(record);
+    freeRecords(record);
+    return hasOwnBuffer;
+  });
+  if (!hadOwnBuffer) return;
+  uncacheBuffer(koid);
+  dropBuffer(koid);
 }
 
-/** A channel end has only the one reference. */
-function closeChannel(reference: number, thread: number, doomed: number[]): void {
+/** Of these objects, only a socket or FIFO end has contents. */
+function releaseOther(reference: number): void {
+  const record = recordOf(reference);
+  transactAndNotify(() => {
+    if (destroyReference(reference) > 0) return;
+    freeChain(loadWord(record + CONTENTS));
+    storeWithUndo(record + CONTENTS, 0);
+    if (hasOpenPeer(record)) assertPeerClosed(loadWord(record + PEER));
+    else freeRecords(record);
+  });
+}
+
+/** A channel end has only the one reference. The references in its unread messages are added to `toRelease`. */
+function closeChannel(reference: number, thread: number, toRelease: number[]): void {
   const end = recordOf(reference);
-  // From here on the peer adds nothing that needs the lock, so no parcel or segment is missed.
-  transactAndNotify(() => tellPeer(end));
-  for (let packet = takeMessage(end, thread, doomed); packet !== null; packet = takeMessage(end, thread, doomed)) {
+  const peer = loadWord(end + PEER);
+  // A closer that died halfway may have told the peer already, which then reads the cause without the lock.
+  const isNews = (): boolean => hasOpenPeer(end) && (loadWord(peer + SIGNALS) & Signals.PEER_CLOSED) === 0;
+  if (currentCloseCause !== undefined) tryStoreCloseCause(peer, currentCloseCause, isNews);
+  // From here on the peer adds nothing that needs the lock, so no message block or segment is missed.
+  transactAndNotify(() => assertPeerClosed(peer));
+  for (
+    let packet = takeMessage(end, thread, toRelease);
+    packet !== null;
+    packet = takeMessage(end, thread, toRelease)
+  ) {
     packet.release();
   }
-  transact(() => {
+  transactAndNotify(() => {
     destroyReference(reference);
+    freeChain(loadWord(end + CLOSE_CAUSE));
+    storeWithUndo(end + CLOSE_CAUSE, 0);
     // The last segment outlasts its reader, since the peer may be writing to it at this moment.
-    if (!hasOpenPeer(end)) freeRecords(end);
+    if (hasOpenPeer(end)) return;
+    free(loadWord(end + CONTENTS));
+    free(loadWord(peer + CONTENTS));
+    freeRecords(end);
   });
 }
 
@@ -67,15 +105,7 @@ function hasOpenPeer(record: number): boolean {
   return peer !== 0 && loadWord(peer + REFERENCE_COUNT) > 0;
 }
 
-function tellPeer(record: number): void {
-  const peer = loadWord(record + PEER);
-  storeAfterCommit(peer + SIGNALS, loadWord(peer + SIGNALS) | Signals.PEER_CLOSED);
-  notifyHoldersAfterCommit(peer);
-}
-
-function freeRecords(record: number): void {
-  const peer = loadWord(record + PEER);
-  free(loadWord(record + CONTENTS));
-  if (peer !== 0) free(loadWord(peer + CONTENTS));
-  free(peer === 0 ? record : Math.min(record, peer));
+function assertPeerClosed(record: number): void {
+  storeAfterCommit(record + SIGNALS, loadWord(record + SIGNALS) | Signals.PEER_CLOSED);
+  notifyHoldersAfterCommit(record, 0);
 }

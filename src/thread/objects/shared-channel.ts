@@ -1,73 +1,100 @@
 import {
+  admits,
   type ChannelState,
-  discardQueue,
-  findWaitingCall,
+  deliverReply,
   type Handle,
   type KernelObject,
-  MESSAGE_OVERHEAD,
+  type LocalChannelState,
+  NoRoomError,
   type Packet,
+  PacketList,
   queueFullError,
+  ROOM,
   Signals,
+  type VmoState,
+  wakeLevel,
 } from "../../channel/index.js";
+import { OutOfMemoryError } from "../memory/heap.js";
 import { currentThread, loadWord, sharedWords } from "../memory/memory.js";
+import { isMemoryShort, memoryEpoch, requestMemory } from "../memory/pressure.js";
 import { transact } from "../memory/transaction.js";
 import { noteFor } from "../wake/doorbell.js";
 import { heldObject, notifyThread } from "../wake/held-objects.js";
-import { packParcel } from "./message-block.js";
+import { loadCloseCause } from "./close-cause.js";
+import { createMessageBlock, paddedWords } from "./message-block.js";
 import {
+  appendBlock,
   appendInNewSegment,
-  appendParcel,
+  COST_READ,
+  COST_WRITTEN,
+  COUNT_READ,
+  COUNT_WRITTEN,
   hasMessage,
   MAX_INLINE_BYTES,
   QUEUE_LIMIT,
-  TOTAL_READ,
-  TOTAL_WRITTEN,
   takeMessage,
   tryAppend,
+  WAKE_WRITER_AT,
+  WRITER_WAITS,
 } from "./queue.js";
 import { OWNER, SIGNALS } from "./records.js";
 import { SharedState } from "./shared-state.js";
 
-/** Turns handles into references and back. */
-export interface Courier {
+/** Moves handles between this thread and shared memory. transfer.ts provides it, and also imports this file. */
+export interface HandleTransfer {
   /** Calls `deliver` in a transaction, with references to the handles' objects, unless `isRefused` there. */
   send(handles: readonly Handle[], deliver: (references: number[]) => void, isRefused: () => boolean): boolean;
   receive(reference: number): Handle;
+  /** Moves a local object into shared memory. It stays with this thread. */
+  share(object: KernelObject): void;
 }
 
 const NO_HANDLES: readonly Handle[] = [];
 /** The references of the message that is being read. */
-const arrivals: number[] = [];
+const receivedReferences: number[] = [];
+/** What a write may need besides the allocation that failed and the message's bytes: records, references, a segment. */
+const WRITE_OVERHEAD_WORDS = 8192;
 
 /** A channel end whose messages pass through shared memory. */
 export class SharedChannelState extends SharedState implements ChannelState {
+  readonly queueLimit: number;
   /**
    * Unread messages on this thread's heap, which come before the shared ones: those from before the channel was
-   * shared, and those that a blocking call passed over.
+   * shared, those that a blocking call passed over, and those that were put back.
    */
-  private backlog: Packet | null = null;
-  private backlogTail: Packet | null = null;
-  private readonly courier: Courier;
-  private readonly queueLimit: number;
+  backlog: PacketList = new PacketList();
+  private readonly transfer: HandleTransfer;
   private readonly peerNote: number;
-  /** The peer's TOTAL_READ when last looked at. Looking for each message would fight over its cache line. */
-  private peerRead: number;
+  /** The peer's COST_READ when last looked at. Looking for each message would fight over its cache line. */
+  private peerCostRead: number;
+  private isWatchingRoom = false;
+  private roomSignal = 0;
+  /** Set by a write that ran out of shared memory, for `watchRoom`: the epoch that it waits out, or "queue". */
+  private shortage: number | "queue" | undefined = undefined;
 
-  constructor(object: KernelObject, reference: number, courier: Courier) {
+  constructor(object: KernelObject, reference: number, transfer: HandleTransfer) {
     super(object, reference);
-    this.courier = courier;
+    this.transfer = transfer;
     this.queueLimit = loadWord(this.record + QUEUE_LIMIT);
     this.peerNote = noteFor(this.peer);
-    this.peerRead = Atomics.load(sharedWords, this.peer + TOTAL_READ);
+    this.peerCostRead = Atomics.load(sharedWords, this.peer + COST_READ);
+  }
+
+  /** Takes the unread messages from the state that the end had before it was shared. */
+  takeOver(local: LocalChannelState): void {
+    this.backlog = local.queue;
+    // A writer that waits for room tries again, and then watches the shared queue.
+    if (local.watchesRoom) this.roomSignal = ROOM;
   }
 
   override signals(): number {
-    // Looked at first, so that PEER_CLOSED never shows without the messages that came before it.
+    // The signals are read first, so that PEER_CLOSED never shows without the messages that came before it.
     const signals = Atomics.load(sharedWords, this.record + SIGNALS);
     const isCalling = this.object.calls !== null;
-    if (isCalling) this.collectReplies();
-    const readable = this.backlog !== null || (!isCalling && hasMessage(this.record)) ? Signals.READABLE : 0;
-    return signals | readable | (signals & Signals.PEER_CLOSED ? 0 : Signals.WRITABLE);
+    if (isCalling) this.collectMessages();
+    if (this.isWatchingRoom) this.lookForRoom();
+    const readable = !this.backlog.isEmpty || (!isCalling && hasMessage(this.record)) ? Signals.READABLE : 0;
+    return signals | this.roomSignal | readable | (signals & Signals.PEER_CLOSED ? 0 : Signals.WRITABLE);
   }
 
   override localPeer(): KernelObject | undefined {
@@ -78,91 +105,159 @@ export class SharedChannelState extends SharedState implements ChannelState {
 
   write(packet: Packet): boolean {
     if (this.peerClosed) return false;
-    const written = (loadWord(this.record + TOTAL_WRITTEN) + packet.length + MESSAGE_OVERHEAD) | 0;
-    if (((written - this.peerRead) | 0) > this.queueLimit) {
-      this.peerRead = Atomics.load(sharedWords, this.peer + TOTAL_READ);
-      if (((written - this.peerRead) | 0) > this.queueLimit) throw queueFullError(this.queueLimit);
-    }
+    const { cost } = packet;
+    if (!packet.ignoresLimit && !this.fitsLimit(cost)) throw queueFullError(this.queueLimit);
     const isSmall = packet.handles === null && packet.length <= MAX_INLINE_BYTES;
-    if (!(isSmall ? tryAppend(this.record, packet) || this.extendQueue(packet) : this.sendParcel(packet))) return false;
-    sharedWords[this.record + TOTAL_WRITTEN] = written;
+    if (!(isSmall && tryAppend(this.record, packet)) && !this.writeWithLock(packet, isSmall)) return false;
+    sharedWords[this.record + COST_WRITTEN] = loadWord(this.record + COST_WRITTEN) + cost;
+    sharedWords[this.record + COUNT_WRITTEN] = loadWord(this.record + COUNT_WRITTEN) + 1;
     packet.release();
-    // Read after the append: a thread that takes the end later than this will find the message by itself.
-    const reader = Atomics.load(sharedWords, this.peer + OWNER);
-    if (reader !== 0) notifyThread(reader, this.peerNote);
+    this.notifyPeer();
     return true;
   }
 
-  hasRoomFor(length: number): boolean {
-    const unread = (loadWord(this.record + TOTAL_WRITTEN) - Atomics.load(sharedWords, this.peer + TOTAL_READ)) | 0;
-    return this.peerClosed || unread + length + MESSAGE_OVERHEAD <= this.queueLimit;
+  hasRoomFor(cost: number): boolean {
+    return isMemoryShort(cost) ? this.unreadCost() === 0 : this.fitsLimit(cost);
+  }
+
+  watchRoom(cost: number): void {
+    const unread = this.unreadCost();
+    const level = wakeLevel(unread, cost, this.queueLimit);
+    this.roomSignal = 0;
+    this.isWatchingRoom = true;
+    sharedWords[this.peer + WAKE_WRITER_AT] = loadWord(this.record + COST_WRITTEN) - level;
+    Atomics.store(sharedWords, this.peer + WRITER_WAITS, 1);
+    // The queue is looked at after the flag is set, since a read just before that tells nobody.
+    const hasDrained = this.unreadCost() <= level && (unread > 0 || typeof this.shortage !== "number");
+    if (hasDrained || (this.shortage === undefined && this.hasRoomFor(cost))) this.assertRoom();
+    else this.lookForRoom();
+    if (!this.isWatchingRoom) this.object.notify();
+  }
+
+  unreadCost(): number {
+    this.peerCostRead = Atomics.load(sharedWords, this.peer + COST_READ);
+    return this.peerClosed ? 0 : (loadWord(this.record + COST_WRITTEN) - this.peerCostRead) | 0;
+  }
+
+  unreadCount(): number {
+    if (this.peerClosed) return 0;
+    return (loadWord(this.record + COUNT_WRITTEN) - Atomics.load(sharedWords, this.peer + COUNT_READ)) | 0;
   }
 
   read(): Packet | null {
     const isCalling = this.object.calls !== null;
-    if (isCalling) this.collectReplies();
-    const packet = this.shiftBacklog() ?? (isCalling ? null : this.take());
-    if (packet !== null) this.countAsRead(packet);
+    if (isCalling) this.collectMessages();
+    const packet = this.backlog.shift() ?? (isCalling ? null : this.take());
+    if (packet === null) return null;
+    // A wait for READABLE must end, though the doorbell may only be answered when the message is gone.
+    this.object.waits?.assert(Signals.READABLE);
+    this.countAsRead(packet.cost, 1);
     return packet;
   }
 
-  collectReplies(): void {
+  putBack(packet: Packet): void {
+    this.backlog.unshift(packet);
+    this.countAsRead(-packet.cost, -1);
+    this.object.notify();
+  }
+
+  retain(cost: number): void {
+    this.countAsRead(-cost, 0);
+  }
+
+  collectMessages(): PacketList {
     for (let packet = this.take(); packet !== null; packet = this.take()) {
-      const call = packet.length < 4 ? null : findWaitingCall(this.object, packet.view.getInt32(0, true));
-      if (call === null) {
-        this.pushBacklog(packet);
-      } else {
-        call.reply = packet;
-        this.countAsRead(packet);
-      }
+      if (deliverReply(this.object, packet)) this.countAsRead(packet.cost, 1);
+      else this.backlog.push(packet);
+    }
+    return this.backlog;
+  }
+
+  peerCloseCause(): string | undefined {
+    return this.peerClosed ? loadCloseCause(this.record) : undefined;
+  }
+
+  placeVmo(vmo: KernelObject): void {
+    // A VMO that must wait for room waits on this thread's heap, where it keeps no other writer from writing.
+    const size = (vmo.state as VmoState).size();
+    if (isMemoryShort(size) || !this.fitsLimit(size)) return;
+    try {
+      this.transfer.share(vmo);
+    } catch (error) {
+      if (!(error instanceof OutOfMemoryError)) throw error;
     }
   }
 
   override close(): void {
-    const backlog = this.backlog;
-    this.backlog = this.backlogTail = null;
     super.close();
-    if (backlog !== null) discardQueue(backlog);
+    this.backlog.discardAll();
   }
 
-  pushBacklog(packet: Packet): void {
-    if (this.backlogTail === null) this.backlog = packet;
-    else this.backlogTail.next = packet;
-    this.backlogTail = packet;
+  private fitsLimit(cost: number): boolean {
+    const lastKnown = (loadWord(this.record + COST_WRITTEN) - this.peerCostRead) | 0;
+    return lastKnown + cost <= this.queueLimit || admits(this.unreadCost(), cost, this.queueLimit);
   }
 
-  shiftBacklog(): Packet | null {
-    const packet = this.backlog;
-    if (packet === null) return null;
-    this.backlog = packet.next;
-    if (this.backlog === null) this.backlogTail = null;
-    packet.next = null;
-    return packet;
+  /** Out of shared memory, it throws a NoRoomError if readers can free enough. False if the peer has closed. */
+  private writeWithLock(packet: Packet, isSmall: boolean): boolean {
+    this.shortage = undefined;
+    try {
+      return this.append(packet, isSmall);
+    } catch (error) {
+      if (!(error instanceof OutOfMemoryError)) throw error;
+      const words = error.words + paddedWords(packet.length) + WRITE_OVERHEAD_WORDS;
+      const ownUnread = (loadWord(this.peer + COST_WRITTEN) - loadWord(this.record + COST_READ)) | 0;
+      this.shortage = requestMemory(words, Math.max(0, ownUnread)) ?? (this.unreadCost() > 0 ? "queue" : undefined);
+      if (this.shortage !== undefined) throw new NoRoomError(error.status, error.summary);
+    }
+    // There is nothing to wait for, perhaps because readers have just freed the memory.
+    return this.append(packet, isSmall);
   }
 
-  private extendQueue(packet: Packet): boolean {
-    return transact(() => {
-      if (this.peerClosed) return false;
-      appendInNewSegment(this.record, packet);
-      return true;
-    });
-  }
-
-  private sendParcel(packet: Packet): boolean {
-    return this.courier.send(
+  private append(packet: Packet, isSmall: boolean): boolean {
+    if (isSmall && transact(() => !this.peerClosed && appendInNewSegment(this.record, packet))) return true;
+    return this.transfer.send(
       packet.handles ?? NO_HANDLES,
-      (references) => appendParcel(this.record, packParcel(packet, references)),
+      (references) => appendBlock(this.record, createMessageBlock(packet, references)),
       () => this.peerClosed,
     );
   }
 
   private take(): Packet | null {
-    const packet = takeMessage(this.record, currentThread, arrivals);
-    if (packet !== null && arrivals.length > 0) packet.handles = arrivals.splice(0).map(this.courier.receive);
+    const packet = takeMessage(this.record, currentThread, receivedReferences);
+    if (packet !== null && receivedReferences.length > 0) {
+      packet.handles = receivedReferences.splice(0).map(this.transfer.receive);
+    }
     return packet;
   }
 
-  private countAsRead(packet: Packet): void {
-    sharedWords[this.record + TOTAL_READ] = loadWord(this.record + TOTAL_READ) + packet.length + MESSAGE_OVERHEAD;
+  private countAsRead(cost: number, count: number): void {
+    const { record } = this;
+    const costRead = (loadWord(record + COST_READ) + cost) | 0;
+    sharedWords[record + COUNT_READ] = loadWord(record + COUNT_READ) + count;
+    // Atomics keep these two steps in order. The writer takes them in the opposite order, so one of us sees the other.
+    Atomics.store(sharedWords, record + COST_READ, costRead);
+    if (Atomics.load(sharedWords, record + WRITER_WAITS) === 0) return;
+    if (((costRead - loadWord(record + WAKE_WRITER_AT)) | 0) < 0) return;
+    Atomics.store(sharedWords, record + WRITER_WAITS, 0);
+    this.notifyPeer();
+  }
+
+  /** A thread that takes the peer after OWNER is read here will find the change by itself. */
+  private notifyPeer(): void {
+    const owner = Atomics.load(sharedWords, this.peer + OWNER);
+    if (owner !== 0) notifyThread(owner, this.peerNote);
+  }
+
+  private lookForRoom(): void {
+    const hasMemory = typeof this.shortage === "number" && this.shortage !== memoryEpoch();
+    if (hasMemory || Atomics.load(sharedWords, this.peer + WRITER_WAITS) === 0) this.assertRoom();
+  }
+
+  private assertRoom(): void {
+    Atomics.store(sharedWords, this.peer + WRITER_WAITS, 0);
+    this.isWatchingRoom = false;
+    this.shortage = undefined;
+    this.roomSignal = ROOM;
   }
 }

@@ -2,7 +2,15 @@ import { type KernelObject, type ObjectState, Signals } from "../../channel/inde
 import { currentThread, loadWord, sharedWords } from "../memory/memory.js";
 import { storeAfterCommit } from "../memory/transaction.js";
 import { addHolding, type Holding, removeHolding } from "../wake/held-objects.js";
-import { notifyHoldersAfterCommit, PEER, recordOf, SIGNALS, transactAndNotify } from "./records.js";
+import {
+  notifyHoldersAfterCommit,
+  PEER,
+  REFERENCE_COUNT,
+  recordOf,
+  SIGNALS,
+  takePulses,
+  transactAndNotify,
+} from "./records.js";
 import { release } from "./release.js";
 
 let observedCount = 0;
@@ -38,6 +46,14 @@ export class SharedState implements ObjectState, Holding {
     return (Atomics.load(sharedWords, this.record + SIGNALS) & Signals.PEER_CLOSED) !== 0;
   }
 
+  isHeldElsewhere(): boolean {
+    return Atomics.load(sharedWords, this.record + REFERENCE_COUNT) > 1;
+  }
+
+  takePulses(): number {
+    return takePulses(this.reference);
+  }
+
   signals(): number {
     return Atomics.load(sharedWords, this.record + SIGNALS);
   }
@@ -70,7 +86,7 @@ export class SharedState implements ObjectState, Holding {
     release(reference, currentThread);
   }
 
-  /** The reference has left this thread. */
+  /** Called when the reference leaves this thread. */
   forget(): void {
     this.reference = 0;
     removeHolding(this);
@@ -79,5 +95,5 @@ export class SharedState implements ObjectState, Holding {
 
 function updateSignals(record: number, clear: number, set: number): void {
   storeAfterCommit(record + SIGNALS, (loadWord(record + SIGNALS) & ~clear) | set);
-  notifyHoldersAfterCommit(record);
+  notifyHoldersAfterCommit(record, set);
 }

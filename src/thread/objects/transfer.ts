@@ -16,7 +16,8 @@ import {
 import { currentThread, loadWord, sharedWords } from "../memory/memory.js";
 import { transact } from "../memory/transaction.js";
 import { heldObject } from "../wake/held-objects.js";
-import { packParcel } from "./message-block.js";
+import { storeCloseCause } from "./close-cause.js";
+import { createMessageBlock } from "./message-block.js";
 import { formatQueue, putBack } from "./queue.js";
 import {
   createRecord,
@@ -31,16 +32,16 @@ import {
   TYPE,
 } from "./records.js";
 import { release } from "./release.js";
-import { type Courier, SharedChannelState } from "./shared-channel.js";
+import { type HandleTransfer, SharedChannelState } from "./shared-channel.js";
 import { formatPipe, SharedPipeState } from "./shared-pipe.js";
 import { SharedState } from "./shared-state.js";
 import { formatVmo, SharedVmoState } from "./shared-vmo.js";
 
-const courier: Courier = { send: sendHandles, receive: receiveHandle };
+const transfer: HandleTransfer = { send: sendHandles, receive: receiveHandle, share };
 
 /**
  * Calls `deliver` in a transaction, with a reference for each handle, and then invalidates the handles. If `isRefused`
- * in that transaction (false) or memory runs out (a throw), the caller must close them.
+ * in that transaction (false) or memory runs out (a throw), the caller still owns them.
  */
 export function sendHandles(
   handles: readonly Handle[],
@@ -65,7 +66,7 @@ export function receiveHandle(reference: number): Handle {
 function stateFor(object: KernelObject, reference: number): SharedState {
   switch (object.type) {
     case ObjectType.CHANNEL:
-      return new SharedChannelState(object, reference, courier);
+      return new SharedChannelState(object, reference, transfer);
     case ObjectType.SOCKET:
     case ObjectType.FIFO:
       return new SharedPipeState(object, reference);
@@ -82,30 +83,30 @@ function objectOf(handle: Handle): KernelObject {
 
 /** Puts the handles' objects wholly in shared memory, with their unread messages and the handles in those. */
 function shareAll(handles: readonly Handle[]): void {
-  // Lists, since channels can nest deeper than the stack.
+  // Recursion would not do, since channels can nest deeper than the stack.
   const pending = [...handles];
-  const unread: [end: number, packet: Packet][] = [];
+  const unread: [end: SharedChannelState, packet: Packet][] = [];
   try {
     for (let handle = pending.pop(); handle !== undefined; handle = pending.pop()) {
       const object = objectOf(handle);
-      if (object.state instanceof LocalState) promote(object.state);
+      share(object);
       const { state } = object;
       if (!(state instanceof SharedChannelState)) continue;
-      for (let packet = state.shiftBacklog(); packet !== null; packet = state.shiftBacklog()) {
-        unread.push([state.record, packet]);
+      for (let packet = state.backlog.shift(); packet !== null; packet = state.backlog.shift()) {
+        unread.push([state, packet]);
         pending.push(...(packet.handles ?? []));
       }
     }
-    // From the back: so newer messages are put back first, and a channel is whole before it goes into a parcel.
+    // From the back: so newer messages are put back first, and a channel is whole before it goes into a message.
     for (let last = unread.at(-1); last !== undefined; last = unread.at(-1)) {
       const [end, packet] = last;
-      handOver(packet.handles ?? [], (references) => putBack(end, packParcel(packet, references)));
+      handOver(packet.handles ?? [], (references) => putBack(end.record, createMessageBlock(packet, references)));
       packet.release();
       unread.pop();
     }
   } finally {
-    // Left only after a failure, which closes the ends that they were for.
-    for (const [, packet] of unread) packet.discard();
+    // If memory ran out, the ends get back the messages that did not move, so the write can be tried again.
+    for (const [end, packet] of unread.reverse()) end.backlog.unshift(packet);
   }
 }
 
@@ -138,31 +139,40 @@ function handOver(
   return true;
 }
 
-/** Moves an object and its peer to shared memory. Both stay with this thread, and so do a channel's unread messages. */
-function promote(local: LocalState): void {
+/** Moves a local object and its peer to shared memory. Both stay with this thread, as do a channel's unread messages. */
+function share({ state: local }: KernelObject): void {
+  if (!(local instanceof LocalState)) return;
   const peer = local instanceof LocalPeeredState ? local.peer : null;
   const [reference, peerReference] = transact((): [number, number] => {
     const record = createRecord(local.object);
     return [format(record, local), peer === null ? 0 : format(loadWord(record + PEER), peer)];
   });
-  adopt(local, reference);
-  if (peer !== null) adopt(peer, peerReference);
+  swapState(local, reference);
+  if (peer === null) return;
+  swapState(peer, peerReference);
+  peer.object.notify();
 }
 
 /** Fills a new record, and gives this thread's reference to it. */
 function format(record: number, local: LocalState): number {
   sharedWords[record + SIGNALS] = local.userSignals | (local.signals() & Signals.PEER_CLOSED);
-  if (local instanceof LocalChannelState) formatQueue(record, local.queueLimit, local.queuedBytes);
-  else if (local instanceof LocalPipeState) formatPipe(record, local);
-  else if (local instanceof LocalVmoState) formatVmo(record, local);
   const reference = createReference(record);
   moveReference(reference, currentThread);
+  if (local instanceof LocalChannelState) formatChannel(record, local);
+  else if (local instanceof LocalPipeState) formatPipe(record, local);
+  else if (local instanceof LocalVmoState) formatVmo(record, local);
   return reference;
 }
 
-function adopt(local: LocalState, reference: number): void {
+function formatChannel(record: number, local: LocalChannelState): void {
+  formatQueue(record, local);
+  const cause = local.peerCloseCause();
+  if (cause !== undefined) storeCloseCause(record, cause);
+}
+
+function swapState(local: LocalState, reference: number): void {
   const state = stateFor(local.object, reference);
   local.object.state = state;
-  if (!(local instanceof LocalChannelState && state instanceof SharedChannelState)) return;
-  for (let packet = local.read(); packet !== null; packet = local.read()) state.pushBacklog(packet);
+  if (state instanceof SharedChannelState) state.takeOver(local as LocalChannelState);
+  else if (state instanceof SharedVmoState) state.takeOver(local as LocalVmoState);
 }

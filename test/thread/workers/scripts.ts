@@ -15,8 +15,8 @@ import { Packet } from "../../../src/channel/index.js";
 import { allocate } from "../../../src/thread/memory/heap.js";
 import { IS_COMMITTED, sharedWords } from "../../../src/thread/memory/memory.js";
 import { transact } from "../../../src/thread/memory/transaction.js";
-import { packParcel } from "../../../src/thread/objects/message-block.js";
-import { appendParcel } from "../../../src/thread/objects/queue.js";
+import { createMessageBlock } from "../../../src/thread/objects/message-block.js";
+import { appendBlock } from "../../../src/thread/objects/queue.js";
 import { Lab } from "../gen/test.lab.js";
 
 const kept: Handle[] = [];
@@ -29,7 +29,7 @@ function dieWriting(channel: Channel, isCommitted: boolean) {
   channel.write(Uint8Array.of(1));
   transact(() => {
     if (!isCommitted) allocate(100_000);
-    appendParcel(channel.object.state.record, packParcel(Packet.from(Uint8Array.of(2)), []));
+    appendBlock(channel.object.state.record, createMessageBlock(Packet.from(Uint8Array.of(2)), []));
     sharedWords[IS_COMMITTED] = Number(isCommitted);
     process.exit(1);
   });

@@ -147,8 +147,9 @@ describe("lines", () => {
     const [near, far] = Channel.create({ queueLimit: 10 });
     using _far = far;
     using client = bindClient(Vault, new ClientEnd(near));
+    client.ping();
     expect(() => client.ping()).toThrow(/queue of unread messages is full/);
-    expect(lines()[1]).toMatch(/^refused main → \? .*not delivered: the peer's queue/);
+    expect(lines()[2]).toMatch(/^refused main → \? .*not delivered: the peer's queue/);
   });
 
   test("hold nothing that a terminal would obey", () => {

@@ -1,64 +1,57 @@
+import { currentCloseCause } from "../../core/close-cause.js";
 import type { KernelObject, ObjectState, WaitingCall } from "../../core/kernel-object.js";
 import { LocalPeeredState } from "../../core/local-state.js";
-import { Signals } from "../../core/signals.js";
-import { Status, ZxError } from "../../core/status.js";
+import { ROOM, Signals } from "../../core/signals.js";
 import type { Packet } from "./packet.js";
+import { PacketList } from "./packet-list.js";
+import { admits, queueFullError, wakeLevel } from "./queue-limit.js";
 
-export const DEFAULT_QUEUE_LIMIT: number = 64 * 1024 * 1024;
-/** What a message counts against the queue limit besides its bytes, so that empty ones are bounded too. */
-export const MESSAGE_OVERHEAD = 256;
-
-/** The messages of one channel end. */
+/** The messages of one channel end. `Channel` documents the members that it passes on. */
 export interface ChannelState extends ObjectState {
+  readonly queueLimit: number;
   /**
-   * Queues a packet for the peer, and owns it from then on. If the peer has closed (false) or its queue is full
+   * Queues a packet for the peer, and owns it from then on. If the peer has closed (false) or there is no room
    * (a throw), the caller still owns the packet.
    */
   write(packet: Packet): boolean;
-  /** False if a write of `length` bytes would find the queue full. */
-  hasRoomFor(length: number): boolean;
+  hasRoomFor(cost: number): boolean;
+  watchRoom(cost: number): void;
+  unreadCost(): number;
+  unreadCount(): number;
   /** The oldest unread message, which the caller now owns. */
   read(): Packet | null;
-  /** Hands any replies that have arrived to the object's waiting calls. Other messages stay unread. */
-  collectReplies(): void;
+  putBack(packet: Packet): void;
+  retain(cost: number): void;
+  /** Hands any replies that have arrived to the object's waiting calls, and gives the messages that stay unread. */
+  collectMessages(): PacketList;
+  /** The encoded cause that the peer closed with. */
+  peerCloseCause(): string | undefined;
+  /** Moves a new VMO into shared memory if the channel is there, which saves a copy when the VMO is sent. */
+  placeVmo?(vmo: KernelObject): void;
 }
 
-export function queueFullError(limit: number): ZxError {
-  const size = limit % 0x100000 === 0 ? `${limit / 0x100000} MiB` : `${limit} bytes`;
-  return new ZxError(Status.NO_RESOURCES, `the peer's queue of unread messages is full: its limit is ${size}`);
-}
-
-/** The call on `object` that waits for a reply with this txid. */
-export function findWaitingCall(object: KernelObject, txid: number): WaitingCall | null {
-  let call = object.calls;
+/** Gives the packet to the blocking call on `object` that waits for its txid. False if there is none. */
+export function deliverReply(object: KernelObject, packet: Packet): boolean {
+  if (packet.length < 4) return false;
+  const txid = packet.view.getInt32(0, true);
+  let call: WaitingCall | null = object.calls;
   while (call !== null && (call.txid !== txid || call.reply !== null)) call = call.outer;
-  return call;
+  if (call !== null) call.reply = packet;
+  return call !== null;
 }
 
-/** Queues whose packets are still to be discarded. A list, since channels can nest deeper than the stack. */
-const doomedQueues: Packet[] = [];
-let discarding = false;
-
-export function discardQueue(head: Packet): void {
-  doomedQueues.push(head);
-  if (discarding) return;
-  discarding = true;
-  try {
-    for (let packet = doomedQueues.pop(); packet !== undefined; packet = doomedQueues.pop()) {
-      if (packet.next !== null) doomedQueues.push(packet.next);
-      packet.discard();
-    }
-  } finally {
-    discarding = false;
-  }
-}
-
-/** An end of a channel that has never left its thread: a linked list of packets. */
+/** An end of a channel that has never left its thread. */
 export class LocalChannelState extends LocalPeeredState implements ChannelState {
   readonly queueLimit: number;
-  head: Packet | null = null;
-  private tail: Packet | null = null;
-  queuedBytes = 0;
+  readonly queue: PacketList = new PacketList();
+  /** The cost of messages that were read and still count against the limit. */
+  retainedCost = 0;
+  /** Whether this end has called `watchRoom`. */
+  watchesRoom = false;
+  /** The cost of this end's queue at which the peer gets ROOM, or -1 while the peer does not wait. */
+  private wakePeerAt = -1;
+  private roomSignal = 0;
+  private closeCause: string | undefined = undefined;
 
   constructor(object: KernelObject, queueLimit: number) {
     super(object);
@@ -66,59 +59,80 @@ export class LocalChannelState extends LocalPeeredState implements ChannelState 
   }
 
   override signals(): number {
-    const readable = this.head === null ? 0 : Signals.READABLE;
-    return this.userSignals | readable | (this.peer === null ? Signals.PEER_CLOSED : Signals.WRITABLE);
+    const readable = this.queue.isEmpty ? 0 : Signals.READABLE;
+    const writable = this.peer === null ? Signals.PEER_CLOSED : Signals.WRITABLE;
+    return this.userSignals | this.roomSignal | readable | writable;
   }
 
   write(packet: Packet): boolean {
     const peer = this.peer;
     if (peer === null) return false;
-    if (peer.object.calls === null || !peer.deliverReply(packet)) peer.enqueue(packet);
+    if (peer.object.calls !== null && deliverReply(peer.object, packet)) return true;
+    if (!packet.ignoresLimit && !this.hasRoomFor(packet.cost)) throw queueFullError(this.queueLimit);
+    peer.queue.push(packet);
+    if (peer.queue.count === 1) peer.object.notify();
     return true;
   }
 
-  hasRoomFor(length: number): boolean {
-    return this.peer === null || this.peer.queuedBytes + length + MESSAGE_OVERHEAD <= this.queueLimit;
+  hasRoomFor(cost: number): boolean {
+    return admits(this.unreadCost(), cost, this.queueLimit);
+  }
+
+  watchRoom(cost: number): void {
+    this.watchesRoom = true;
+    this.roomSignal = 0;
+    if (this.peer === null || this.hasRoomFor(cost)) this.assertRoom();
+    else this.peer.wakePeerAt = wakeLevel(this.unreadCost(), cost, this.queueLimit);
+  }
+
+  unreadCost(): number {
+    const peer = this.peer;
+    return peer === null ? 0 : peer.queue.cost + peer.retainedCost;
+  }
+
+  unreadCount(): number {
+    return this.peer?.queue.count ?? 0;
   }
 
   read(): Packet | null {
-    const packet = this.head;
-    if (packet === null) return null;
-    this.head = packet.next;
-    if (this.head === null) this.tail = null;
-    packet.next = null;
-    this.queuedBytes -= packet.length + MESSAGE_OVERHEAD;
+    const packet = this.queue.shift();
+    if (this.wakePeerAt >= 0) this.offerRoom();
     return packet;
   }
 
-  collectReplies(): void {
-    // The writer has already delivered them.
+  putBack(packet: Packet): void {
+    this.queue.unshift(packet);
+    this.object.notify();
+  }
+
+  retain(cost: number): void {
+    this.retainedCost += cost;
+    this.offerRoom();
+  }
+
+  collectMessages(): PacketList {
+    // The writer has delivered the replies.
+    return this.queue;
+  }
+
+  peerCloseCause(): string | undefined {
+    return this.closeCause;
   }
 
   override close(): void {
-    const head = this.head;
-    this.head = this.tail = null;
+    if (this.peer !== null) this.peer.closeCause = currentCloseCause;
+    this.closeCause = undefined;
     super.close();
-    if (head !== null) discardQueue(head);
+    this.queue.discardAll();
   }
 
-  private deliverReply(packet: Packet): boolean {
-    const call = packet.length < 4 ? null : findWaitingCall(this.object, packet.view.getInt32(0, true));
-    if (call !== null) call.reply = packet;
-    return call !== null;
+  private offerRoom(): void {
+    if (this.queue.cost + this.retainedCost <= this.wakePeerAt) this.peer?.assertRoom();
   }
 
-  private enqueue(packet: Packet): void {
-    const queuedBytes = this.queuedBytes + packet.length + MESSAGE_OVERHEAD;
-    if (queuedBytes > this.queueLimit) throw queueFullError(this.queueLimit);
-    this.queuedBytes = queuedBytes;
-    const tail = this.tail;
-    this.tail = packet;
-    if (tail !== null) {
-      tail.next = packet;
-      return;
-    }
-    this.head = packet;
+  private assertRoom(): void {
+    if (this.peer !== null) this.peer.wakePeerAt = -1;
+    this.roomSignal = ROOM;
     this.object.notify();
   }
 }

@@ -1,17 +1,22 @@
-import { isBytes } from "../../core/arguments.js";
+import { checkWaitOptions, isBytes } from "../../core/arguments.js";
+import { type CloseCause, decodeCloseCause, withEncodedCloseCause } from "../../core/close-cause.js";
 import { defaultRights } from "../../core/default-rights.js";
-import type { KernelObject, WaitingCall } from "../../core/kernel-object.js";
+import { writeTap } from "../../core/hooks.js";
+import type { KernelObject } from "../../core/kernel-object.js";
 import { createPair } from "../../core/local-state.js";
 import { ObjectType } from "../../core/object-type.js";
 import { Rights } from "../../core/rights.js";
-import { Signals } from "../../core/signals.js";
+import { ROOM, Signals } from "../../core/signals.js";
 import { Status, ZxError } from "../../core/status.js";
 import { type HandleDisposition, toDispositions, transferHandle } from "../../handle/disposition.js";
 import { type Handle, PeeredHandle } from "../../handle/handle.js";
-import { type Blocker, block, deadlineAfter } from "../../wait/blocking.js";
+import { block, deadlineAfter, refuseRemotePeer } from "../../wait/blocking.js";
 import type { WaitOptions } from "../../wait/wait.js";
-import { type ChannelState, DEFAULT_QUEUE_LIMIT, LocalChannelState } from "./channel-state.js";
+import { BlockingCall, nextCallTxid } from "./blocking-call.js";
+import { type ChannelState, LocalChannelState } from "./channel-state.js";
 import { Packet } from "./packet.js";
+import { DEFAULT_QUEUE_LIMIT, messageCost, NoRoomError, queueFullError } from "./queue-limit.js";
+import { checkForRemotePeer } from "./remote.js";
 
 export const MAX_MESSAGE_BYTES = 65536;
 export const MAX_MESSAGE_HANDLES = 64;
@@ -33,14 +38,11 @@ export interface ChannelMessage {
 
 type ChannelObject = KernelObject<ChannelState>;
 
-/** Writes a packet that has passed the channel's checks, in the channel's stead: as `ChannelState.write`. */
+/** Gets each packet that has passed the channel's checks, and must pass it to `object.state.write`. */
 export type WriteTap = (channel: Channel, object: ChannelObject, packet: Packet) => boolean;
 
-let writeTap: WriteTap | undefined;
-
-export function setWriteTap(next: WriteTap | undefined): void {
-  writeTap = next;
-}
+/** After "full" the writer still owns its packet. */
+export type WriteOutcome = "written" | "closed" | "full";
 
 /** One end of a two-way queue of messages, each of bytes and handles. */
 export class Channel extends PeeredHandle {
@@ -55,12 +57,12 @@ export class Channel extends PeeredHandle {
 
   /** Sends a copy of `bytes`, and moves the handles. They become invalid even if the write fails. */
   write(bytes: Uint8Array, handles: readonly (Handle | HandleDisposition)[] = []): void {
-    if (!this.writePacket(toPacket(bytes, handles))) throw peerClosed("write to");
+    if (!this.writePacket(this.toPacket(bytes, handles))) throw peerClosed("write to");
   }
 
   /** Takes the oldest message. Without one it throws SHOULD_WAIT, or PEER_CLOSED if none can come. */
   read(): ChannelMessage {
-    // Looked at first: a peer on another thread may write and close between the two steps.
+    // The signals are read first, since a peer on another thread may write and close between the two steps.
     const signals = this.access(Rights.READ, "read from").state.signals();
     const packet = this.readPacket();
     if (packet !== null) return toMessage(packet);
@@ -75,30 +77,77 @@ export class Channel extends PeeredHandle {
   call(
     bytes: Uint8Array,
     handles: readonly (Handle | HandleDisposition)[] = [],
-    { timeout }: WaitOptions = {},
+    options?: WaitOptions,
   ): ChannelMessage {
-    const reply = this.callPacket(toPacket(bytes, handles), nextCallTxid(), timeout);
+    const reply = this.callPacket(this.toPacket(bytes, handles, options), nextCallTxid(), options?.timeout);
     if (reply === null) throw peerClosed("call on");
     return toMessage(reply);
   }
 
-  /** @internal Takes the packet, whatever happens. False if the peer has closed. */
-  writePacket(packet: Packet): boolean {
-    let written = false;
+  /** @internal The cost of unread messages at which either end's queue is full. */
+  get queueLimit(): number {
+    return this.state?.queueLimit ?? DEFAULT_QUEUE_LIMIT;
+  }
+
+  /** @internal The cost of what this end wrote and the peer has not read, or retains. 0 once either has closed. */
+  get unreadCost(): number {
+    return this.state?.unreadCost() ?? 0;
+  }
+
+  /** @internal How many of this end's last messages are unread. 0 if either end has closed, or a link will read them. */
+  get unreadCount(): number {
+    return this.hasRemotePeer ? 0 : (this.state?.unreadCount() ?? 0);
+  }
+
+  /** @internal Whether the peer is held by a link, or is on its way to one. */
+  get hasRemotePeer(): boolean {
+    return this.state?.localPeer()?.remote !== undefined;
+  }
+
+  /** @internal Why the peer closed, if its closer said. Each read makes a new copy of the error. */
+  get peerCloseCause(): CloseCause<Error> | undefined {
+    const text = this.state?.peerCloseCause();
+    return text === undefined ? undefined : decodeCloseCause(text);
+  }
+
+  /** @internal Makes a write's checks and moves the handles into the packet. If it throws, the packet is discarded. */
+  preparePacket(packet: Packet): ChannelObject {
     try {
       const object = this.access(Rights.WRITE, "write to") as ChannelObject;
       if (packet.length > MAX_MESSAGE_BYTES) throw tooLarge(packet.length, MAX_MESSAGE_BYTES, "bytes");
       if (packet.dispositions !== null) transferHandles(packet, packet.dispositions, object);
-      written = writeTap === undefined ? object.state.write(packet) : writeTap(this, object, packet);
-    } finally {
-      if (!written) packet.discard();
+      return object;
+    } catch (error) {
+      packet.discard();
+      throw error;
     }
-    return written;
   }
 
-  /** @internal False if a message of this length would overfill the peer's queue. Only writing takes room away. */
+  /** @internal Takes the packet, whatever happens. False if the peer has closed. */
+  writePacket(packet: Packet): boolean {
+    return this.deliver(this.preparePacket(packet), packet, false) === "written";
+  }
+
+  /**
+   * @internal As `writePacket`, but leaves the packet with the caller if the queue is full, or if shared memory is
+   * short and readers can free some. `overdraw` ignores the queue's limit.
+   */
+  tryWritePacket(packet: Packet, overdraw = false): WriteOutcome {
+    const object = this.preparePacket(packet);
+    return overdraw || object.state.hasRoomFor(packet.cost) ? this.deliver(object, packet, true) : "full";
+  }
+
+  /** @internal Whether a message of this length, with any body in a VMO, can be written now. */
   hasRoomFor(length: number): boolean {
-    return (this.object as ChannelObject | null)?.state.hasRoomFor(length) ?? true;
+    return this.state?.hasRoomFor(messageCost(length)) ?? true;
+  }
+
+  /**
+   * @internal Clears the signal ROOM, and asserts it once the peer has read half of its queue and a message of this
+   * length fits; at once if it fits now. The signal may come early, so the writer tries, and if need be watches again.
+   */
+  watchRoom(length: number): void {
+    this.state?.watchRoom(messageCost(length));
   }
 
   /** @internal The oldest message, which the caller must release. */
@@ -106,7 +155,21 @@ export class Channel extends PeeredHandle {
     return (this.access(Rights.READ, "read from") as ChannelObject).state.read();
   }
 
-  /** @internal Takes the packet, whatever happens. Gives the reply, or null if the peer closed without one. */
+  /** @internal Makes a packet that was read the oldest unread message again. Takes the packet, whatever happens. */
+  putBack(packet: Packet): void {
+    if (this.state === undefined) packet.discard();
+    else this.state.putBack(packet);
+  }
+
+  /** @internal Goes on counting `cost` against this end's queue after a read. A negative cost gives it up again. */
+  retain(cost: number): void {
+    this.state?.retain(cost);
+  }
+
+  /**
+   * @internal Takes the packet, whatever happens, and waits for room if there is none. Gives the reply, or null if the
+   * peer closed without one.
+   */
   callPacket(packet: Packet, txid: number, timeout: number | undefined): Packet | null {
     let call: BlockingCall;
     let deadline: number;
@@ -114,6 +177,7 @@ export class Channel extends PeeredHandle {
       deadline = deadlineAfter(timeout);
       if (packet.length < 4) throw new ZxError(Status.INVALID_ARGS, "a call needs at least 4 bytes, for its txid");
       call = new BlockingCall(this, txid);
+      refuseRemotePeer(call.object);
     } catch (error) {
       packet.discard();
       throw error;
@@ -121,7 +185,10 @@ export class Channel extends PeeredHandle {
     packet.view.setInt32(0, txid, true);
     call.object.calls = call;
     try {
-      if (this.writePacket(packet) && !block(call, deadline)) {
+      let outcome = this.tryWritePacket(packet);
+      if (outcome === "full") outcome = this.writeWhenRoom(call.object, packet, deadline);
+      if (outcome === "full") throw new ZxError(Status.TIMED_OUT, `the peer's queue stayed full for ${timeout} ms`);
+      if (outcome === "written" && !block(call, deadline)) {
         throw new ZxError(Status.TIMED_OUT, `no reply came within ${timeout} ms`);
       }
     } catch (error) {
@@ -135,64 +202,73 @@ export class Channel extends PeeredHandle {
     }
     return call.reply;
   }
-}
 
-class BlockingCall implements WaitingCall, Blocker {
-  readonly txid: number;
-  reply: Packet | null = null;
-  readonly outer: WaitingCall | null;
-  readonly object: ChannelObject;
-  private readonly channel: Channel;
-
-  constructor(channel: Channel, txid: number) {
-    this.txid = txid;
-    this.object = channel.access(Rights.READ | Rights.WRITE, "call on") as ChannelObject;
-    this.outer = this.object.calls;
-    this.channel = channel;
+  private get state(): ChannelState | undefined {
+    return (this.object as ChannelObject | null)?.state;
   }
 
-  isDone(): boolean {
-    if (this.reply !== null || !this.channel.isValid) return true;
-    const { state } = this.object;
-    // Looked at first, so that a reply written just before the close is not missed.
-    const peerHasClosed = (state.signals() & Signals.PEER_CLOSED) !== 0;
-    state.collectReplies();
-    return peerHasClosed || this.reply !== null;
+  /** Hands a prepared packet to the queue. A writer that `canWait` has checked the limit, and keeps a refused packet. */
+  private deliver(object: ChannelObject, packet: Packet, canWait: boolean): WriteOutcome {
+    packet.ignoresLimit = canWait;
+    try {
+      const tap = writeTap as WriteTap | undefined;
+      if (tap === undefined ? object.state.write(packet) : tap(this, object, packet)) return "written";
+    } catch (error) {
+      if (canWait && error instanceof NoRoomError) return "full";
+      packet.discard();
+      throw error;
+    }
+    // A server end that was sent too late fails for the same reason as one that was sent just in time.
+    withEncodedCloseCause(packet.handles === null ? undefined : object.state.peerCloseCause(), () => packet.discard());
+    return "closed";
   }
-}
 
-let callCount = 0;
+  /** Blocks until the packet is written. It takes the packet, whatever happens; "full" means that the deadline passed. */
+  private writeWhenRoom(object: ChannelObject, packet: Packet, deadline: number): WriteOutcome {
+    const isDone = (): boolean => !this.isValid || (object.state.signals() & (ROOM | Signals.PEER_CLOSED)) !== 0;
+    for (;;) {
+      let mayFit = false;
+      try {
+        object.state.watchRoom(packet.cost);
+        mayFit = block({ object, txid: 0, isDone }, deadline) && this.isValid;
+      } finally {
+        if (!mayFit) packet.discard();
+      }
+      if (!mayFit) return this.isValid ? "full" : "closed";
+      const outcome = this.tryWritePacket(packet);
+      if (outcome !== "full") return outcome;
+    }
+  }
 
-/** Starts this thread's txids far from those of other threads. */
-export function setNextCallTxid(count: number): void {
-  callCount = count & 0x7fffffff;
-}
-
-/** Txids with the top bit set belong to `call`. As an int32 they are negative. */
-export function nextCallTxid(): number {
-  callCount = (callCount + 1) & 0x7fffffff;
-  return callCount | 0x80000000;
+  /** Copies what a user gave to `write` or `call`. If it throws, the handles are closed. */
+  private toPacket(bytes: Uint8Array, handles: readonly (Handle | HandleDisposition)[], options?: WaitOptions): Packet {
+    const dispositions = toDispositions(handles);
+    const fits = isBytes(bytes) && bytes.length <= MAX_MESSAGE_BYTES;
+    const packet = fits ? Packet.from(bytes) : Packet.take(0);
+    packet.dispositions = dispositions;
+    try {
+      if (!isBytes(bytes)) throw new ZxError(Status.INVALID_ARGS, "a message's bytes must be a Uint8Array");
+      if (!fits) throw tooLarge(bytes.length, MAX_MESSAGE_BYTES, "bytes");
+      // Only the bindings may put a message that is over the limit into an empty queue.
+      if (packet.cost > this.queueLimit) throw queueFullError(this.queueLimit);
+      checkWaitOptions(options);
+      return packet;
+    } catch (error) {
+      packet.discard();
+      throw error;
+    }
+  }
 }
 
 function transferHandles(packet: Packet, dispositions: HandleDisposition[], channel: KernelObject): void {
   if (dispositions.length > MAX_MESSAGE_HANDLES) throw tooLarge(dispositions.length, MAX_MESSAGE_HANDLES, "handles");
-  // The packet holds both lists until the end, so that discarding it after a refusal closes every handle.
+  // The packet holds both lists until the end, so that discarding it after an error closes every handle.
   const handles: Handle[] = [];
   packet.handles = handles;
   for (const disposition of dispositions) handles.push(transferHandle(disposition, channel));
   packet.dispositions = null;
   if (handles.length === 0) packet.handles = null;
-}
-
-function toPacket(bytes: Uint8Array, handles: readonly (Handle | HandleDisposition)[]): Packet {
-  const dispositions = toDispositions(handles);
-  const fits = isBytes(bytes) && bytes.length <= MAX_MESSAGE_BYTES;
-  const packet = fits ? Packet.from(bytes) : Packet.take(0);
-  packet.dispositions = dispositions;
-  if (fits) return packet;
-  packet.discard();
-  if (isBytes(bytes)) throw tooLarge(bytes.length, MAX_MESSAGE_BYTES, "bytes");
-  throw new ZxError(Status.INVALID_ARGS, "a message's bytes must be a Uint8Array");
+  else checkForRemotePeer(channel, packet);
 }
 
 function toMessage(packet: Packet): ChannelMessage {

@@ -1,5 +1,6 @@
 import type { HandleDisposition } from "../../handle/disposition.js";
 import type { Handle } from "../../handle/handle.js";
+import { messageCost } from "./queue-limit.js";
 
 const MIN_CAPACITY_LOG2 = 7;
 const MAX_POOLED_CAPACITY = 0x10000;
@@ -32,6 +33,10 @@ export class Packet {
   readonly bytes: Uint8Array<ArrayBuffer>;
   readonly view: DataView<ArrayBuffer>;
   length = 0;
+  /** The size of a large message's body, which is the VMO of the last handle. It counts against the queue limit. */
+  extraCost = 0;
+  /** Set during a write that must not check the queue limit. */
+  ignoresLimit = false;
   /** Before the write: the sender's handles, with what the channel must check. */
   dispositions: HandleDisposition[] | null = null;
   /** After the write: the receiver's handles. */
@@ -53,6 +58,11 @@ export class Packet {
       slabUsed += capacity;
     }
     this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, capacity);
+  }
+
+  /** What the message counts against a queue's limit. */
+  get cost(): number {
+    return messageCost(this.length + this.extraCost);
   }
 
   /** An empty packet with room for at least `capacity` bytes, which are not zeroed. */
@@ -78,7 +88,7 @@ export class Packet {
 
   /** Returns the packet to its pool. Its handles must have found another owner. */
   release(): void {
-    this.length = 0;
+    this.length = this.extraCost = 0;
     this.dispositions = this.handles = this.next = null;
     const pool = this.pool;
     if (pool === null || pool.room === 0) return;

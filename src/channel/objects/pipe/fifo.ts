@@ -36,8 +36,8 @@ export class Fifo extends PeeredHandle {
     const { elementSize } = state.shape;
     checkBytes(bytes);
     if (bytes.length === 0 || bytes.length % elementSize !== 0) {
-      const problem = `a write takes one or more elements of ${elementSize} bytes, not ${bytes.length} bytes`;
-      throw new ZxError(Status.OUT_OF_RANGE, problem);
+      const message = `a write takes one or more elements of ${elementSize} bytes, not ${bytes.length} bytes`;
+      throw new ZxError(Status.OUT_OF_RANGE, message);
     }
     const outcome = state.write(bytes);
     if (outcome < 0) throw pipeWriteError(outcome, "FIFO", state.shape, bytes.length);

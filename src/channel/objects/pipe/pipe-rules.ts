@@ -17,6 +17,8 @@ export interface PipeLevels {
   readonly peerClosed: boolean;
   readonly writeDisabled: boolean;
   readonly peerWriteDisabled: boolean;
+  /** Whether writes were enabled after the peer had closed. Zircon then asserts WRITABLE, though every write fails. */
+  readonly enabledAfterClose: boolean;
   /** Bytes that wait for this end to read them. */
   readonly incoming: number;
   /** Bytes that wait for the peer to read them. 0 once it has closed. */
@@ -26,9 +28,10 @@ export interface PipeLevels {
 /** The end's signals, without those that users set. */
 export function pipeSignals(shape: PipeShape, levels: PipeLevels): number {
   const { peerClosed, writeDisabled } = levels;
+  const hasRoom = peerClosed ? levels.enabledAfterClose : levels.outgoing < shape.capacity;
   return (
     (levels.incoming > 0 ? Signals.READABLE : 0) |
-    (!peerClosed && !writeDisabled && levels.outgoing < shape.capacity ? Signals.WRITABLE : 0) |
+    (hasRoom && !writeDisabled ? Signals.WRITABLE : 0) |
     (peerClosed ? Signals.PEER_CLOSED : 0) |
     (writeDisabled ? Signals.WRITE_DISABLED : 0) |
     (levels.peerWriteDisabled ? Signals.PEER_WRITE_DISABLED : 0)
@@ -52,7 +55,7 @@ export function pipeReadStatus(levels: PipeLevels): number {
   return levels.peerWriteDisabled ? Status.BAD_STATE : Status.SHOULD_WAIT;
 }
 
-/** Writes are enabled again only once all was read, so that the reader cannot miss the end of the data. */
+/** Writes can be enabled again only once all was read, so that the reader cannot miss the end of the data. */
 export function maySetWriteDisabled(levels: PipeLevels, own: boolean | undefined, peer: boolean | undefined): boolean {
   if (own === false && levels.writeDisabled && levels.outgoing > 0) return false;
   return !(peer === false && levels.peerWriteDisabled && levels.incoming > 0);

@@ -35,6 +35,7 @@ export class LocalPipeState extends LocalPeeredState implements PipeState, PipeL
   readonly shape: PipeShape;
   writeDisabled = false;
   peerWriteDisabled = false;
+  enabledAfterClose = false;
   incoming = 0;
   private readonly ring = new ByteRing();
 
@@ -83,7 +84,9 @@ export class LocalPipeState extends LocalPeeredState implements PipeState, PipeL
     if (!maySetWriteDisabled(this, own, peer)) return false;
     this.writeDisabled = own ?? this.writeDisabled;
     this.peerWriteDisabled = peer ?? this.peerWriteDisabled;
-    if (this.peer !== null) {
+    if (this.peer === null) {
+      this.enabledAfterClose ||= own === false;
+    } else {
       this.peer.writeDisabled = this.peerWriteDisabled;
       this.peer.peerWriteDisabled = this.writeDisabled;
       this.peer.object.notify();

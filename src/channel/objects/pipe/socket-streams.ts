@@ -42,10 +42,6 @@ class ChangeObserver implements Observer {
     this.changed();
   }
 
-  deadlockReason(): undefined {
-    return undefined;
-  }
-
   stop(): void {
     this.object?.unobserve(this);
     this.cancelled();
@@ -136,7 +132,7 @@ export class SocketAdapter {
     }
   }
 
-  /** Counts a stream in, and gives the function that counts it out. While the other lives on, that half-closes. */
+  /** Registers a stream, and gives the function that ends it: by a half-close while the other stream is open. */
   private open(halfClose: () => void): (tellPeer: boolean) => void {
     let isOpen = true;
     this.openStreams++;

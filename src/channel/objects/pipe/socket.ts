@@ -9,8 +9,8 @@ import { pipeReadError, pipeWriteError } from "./pipe-errors.js";
 import { LocalPipeState, type PipeState } from "./pipe-state.js";
 import { SocketAdapter } from "./socket-streams.js";
 
-/** Bytes that each direction of a socket holds. */
-export const SOCKET_CAPACITY: number = 256 * 1024;
+/** Bytes that each direction of a socket holds. Zircon rounds 256 KiB up to whole buffers of 4,064 bytes. */
+export const SOCKET_CAPACITY: number = 264_160;
 
 /** Settings for a new socket. */
 export interface SocketOptions {
@@ -34,7 +34,7 @@ export interface SocketStreams {
   readonly writable: WritableStream<Uint8Array>;
 }
 
-/** One end of a two-way pipe of bytes or datagrams. Each direction holds 256 KiB. */
+/** One end of a two-way pipe of bytes or datagrams. Each direction holds 264,160 bytes. */
 export class Socket extends PeeredHandle {
   /** Makes a socket and gives its two ends. */
   static create({ datagram = false }: SocketOptions = {}): [Socket, Socket] {
@@ -64,8 +64,8 @@ export class Socket extends PeeredHandle {
   }
 
   /**
-   * Takes what is available, up to `maxBytes`; the rest of a datagram is dropped. If empty it throws SHOULD_WAIT, or
-   * PEER_CLOSED, or BAD_STATE if the peer's writes are disabled.
+   * Takes what is available, up to `maxBytes`; the rest of a datagram is dropped, unless `maxBytes` is 0. If empty it
+   * throws SHOULD_WAIT, or PEER_CLOSED, or BAD_STATE if the peer's writes are disabled.
    */
   read(maxBytes: number = SOCKET_CAPACITY): Uint8Array<ArrayBuffer> {
     return this.receive(maxBytes, false);
@@ -109,7 +109,9 @@ export class Socket extends PeeredHandle {
   }
 
   private receive(maxBytes: number, peek: boolean): Uint8Array<ArrayBuffer> {
-    const outcome = this.state(Rights.READ, "read from").read(toCount(maxBytes, "maxBytes"), peek);
+    const state = this.state(Rights.READ, "read from");
+    const count = toCount(maxBytes, "maxBytes");
+    const outcome = state.read(count, peek || count === 0);
     if (typeof outcome === "number") throw pipeReadError(outcome, "socket");
     return outcome;
   }

@@ -5,7 +5,9 @@ import { ObjectType } from "../../core/object-type.js";
 import { Rights } from "../../core/rights.js";
 import { Status, ZxError } from "../../core/status.js";
 import { Handle } from "../../handle/handle.js";
-import { LocalVmoState, MAX_VMO_BYTES, type VmoState } from "./vmo-state.js";
+import type { ChannelState } from "../channel/channel-state.js";
+import { isShared, MAX_VMO_BYTES } from "./buffers.js";
+import { LocalVmoState, type VmoShape, type VmoState, vmoSizeFor } from "./vmo-state.js";
 
 /** Settings for a new VMO. */
 export interface VmoOptions {
@@ -17,10 +19,7 @@ export interface VmoOptions {
 export class Vmo extends Handle {
   /** Makes a VMO of zeros. `size` becomes its content size; its size is that in whole pages of 4096 bytes. */
   static create(size: number | bigint, { resizable = false }: VmoOptions = {}): Vmo {
-    const contentSize = toVmoSize(size);
-    const makeState = (made: KernelObject): VmoState => new LocalVmoState(made, contentSize, Boolean(resizable));
-    const object = new KernelObject(ObjectType.VMO, allocateKoid(), 0, makeState);
-    return new Vmo(object, defaultRights(ObjectType.VMO) | (resizable ? Rights.RESIZE : 0));
+    return createVmo(shapeFor(size, Boolean(resizable)), new Uint8Array(0));
   }
 
   /** Makes a VMO whose content is a copy of `bytes`. */
@@ -28,6 +27,25 @@ export class Vmo extends Handle {
     checkBytes(bytes);
     const vmo = Vmo.create(bytes.length, options);
     vmo.write(bytes);
+    return vmo;
+  }
+
+  /** @internal Makes a VMO that starts with `bytes`, with no copy. The caller must not use them again. */
+  static adopt(bytes: Uint8Array<ArrayBuffer>, shape: VmoShape = shapeFor(bytes.length, false)): Vmo {
+    const { size, contentSize } = shape;
+    if (vmoSizeFor(toVmoSize(size)) !== size || Math.max(toCount(contentSize, "contentSize"), bytes.length) > size) {
+      throw new ZxError(Status.INVALID_ARGS, `a VMO's size must be whole pages that hold its bytes, not ${size}`);
+    }
+    // A view of our own, since the `slice` of a Node Buffer does not copy.
+    return createVmo(shape, new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
+  }
+
+  /** @internal Makes a VMO to fill and then send through `channel`, in the memory where the peer will read it. */
+  static createFor(channel: Handle, size: number): Vmo {
+    const vmo = Vmo.create(size);
+    const object = vmo.object as KernelObject;
+    (channel.object?.state as ChannelState | undefined)?.placeVmo?.(object);
+    if (object.state instanceof LocalVmoState) object.state.reserve(size);
     return vmo;
   }
 
@@ -47,6 +65,53 @@ export class Vmo extends Handle {
     const bytes = state.read(toCount(offset, "offset"), length === undefined ? undefined : toCount(length, "length"));
     if (bytes === null) throw outOfRange(`read ${length ?? 0} bytes at offset ${offset}`, state);
     return bytes;
+  }
+
+  /**
+   * A view of `length` bytes of the VMO's own memory from `offset`; by default, of the content. Nothing is copied, and
+   * every thread that maps the VMO sees the same bytes. The view stays usable after the handle closes or moves.
+   *
+   * @throws ZxError ACCESS_DENIED unless the handle has MAP, READ and WRITE, since a view cannot be made read-only;
+   * OUT_OF_RANGE if the range passes the size.
+   * @example
+   * using vmo = Vmo.create(4096);
+   * vmo.map()[0] = 7;
+   * vmo.read(0, 1); // Uint8Array [7]
+   */
+  map(offset: number | bigint = 0, length?: number | bigint): Uint8Array {
+    const state = this.state(Rights.MAP | Rights.READ | Rights.WRITE, "map");
+    const view = state.map(toCount(offset, "offset"), length === undefined ? undefined : toCount(length, "length"));
+    if (view === null) throw outOfRange(`map ${length ?? 0} bytes at offset ${offset}`, state);
+    return view;
+  }
+
+  /**
+   * @internal The first `length` bytes, which nobody else can change. They may be a view of the shared heap, so they
+   * must never reach a user, nor be used after the handle closes.
+   */
+  borrowBytes(length: number = this.contentSize): Uint8Array {
+    const state = this.state(Rights.READ, "read from");
+    return (this.isOnlyHandle ? state.peekUnmapped(length) : undefined) ?? this.read(0, length);
+  }
+
+  /** @internal Closes the handle and gives the first `length` bytes: with no copy, if the VMO was local and unshared. */
+  takeBytes(length?: number): Uint8Array<ArrayBuffer> {
+    try {
+      const state = this.state(Rights.READ, "read from");
+      return state.isShared ? this.read(0, length) : (this.borrowBytes(length) as Uint8Array<ArrayBuffer>);
+    } finally {
+      this.close();
+    }
+  }
+
+  /** @internal Closes the VMO's only handle, whatever its rights, and gives all that `adopt` needs to make it again. */
+  takeContents(): VmoShape & { bytes: Uint8Array<ArrayBuffer> } {
+    const state = this.state(Rights.NONE, "send");
+    const local = state instanceof LocalVmoState ? state.contents() : undefined;
+    const bytes = local === undefined || isShared(local) ? state.read(0, state.writtenLength()) : local;
+    const shape = { size: state.size(), contentSize: state.contentSize(), resizable: state.isResizable };
+    this.close();
+    return { ...shape, bytes: bytes as Uint8Array<ArrayBuffer> };
   }
 
   /** Writes all of `bytes` at `offset`, or none of them. */
@@ -75,6 +140,17 @@ export class Vmo extends Handle {
   private state(rights: number, action: string): VmoState {
     return this.access(rights, action).state as VmoState;
   }
+}
+
+function createVmo(shape: VmoShape, bytes: Uint8Array): Vmo {
+  const makeState = (made: KernelObject): VmoState => new LocalVmoState(made, shape, bytes);
+  const object = new KernelObject(ObjectType.VMO, allocateKoid(), 0, makeState);
+  return new Vmo(object, defaultRights(ObjectType.VMO) | (shape.resizable ? Rights.RESIZE : 0));
+}
+
+function shapeFor(size: number | bigint, resizable: boolean): VmoShape {
+  const contentSize = toVmoSize(size);
+  return { size: vmoSizeFor(contentSize), contentSize, resizable };
 }
 
 function toVmoSize(size: number | bigint): number {
