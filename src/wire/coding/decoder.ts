@@ -14,7 +14,6 @@ import { readShortAscii } from "../utf8/ascii.js";
 import { findBadUtf8, readUtf8 } from "../utf8/utf8.js";
 import { copyBytes } from "./bytes.js";
 import type { EndpointClass } from "./encoder.js";
-import type { Probe } from "./probe.js";
 
 // V8 folds a module's own constants into hot code, but not imported ones.
 const { align, hex, MAX_COUNT, MAX_DEPTH, MAX_ELEMENTS, MAX_STRING_BYTES, PRESENT, plural, TOO_DEEP, UNKNOWN_METHOD } =
@@ -38,7 +37,7 @@ export class Decoder {
   declare readonly handles: Handle[];
   /** @internal */ declare nextHandle: number;
   /** @internal Always null. Codecs test it, because they may be handed a `Probe` in place of a decoder. */
-  declare readonly probe: Probe | null;
+  declare readonly probe: { named(codec: { readonly name: string }): unknown } | null;
   declare private readonly data: Uint8Array;
   declare private readonly end: number;
   declare private elementCount: number;
