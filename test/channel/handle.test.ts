@@ -5,18 +5,16 @@ import {
   EventPair,
   Fifo,
   Handle,
-  Loop,
   ObjectType,
   Rights,
   Signals,
   Socket,
-  Status,
   statusName,
   Vmo,
   ZxEvent,
 } from "zirconia";
 import { handleFor } from "../../src/channel/index.js";
-import { bytes, outcomeOf, own, statusOf } from "./support.js";
+import { bytes, own, statusOf } from "./support.js";
 
 const { SIGNALED, PEER_CLOSED, USER_0, USER_1, USER_7 } = Signals;
 
@@ -106,54 +104,6 @@ describe("signals", () => {
     expect(a.signals).toBe(USER_0 | PEER_CLOSED);
     expect(statusOf(() => a.signalPeer(0, USER_0))).toBe("PEER_CLOSED");
     expect(a.relatedKoid).toBe(a.koid + 1n);
-  });
-});
-
-describe("waiting", () => {
-  test("gives all asserted signals, also for a pulse", async () => {
-    const event = own(ZxEvent.create());
-    event.signal(0, USER_0);
-    expect(await event.wait(USER_0, { timeout: 0 })).toBe(USER_0);
-    const waits = [event.wait(USER_7), event.wait(USER_7 | USER_1)];
-    event.signal(0, USER_7);
-    event.signal(USER_7, 0);
-    expect(await Promise.all(waits)).toEqual([USER_0 + USER_7, USER_0 + USER_7]);
-  });
-
-  test("is cancelled by the end of its own handle only", async () => {
-    const event = own(ZxEvent.create());
-    const [closed, replaced] = [event.duplicate(), event.duplicate()];
-    const outcomes = [closed, event, replaced].map((handle) => outcomeOf(handle.wait(SIGNALED)));
-    closed.close();
-    own(replaced.replace(Rights.SAME_RIGHTS));
-    event.signal(0, SIGNALED);
-    expect(await Promise.all(outcomes)).toEqual(["CANCELED", "OK", "CANCELED"]);
-  });
-
-  test("times out, aborts and checks its arguments", async () => {
-    const event = own(ZxEvent.create());
-    const controller = new AbortController();
-    const aborted = event.wait(SIGNALED, { signal: controller.signal, timeout: 2 ** 32 });
-    expect(await outcomeOf(event.wait(SIGNALED, { timeout: 5 }))).toBe("TIMED_OUT");
-    controller.abort("why");
-    await expect(aborted).rejects.toMatchObject({ status: Status.CANCELED, cause: "why" });
-    expect(await outcomeOf(event.wait(SIGNALED, { signal: controller.signal }))).toBe("CANCELED");
-    expect(await outcomeOf(event.wait(SIGNALED, { timeout: Number.NaN }))).toBe("INVALID_ARGS");
-    expect(await outcomeOf(event.wait(undefined as never))).toBe("INVALID_ARGS");
-    expect(await outcomeOf(own(event.duplicate(0)).wait(SIGNALED))).toBe("ACCESS_DENIED");
-    expect(event.object?.isObserved).toBe(false);
-  });
-
-  test("can block, running idle loops, but not for ever", () => {
-    const event = own(ZxEvent.create());
-    expect(statusOf(() => event.waitSync(SIGNALED, { timeout: 2 }))).toBe("TIMED_OUT");
-    expect(() => event.waitSync(SIGNALED)).toThrow(/deadlock/);
-    expect(event.object?.isObserved).toBe(false);
-    const loop = own(new Loop());
-    loop.postDelayed(() => event.signal(0, SIGNALED), 2);
-    expect(event.waitSync(SIGNALED)).toBe(SIGNALED);
-    loop.post(() => event.close());
-    expect(statusOf(() => event.waitSync(USER_0))).toBe("CANCELED");
   });
 });
 

@@ -1,6 +1,3 @@
-import { execFile } from "node:child_process";
-import { fileURLToPath } from "node:url";
-import { promisify } from "node:util";
 import { onTestFinished } from "vitest";
 import { type Channel, type ChannelMessage, type Loop, Signals, statusName, ZxError } from "zirconia";
 
@@ -41,10 +38,10 @@ export function serve(loop: Loop, channel: Channel, handler: (message: ChannelMe
   });
 }
 
-/** Runs a module in a process of its own, which must exit by itself, and gives what it printed. */
-export async function runScript(source: string): Promise<string> {
-  const args = ["--conditions=zirconia-source", "--import=tsx", "--expose-gc", "--input-type=module", "-e", source];
-  const cwd = fileURLToPath(new URL("../..", import.meta.url));
-  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd, timeout: 50_000 });
-  return stdout.trim();
+/** Whether the garbage collector frees what `make` gives. */
+export async function isCollected(make: () => object) {
+  const reference = new WeakRef(make());
+  await hostTurn();
+  gc();
+  return reference.deref() === undefined;
 }

@@ -1,8 +1,8 @@
 import { buffer } from "node:stream/consumers";
 import { expect, test, vi } from "vitest";
 import { Signals, Socket } from "zirconia";
-import type { LocalPipeState } from "../../src/channel/index.js";
-import { bytes, hostTurn, outcomeOf, own, statusOf } from "./support.js";
+import type { LocalPipeState } from "../../../src/channel/index.js";
+import { bytes, hostTurn, outcomeOf, own, statusOf } from "../support.js";
 
 const CAPACITY = 264_160;
 

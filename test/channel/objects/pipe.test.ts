@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Rights, Signals, Socket } from "zirconia";
-import type { LocalPipeState } from "../../src/channel/index.js";
-import { bytes, own, statusOf } from "./support.js";
+import { Fifo, Rights, Signals, Socket } from "zirconia";
+import type { LocalPipeState } from "../../../src/channel/index.js";
+import { bytes, own, statusOf } from "../support.js";
 
 const { READABLE, WRITABLE, PEER_CLOSED, WRITE_DISABLED, PEER_WRITE_DISABLED } = Signals;
 const CAPACITY = 264_160;
@@ -49,6 +49,24 @@ describe("datagrams", () => {
 });
 
 describe.each([false, true])("with datagram: %s", (datagram) => {
+  test("a read of no bytes takes nothing, and fails as any read does", () => {
+    const [a, b] = own(Socket.create({ datagram }));
+    expect(statusOf(() => b.read(0))).toBe("SHOULD_WAIT");
+    a.write(bytes(1, 2, 3));
+    expect([b.read(0), b.read(0), b.available, b.read()]).toEqual([bytes(), bytes(), 3, bytes(1, 2, 3)]);
+    b.close();
+    expect(statusOf(() => a.write(bytes()))).toBe("PEER_CLOSED");
+  });
+
+  test("the disposition can still be set once the peer has closed", () => {
+    const [a, b] = own(Socket.create({ datagram }));
+    b.close();
+    a.setDisposition({ writeDisabled: true });
+    expect(a.signals).toBe(PEER_CLOSED | WRITE_DISABLED);
+    a.setDisposition({ writeDisabled: false });
+    expect([a.signals, statusOf(() => a.write(bytes(1)))]).toEqual([PEER_CLOSED | WRITABLE, "PEER_CLOSED"]);
+  });
+
   test("data outlives the peer", () => {
     const [a, b] = own(Socket.create({ datagram }));
     a.write(bytes(1));
@@ -116,4 +134,39 @@ test("bad arguments are refused", () => {
   const [a] = own(Socket.create());
   const uses = [() => a.write([1] as never), () => a.read(-1), () => a.setDisposition({ writeDisabled: 1 as never })];
   expect(uses.map(statusOf)).toEqual(Array(3).fill("INVALID_ARGS"));
+});
+
+test("a FIFO takes the elements that fit and gives them in order", () => {
+  const [a, b] = own(Fifo.create(3, 2));
+  expect([a.elementSize, a.write(bytes(1, 1, 2, 2)), a.write(bytes(3, 3, 4, 4))]).toEqual([2, 2, 1]);
+  expect([a.signals, b.signals]).toEqual([0, Signals.READABLE | Signals.WRITABLE]);
+  expect(statusOf(() => a.write(bytes(4, 4)))).toBe("SHOULD_WAIT");
+  expect(b.read(1)).toEqual(bytes(1, 1));
+  expect(a.signals).toBe(Signals.WRITABLE);
+  expect(b.read()).toEqual(bytes(2, 2, 3, 3));
+  expect(statusOf(() => b.read())).toBe("SHOULD_WAIT");
+});
+
+test("elements outlive the peer", () => {
+  const [a, b] = own(Fifo.create(4096, 1));
+  a.write(bytes(1));
+  a.close();
+  expect(b.read()).toEqual(bytes(1));
+  expect([() => b.read(), () => b.write(bytes(1))].map(statusOf)).toEqual(["PEER_CLOSED", "PEER_CLOSED"]);
+});
+
+test("sizes, partial elements and rights are checked", () => {
+  const [a] = own(Fifo.create(2, 2));
+  const outOfRange = [
+    () => Fifo.create(0, 1),
+    () => Fifo.create(1, 0),
+    () => Fifo.create(2, 2049),
+    () => a.write(bytes()),
+    () => a.write(bytes(1, 2, 3)),
+    () => a.read(0),
+  ];
+  expect(outOfRange.map(statusOf)).toEqual(Array(6).fill("OUT_OF_RANGE"));
+  expect(statusOf(() => Fifo.create(1.5, 2))).toBe("INVALID_ARGS");
+  expect(statusOf(() => own(a.duplicate(Rights.READ)).write(bytes(1, 2)))).toBe("ACCESS_DENIED");
+  expect(statusOf(() => own(a.duplicate(Rights.WRITE)).read())).toBe("ACCESS_DENIED");
 });

@@ -1,7 +1,7 @@
 import { runInNewContext } from "node:vm";
 import { describe, expect, test, vi } from "vitest";
 import { Channel, EventPair, ObjectType, Rights, Signals, Socket, ZxEvent } from "zirconia";
-import { bytes, own, statusOf } from "./support.js";
+import { bytes, own, statusOf } from "../support.js";
 
 const { READABLE, WRITABLE, PEER_CLOSED } = Signals;
 
@@ -212,7 +212,7 @@ describe("the queue limit", () => {
     const message = new Uint8Array(65536 - 256);
     expect(fill(a, message)).toBe(1024);
     expect(() => a.write(message)).toThrow(/full: its limit is 64 MiB \(NO_RESOURCES\)/);
-    for (let count = 0; count < 1024; count++) expect(b.read().bytes.length).toBe(message.length);
+    expect(Array.from({ length: 1024 }, () => b.read().bytes.length)).toEqual(Array(1024).fill(message.length));
     expect(statusOf(() => b.read())).toBe("SHOULD_WAIT");
   });
 
@@ -226,6 +226,11 @@ describe("the queue limit", () => {
     expect(fill(a, bytes())).toBe(1);
   });
 
+  test("refuses a message that is over it alone", () => {
+    const [a] = own(Channel.create({ queueLimit: 300 }));
+    expect([45, 44].map((length) => statusOf(() => a.write(new Uint8Array(length))))).toEqual(["NO_RESOURCES", "OK"]);
+  });
+
   test.each([0, -1, 1.5, Number.NaN, 2 ** 30 + 1])("cannot be %d", (queueLimit) => {
     expect(statusOf(() => Channel.create({ queueLimit }))).toBe("INVALID_ARGS");
   });
@@ -233,8 +238,8 @@ describe("the queue limit", () => {
 
 test("a handle from a second copy of the package is named as such, and stays with its owner", async () => {
   vi.resetModules();
-  const second = await import("../../src/channel/index.js");
-  expect(second.Channel).not.toBe(Channel);
+  const second = await import("../../../src/channel/objects/event.js");
+  expect(second.ZxEvent).not.toBe(ZxEvent);
   const [a] = own(Channel.create());
   const foreign = own(second.ZxEvent.create());
   expect(() => a.write(bytes(), [foreign])).toThrow(/handles\[0\] is a handle from a second copy/);

@@ -1,6 +1,8 @@
-import { expect, test } from "vitest";
-import { Channel, Loop, Rights, Signals, ZxEvent } from "zirconia";
-import { bytes, own, serve, statusOf } from "./support.js";
+import { describe, expect, test, vi } from "vitest";
+import { Channel, EventPair, Loop, Rights, Signals, ZxEvent } from "zirconia";
+import { markRemote } from "../../../src/channel/index.js";
+import { fill, testFlow } from "../flow.js";
+import { bytes, own, serve, statusOf } from "../support.js";
 
 const request = bytes(0, 0, 0, 0, 42);
 const txidOf = (message: Uint8Array) => new DataView(message.buffer).getUint32(0, true);
@@ -109,4 +111,79 @@ test("a call never re-enters the loop that it is made from", () => {
   });
   loop.runUntilIdle();
   expect(status).toBe("BAD_STATE");
+});
+
+test("a call refuses a bare number for its options, which would otherwise wait for ever", () => {
+  const [client] = own(Channel.create());
+  expect(statusOf(() => client.call(request, [ZxEvent.create()], 5 as never))).toBe("INVALID_ARGS");
+});
+
+describe("a call on a full queue", () => {
+  const full = () => {
+    const [client, server] = own(Channel.create({ queueLimit: 3000 }));
+    fill(client);
+    return { client, server, loop: own(new Loop()) };
+  };
+
+  test("waits for room, behind what was written before", () => {
+    const { client, server, loop } = full();
+    const lengths: number[] = [];
+    serve(loop, server, (message) => lengths.push(message.bytes.length) > 10 && server.write(message.bytes));
+    expect([client.call(request).bytes[4], lengths]).toEqual([42, [...Array(10).fill(44), 5]]);
+  });
+
+  test.each([
+    ["TIMED_OUT", 1, () => {}],
+    ["BAD_STATE", undefined, () => {}],
+    ["PEER_CLOSED", undefined, (_, server) => server.close()],
+    ["CANCELED", undefined, (client) => client.close()],
+  ])("can end with %s, and then closes its handles", (status, timeout, meanwhile) => {
+    const { client, server, loop } = full();
+    const [watcher, sent] = own(EventPair.create());
+    loop.post(() => meanwhile(client, server));
+    expect(statusOf(() => client.call(request, [sent], { timeout }))).toBe(status);
+    expect(watcher.signals).toBe(Signals.PEER_CLOSED);
+  });
+});
+
+testFlow((channel) => channel);
+
+describe("a peer that a link holds", () => {
+  function linked() {
+    const [near, far] = own(Channel.create());
+    const checkIncoming = ({ handles }) => {
+      if (handles.some((handle) => handle instanceof ZxEvent)) throw new Error("an event cannot cross");
+    };
+    const holder = { blockingReason: "it is far away", checkIncoming, signalled: vi.fn() };
+    markRemote(far, holder);
+    return { near, far, holder };
+  }
+
+  test("cannot be blocked on, and its messages do not count as unread", () => {
+    const { near, far, holder } = linked();
+    expect(() => near.call(request)).toThrow("it is far away");
+    expect(() => near.waitSync(Signals.READABLE, { timeout: 3_600_000 })).toThrow("it is far away");
+    near.write(bytes());
+    near.signalPeer(Signals.USER_0, Signals.USER_1);
+    expect([near.unreadCount, near.unreadCost, holder.signalled.mock.calls]).toEqual([
+      0,
+      256,
+      [[Signals.USER_0, Signals.USER_1]],
+    ]);
+    markRemote(far, undefined);
+    expect([near.hasRemotePeer, near.unreadCount]).toEqual([false, 1]);
+  });
+
+  test("checks and marks the ends that are sent to it, at any depth", () => {
+    const { near } = linked();
+    const [[outer, inOuter], [inner, inInner], [bad, inBad]] = [0, 1, 2].map(() => own(Channel.create()));
+    outer.write(bytes());
+    outer.write(bytes(), [inInner]);
+    near.write(bytes(), [inOuter]);
+    expect([outer.hasRemotePeer, inner.hasRemotePeer]).toEqual([true, true]);
+    expect(() => inner.write(bytes(), [ZxEvent.create()])).toThrow("an event cannot cross");
+    bad.write(bytes(), [ZxEvent.create()]);
+    expect(() => near.write(bytes(), [inBad])).toThrow("an event cannot cross");
+    expect(bad.signals).toBe(Signals.PEER_CLOSED);
+  });
 });
