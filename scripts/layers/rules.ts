@@ -31,7 +31,7 @@ export const CODEGEN_ENTRY = "src/entry/codegen-v1.ts";
 export const DIRECT_IMPORTS = ["src/files/own-module.ts"];
 
 /** These run in browsers, so nothing that they reach may import Node or the toolchain. */
-export const BROWSER_ENTRIES = ["src/index.ts", CODEGEN_ENTRY];
+export const BROWSER_ENTRIES = ["src/index.ts", CODEGEN_ENTRY, "src/entry/link.ts"];
 
 export function layerOf(file: string): string {
   return file === "src/index.ts" ? "entry" : (file.split("/")[1] ?? "");

@@ -1,13 +1,4 @@
-import {
-  checkSignals,
-  describeNonHandle,
-  Handle,
-  type KernelObject,
-  type Observer,
-  Rights,
-  Status,
-  ZxError,
-} from "../channel/index.js";
+import { addWait, describeNonHandle, Handle, Status, ZxError } from "../channel/index.js";
 import { Job } from "./job.js";
 import type { Cancellable } from "./task.js";
 import { timeSlice } from "./time-slice.js";
@@ -17,16 +8,12 @@ import type { WatcherHost } from "./watcher.js";
 export type WaitCallback = (error: ZxError | undefined, signals: number) => void;
 
 /** Calls back once. As in Zircon, a signal counts even if it is cleared again before the loop gets to run. */
-export class SignalWait extends Job implements Observer, Cancellable {
+export class SignalWait extends Job implements Cancellable {
   readonly handle: Handle;
-  previousObserver: Observer | null = null;
-  nextObserver: Observer | null = null;
-  /** Null once the outcome is known. */
-  private object: KernelObject | null;
   private readonly host: WatcherHost;
-  private readonly wanted: number;
-  /** The signals that ended the wait; 0 if the handle went away. */
-  private observed = 0;
+  private readonly wait: { cancel(): void };
+  /** The signals that ended the wait; undefined if the handle went away. */
+  private observed: number | undefined = undefined;
   private callback: WaitCallback | undefined;
 
   constructor(host: WatcherHost, handle: Handle, wanted: number, callback: WaitCallback) {
@@ -34,39 +21,22 @@ export class SignalWait extends Job implements Observer, Cancellable {
     if (!(handle instanceof Handle)) {
       throw new ZxError(Status.BAD_HANDLE, `expected a handle, got ${describeNonHandle(handle)}`);
     }
-    checkSignals(wanted);
+    host.checkOpen();
     this.handle = handle;
-    this.object = handle.access(Rights.WAIT, "wait on");
     this.host = host;
-    this.wanted = wanted;
     this.callback = callback;
+    this.wait = addWait(handle, wanted, (signals) => {
+      this.observed = signals;
+      // A loop that is shutting down is about to abandon the wait.
+      if (!host.isShutDown) host.enqueue(this);
+    });
     host.addWatcher(this);
-    this.object.observe(this);
-    this.changed();
-  }
-
-  changed(): void {
-    const signals = this.object?.state.signals() ?? 0;
-    if ((signals & this.wanted) === 0) return;
-    this.observed = signals >>> 0;
-    this.unobserve();
-    this.host.enqueue(this);
-  }
-
-  cancelled(): void {
-    this.object = null;
-    // A loop that is shutting down is about to abandon the wait.
-    if (!this.host.isShutDown) this.host.enqueue(this);
-  }
-
-  deadlockReason(): undefined {
-    return undefined;
   }
 
   run(): void {
-    const error = this.observed === 0 ? cancellation("the handle was closed or moved") : undefined;
+    const { observed } = this;
     timeSlice.expectLongJob();
-    this.finish()?.(error, this.observed);
+    this.finish()?.(observed === undefined ? cancellation("the handle was closed or moved") : undefined, observed ?? 0);
   }
 
   abandon(): void {
@@ -85,14 +55,9 @@ export class SignalWait extends Job implements Observer, Cancellable {
   private finish(): WaitCallback | undefined {
     const callback = this.callback;
     this.callback = undefined;
-    this.unobserve();
+    this.wait.cancel();
     this.host.removeWatcher(this);
     return callback;
-  }
-
-  private unobserve(): void {
-    this.object?.unobserve(this);
-    this.object = null;
   }
 }
 

@@ -6,6 +6,8 @@ export interface WatcherHost {
   enqueue(job: Job): void;
   post(callback: () => void): unknown;
   readonly isShutDown: boolean;
+  /** Throws if the loop has shut down. */
+  checkOpen(): void;
   addWatcher(watcher: Job): void;
   removeWatcher(watcher: Job): void;
 }

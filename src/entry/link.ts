@@ -1,0 +1,1 @@
+export { type Link, type LinkEndpoint, type LinkOptions, openLink } from "../link/index.js";

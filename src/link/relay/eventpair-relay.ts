@@ -1,0 +1,32 @@
+import { type Handle, Signals, USER_SIGNALS } from "../../channel/index.js";
+import { protocolError } from "../errors.js";
+import type { Message } from "../gen/zirconia.link.js";
+import { Relay } from "./relay.js";
+
+/** Relays an eventpair, which has signals and nothing else. */
+export class EventPairRelay extends Relay {
+  get unreadCost(): number {
+    return 0;
+  }
+
+  receive(_message: Message, handles: Handle[]): void {
+    for (const handle of handles) handle.close();
+    throw protocolError("sent a message to an eventpair");
+  }
+
+  protected deliver(): boolean {
+    return true;
+  }
+
+  protected forward(): boolean {
+    return true;
+  }
+
+  protected discard(): void {
+    // No message is ever kept.
+  }
+
+  protected override get userSignalMask(): number {
+    return USER_SIGNALS | Signals.SIGNALED;
+  }
+}

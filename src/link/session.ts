@@ -1,0 +1,138 @@
+// One side of a link, from its handshake to its end.
+import { type Channel, type CloseCause, Status, ZxError } from "../channel/index.js";
+import { decode } from "../wire/index.js";
+import { Batcher } from "./batcher.js";
+import { causeOf, decodeCause, encodeCause, hostError, protocolError } from "./errors.js";
+import { Batch, RecordKind } from "./gen/zirconia.link.js";
+import { Handshake, type HandshakeListener } from "./handshake.js";
+import { RelayTable, type TableOwner } from "./relay/relay-table.js";
+import { type LinkEndpoint, openTransport } from "./transport/open-transport.js";
+import type { Transport, TransportListener } from "./transport/transport.js";
+
+/** Adding up what is unread visits every end, so it is done only this many times while the limit's worth arrives. */
+const CHECKS_PER_LIMIT = 32;
+
+export class Session implements TransportListener, HandshakeListener, TableOwner {
+  readonly channel: Channel;
+  readonly closed: Promise<ZxError | undefined>;
+  readonly maxUnreadBytes: number;
+  private readonly transport: Transport;
+  private readonly handshake: Handshake;
+  private readonly batcher: Batcher;
+  private readonly relays: RelayTable;
+  /** Undefined once the link has ended. */
+  private settle: ((error: ZxError | undefined) => void) | undefined;
+  private bytesSinceCheck = 0;
+
+  constructor(endpoint: LinkEndpoint, maxUnreadBytes: number) {
+    this.maxUnreadBytes = maxUnreadBytes;
+    this.closed = new Promise((resolve) => {
+      this.settle = resolve;
+    });
+    this.transport = openTransport(endpoint, this);
+    this.handshake = new Handshake(this.transport, this);
+    this.batcher = new Batcher(this.transport, (error) => this.failed(hostError("the link could not send", error)));
+    this.relays = new RelayTable(this, this.batcher);
+    this.channel = this.relays.openFirstChannel();
+    this.handshake.start();
+  }
+
+  /** Whether the other side has opened its link too. */
+  get hasConnected(): boolean {
+    return this.handshake.hasHeard;
+  }
+
+  get maySend(): boolean {
+    return this.handshake.isDone && !this.transport.isCongested;
+  }
+
+  connected(): void {
+    this.relays.scheduleAll();
+  }
+
+  drained(): void {
+    this.relays.scheduleAll();
+  }
+
+  emptied(): void {
+    this.close(undefined);
+  }
+
+  received(kind: RecordKind, bytes: Uint8Array, buffers: Uint8Array[]): void {
+    if (this.settle === undefined) return;
+    this.batcher.restartDelay();
+    this.relays.deferring(() => {
+      try {
+        if (kind === RecordKind.HELLO) this.handshake.receive(bytes);
+        else if (kind === RecordKind.BATCH && this.handshake.hasHeard) this.receiveBatch(bytes, buffers);
+        else throw protocolError("sent a record that is neither a hello nor a batch after one");
+      } catch (error) {
+        this.refuse(toLinkError(error));
+      }
+    });
+  }
+
+  failed(error: ZxError): void {
+    // A transport that refuses what it has read can still say why.
+    if (error.status === Status.PEER_CLOSED) this.end(error, causeOf(error));
+    else this.refuse(error);
+  }
+
+  /** Sends what waits in the batch, and ends the link. The peers of its ends, on both sides, are told the cause. */
+  close(cause: CloseCause | undefined): void {
+    this.sendShutdown(cause);
+    this.end(undefined, cause);
+  }
+
+  private refuse(error: ZxError): void {
+    this.sendShutdown({ message: `the other side ended the link, saying: ${error.summary}`, error });
+    this.end(error, causeOf(error));
+  }
+
+  private sendShutdown(cause: CloseCause | undefined): void {
+    if (this.settle === undefined) return;
+    this.batcher.add({ kind: "shutdown", value: { cause: encodeCause(cause) } });
+    this.batcher.flush();
+  }
+
+  private receiveBatch(bytes: Uint8Array, buffers: Uint8Array[]): void {
+    this.bytesSinceCheck += buffers.reduce((sum, buffer) => sum + buffer.length, bytes.length);
+    buffers.reverse();
+    for (const frame of decode(Batch, bytes).frames) {
+      if (frame.kind === "shutdown") {
+        const cause = decodeCause(frame.value.cause);
+        this.end(
+          cause?.error === undefined
+            ? undefined
+            : new ZxError(Status.PEER_CLOSED, cause.message, { cause: cause.error }),
+          cause,
+        );
+        return;
+      }
+      this.relays.receive(frame, buffers);
+    }
+    if (buffers.length > 0) throw protocolError("sent bytes that belong to no VMO");
+    if (this.bytesSinceCheck < this.maxUnreadBytes / CHECKS_PER_LIMIT) return;
+    this.bytesSinceCheck = 0;
+    if (this.relays.unreadCost > this.maxUnreadBytes) {
+      throw protocolError(`has sent more than maxUnreadBytes, ${this.maxUnreadBytes}, that nobody has read`);
+    }
+  }
+
+  private end(error: ZxError | undefined, cause: CloseCause | undefined): void {
+    const { settle } = this;
+    if (settle === undefined) return;
+    this.settle = undefined;
+    this.handshake.stop();
+    this.relays.closeAll(cause);
+    this.transport.close();
+    settle(error);
+  }
+}
+
+/** Whatever decoding a record or acting on it throws, the record is to blame. */
+function toLinkError(error: unknown): ZxError {
+  const status = error instanceof ZxError ? error.status : undefined;
+  if (status === Status.IO_DATA_INTEGRITY || status === Status.PROTOCOL_NOT_SUPPORTED) return error as ZxError;
+  return protocolError(`sent a malformed record: ${(error as Error).message}`, { cause: error });
+}

@@ -1,0 +1,88 @@
+// A link over an ordered stream of bytes in each direction. Each record follows a header that gives its size.
+import { isBytes, ZxError } from "../../channel/index.js";
+import { encode } from "../../wire/index.js";
+import { hostError } from "../errors.js";
+import { MAGIC, RecordHeader, RecordKind } from "../gen/zirconia.link.js";
+import { HEADER_BYTES, RecordReader } from "./record-reader.js";
+import type { Transport, TransportListener } from "./transport.js";
+
+/** Whoever hears what comes out of a byte pipe. */
+export interface ByteListener {
+  data(chunk: unknown): void;
+  /** Nothing more can arrive, for the reason in `message`. */
+  ended(message: string, cause?: unknown): void;
+}
+
+/** Bytes in both directions. */
+export interface BytePipe {
+  /** Calls `done` once the chunk has left, or never can. */
+  write(chunk: Uint8Array, done: () => void): void;
+  close(): void;
+}
+
+/** With more than this waiting to leave, the link holds its messages back. */
+const CONGESTED_BYTES = 4 << 20;
+/** Up to this size a record is copied behind its header, so that both leave in one write. */
+const MAX_JOINED_BYTES = 1 << 16;
+
+export class ByteStreamTransport implements Transport {
+  readonly needsLock = false;
+  private readonly listener: TransportListener;
+  private readonly reader: RecordReader;
+  private readonly pipe: BytePipe;
+  private unsentBytes = 0;
+
+  constructor(open: (listener: ByteListener) => BytePipe, listener: TransportListener) {
+    this.listener = listener;
+    this.reader = new RecordReader(listener);
+    this.pipe = open({ data: (chunk) => this.receive(chunk), ended: (message, cause) => this.ended(message, cause) });
+  }
+
+  get isCongested(): boolean {
+    return this.unsentBytes > CONGESTED_BYTES;
+  }
+
+  send(kind: RecordKind, bytes: Uint8Array, buffers: Uint8Array[]): void {
+    for (const buffer of buffers) this.sendRecord(RecordKind.BUFFER, buffer);
+    this.sendRecord(kind, bytes);
+  }
+
+  close(): void {
+    this.pipe.close();
+  }
+
+  private sendRecord(kind: RecordKind, bytes: Uint8Array): void {
+    const header = encode(RecordHeader, { magic: MAGIC, kind, size: bytes.length }).bytes;
+    const isJoined = bytes.length <= MAX_JOINED_BYTES;
+    // A web stream may take the buffer of a chunk away, so a chunk is never a view of the encoder's slab.
+    const first = new Uint8Array(HEADER_BYTES + (isJoined ? bytes.length : 0));
+    first.set(header);
+    if (isJoined) first.set(bytes, HEADER_BYTES);
+    this.write(first);
+    if (!isJoined) this.write(bytes);
+  }
+
+  private write(chunk: Uint8Array): void {
+    const { length } = chunk;
+    this.unsentBytes += length;
+    this.pipe.write(chunk, () => {
+      const wasCongested = this.isCongested;
+      this.unsentBytes -= length;
+      if (wasCongested && !this.isCongested) this.listener.drained();
+    });
+  }
+
+  private receive(chunk: unknown): void {
+    try {
+      if (!isBytes(chunk)) throw hostError("the link's stream gave text or objects, and must give bytes");
+      this.reader.push(chunk);
+    } catch (error) {
+      this.listener.failed(error instanceof ZxError ? error : hostError("the link's stream could not be read", error));
+    }
+  }
+
+  private ended(message: string, cause: unknown): void {
+    const when = this.reader.isBetweenMessages ? "" : " in the middle of a message";
+    this.listener.failed(hostError(message + when, cause));
+  }
+}
