@@ -20,5 +20,3 @@ function describe(error: unknown): string {
   const isDefect = error instanceof TypeError || error instanceof ReferenceError || error instanceof RangeError;
   return (isDefect && error.stack) || error.message;
 }
-
-export { reportError as reportFailure };

@@ -14,7 +14,7 @@ const MAX_OUTPUT_BYTES = 512 * 1024 * 1024;
 export interface OutputFile {
   readonly path: string;
   readonly content: string | Uint8Array;
-  /** Whether the bytes that are at `path` already are an earlier output of this kind, of any release. */
+  /** Whether the bytes that are at `path` already are an earlier output of this kind, of any release. By default none are. */
   readonly isOurs?: (existing: Buffer) => boolean;
 }
 
@@ -74,9 +74,9 @@ export function isCurrent({ path, content }: OutputFile): boolean {
 
 /** Whether writing would move someone else's file aside. An empty file, such as `mktemp` makes, has nothing to lose. */
 export function isForeign(file: OutputFile): boolean {
-  if (!fs.existsSync(file.path) || file.isOurs === undefined) return false;
+  if (!fs.existsSync(file.path)) return false;
   const existing = readExisting(file.path);
-  return existing === undefined || (existing.length > 0 && !file.isOurs(existing));
+  return existing === undefined || (existing.length > 0 && !file.isOurs?.(existing));
 }
 
 /** Makes an `isOurs` from a test of the decoded text, whose lines end in "\n". */

@@ -150,3 +150,8 @@ describe("formatDiagnostic", () => {
     expect(formatDiagnostic(compile({ libraries: [] }).diagnostics[0])).toMatch(/^error zr-0001: [^\n]*$/);
   });
 });
+
+test("a no-break space is named, since it looks like a space", () => {
+  const [{ message }] = compile({ libraries: [library("library\u00a0a;")] }).diagnostics;
+  expect(message).toMatch(/^'\\u00a0' cannot .* ordinary space/);
+});

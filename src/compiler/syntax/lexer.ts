@@ -1,3 +1,4 @@
+import { unicodeEscape } from "../../text/index.js";
 import type { Source, Span } from "../common/source.js";
 import type { Reporter } from "../diagnostics/reporter.js";
 import type { Dialect } from "./nodes.js";
@@ -50,7 +51,10 @@ export class Lexer {
     if (this.sees(DOC_LINE)) return this.docComment();
     this.skip(STRAY);
     const stray = this.token("invalid", start, text.slice(start, this.at));
-    this.reporter.report("invalidCharacter", stray, stray.text);
+    // Text pasted from a web page often has no-break spaces, which would look like the ordinary kind in the message.
+    const shown = stray.text.replace(/\p{Zs}/gu, unicodeEscape);
+    const hint = shown === stray.text ? undefined : "Write an ordinary space.";
+    this.reporter.report("invalidCharacter", stray, shown, hint);
     return stray;
   }
 
