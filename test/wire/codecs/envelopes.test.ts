@@ -142,3 +142,7 @@ describe("unions", () => {
     expect(encodeError(ManyChoices, value).detail).toContain('"far"');
   });
 });
+
+test.each(["00010000", "00000100", "00000001"])("%s is a zero with bad padding in a table's envelope", (content) => {
+  expect(decodeError(Record, bytes(header(1), content, "00000100"))).toMatchObject(failure("small", /padding/));
+});

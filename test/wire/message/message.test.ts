@@ -162,3 +162,15 @@ describe("a message of any size", () => {
     expect(handles[0].isValid).toBe(false);
   });
 });
+
+test("short text may end exactly where a packet does", () => {
+  for (let length = 0; length < 512; length += 8) {
+    const value = { first: new Uint8Array(length), name: "12345678" };
+    expect(decodeBody(encodeMessage(0, 1, 1, false, Archive, value), Archive)).toEqual(value);
+  }
+});
+
+test("a message that is too short says how many bytes it needs, padding included", () => {
+  const packet = Packet.from(bytes(ZERO, ZERO, header(20), ZERO));
+  expect(thrown(() => decodeBody(packet, Text))).toMatchObject(failure("value", /24 bytes are needed and 8 left/));
+});
