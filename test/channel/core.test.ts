@@ -139,3 +139,16 @@ describe("an error as text", () => {
     fc.assert(property, { seed: 3, numRuns: 200 });
   });
 });
+
+test("observers can leave in any order, and only one that is not passive counts as waiting", () => {
+  const { object } = own(ZxEvent.create());
+  const told: number[] = [];
+  const observers = [0, 1, 2, 3].map((id) => ({ changed: () => told.push(id), isPassive: () => id > 0 }));
+  for (const observer of observers) object.observe(observer);
+  expect(object.isAwaited).toBe(true);
+  for (const id of [1, 0]) object.unobserve(observers[id]);
+  object.notify();
+  expect([told.sort(), object.isAwaited]).toEqual([[2, 3], false]);
+  for (const id of [3, 2]) object.unobserve(observers[id]);
+  expect(object.isObserved).toBe(false);
+});

@@ -71,6 +71,16 @@ export function testFlow(travel: (channel: Channel) => Channel) {
       expect(Array.from({ length: 10 }, () => b.read() && hasRoom()).indexOf(true)).toBe(9);
     });
 
+    test("a packet that is put back comes before later ones, and its body's cost goes with it", () => {
+      const [a, b] = create();
+      a.writePacket(packet(1, 5000));
+      b.putBack(b.readPacket());
+      a.write(bytes(2));
+      expect([b.read().bytes[0], b.read().bytes[0]]).toEqual([1, 2]);
+      for (const mark of [3, 4]) a.write(bytes(mark));
+      expect(a.unreadCost).toBe(2 * 257);
+    });
+
     test("what the reader retains or puts back still counts", () => {
       const [a, b] = create(600);
       fill(a);
@@ -111,6 +121,16 @@ export function testFlow(travel: (channel: Channel) => Channel) {
       withCloseCause(cause, () => b.close());
       expect(statusOf(() => a.write(bytes(), [tooLate]))).toBe("PEER_CLOSED");
       expect([outer, inner, late].map((end) => end.peerCloseCause)).toEqual([expected, expected, expected]);
+    });
+
+    test("applies to all that closes within it, unless that has a cause of its own", () => {
+      const pairs = [create(), create(), create()];
+      withCloseCause({ message: "outer" }, () => {
+        pairs[0][1].closeWithCause({ message: "inner" });
+        pairs[1][1].close();
+        pairs[2][1].closeWithCause(undefined);
+      });
+      expect(pairs.map(([end]) => end.peerCloseCause.message)).toEqual(["inner", "outer", "outer"]);
     });
 
     test("keeps nothing of the closer's alive", async () => {

@@ -1,7 +1,7 @@
 import { getEventListeners } from "node:events";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Channel, Loop, Rights, Signals, Status, ZxEvent } from "zirconia";
-import { addWait } from "../../src/channel/index.js";
+import { addWait, setVirtualClock } from "../../src/channel/index.js";
 import { bytes, outcomeOf, own, statusOf } from "./support.js";
 
 const { SIGNALED, PEER_CLOSED, USER_0, USER_1, USER_7 } = Signals;
@@ -62,8 +62,8 @@ describe("many waits on one object", () => {
       addWait(event, wanted, () => ended.push(name)),
     );
     waits[4].cancel();
-    for (const signal of [USER_0, SIGNALED, USER_7, USER_1]) event.signal(0xff000000, signal);
-    expect([ended.join(""), event.object.isObserved]).toEqual(["acdb", false]);
+    for (const signal of [USER_0, SIGNALED, USER_1, USER_7]) event.signal(0xff000000, signal);
+    expect([ended.join(""), event.object.isObserved]).toEqual(["acbd", false]);
     waits[0].cancel();
     const again = event.wait(USER_0);
     waits[1].cancel();
@@ -112,4 +112,22 @@ test("a wait that has ended leaves no timer to hold the process", async () => {
   event.signal(0, USER_0);
   expect([during, timers()]).toEqual([before + 1, before]);
   await waited;
+});
+
+test("a timer that fires early does not end a wait", async () => {
+  const timers: (() => void)[] = [];
+  let time = 0;
+  setVirtualClock({ now: () => time, startTimer: (callback) => timers.push(callback) && (() => {}) });
+  onTestFinished(() => setVirtualClock(undefined));
+  const outcome = outcomeOf(own(ZxEvent.create()).wait(USER_0, { timeout: 10 }));
+  for (time of [9.5, 10]) timers.at(-1)();
+  expect([timers.length, await outcome]).toEqual([2, "TIMED_OUT"]);
+});
+
+test("a wait takes a mask of all 32 bits, and refuses misplaced options", async () => {
+  const event = own(ZxEvent.create());
+  event.signal(0, USER_7);
+  expect(event.waitSync(0xffffffff)).toBe(USER_7);
+  await expect(event.wait(USER_7, new AbortController().signal)).rejects.toThrow("goes inside the options");
+  await expect(event.wait(USER_7, { signal: {} })).rejects.toThrow("must be an AbortSignal");
 });

@@ -187,3 +187,15 @@ describe("a peer that a link holds", () => {
     expect(bad.signals).toBe(Signals.PEER_CLOSED);
   });
 });
+
+test("a call that its server cannot answer fails even while another loop stays busy", () => {
+  const [client, server] = own(Channel.create());
+  const observer = { handle: server, changed() {}, cancelled() {}, deadlockReason: () => "the server is stuck" };
+  server.object.observe(observer);
+  const loop = own(new Loop());
+  let turns = 0;
+  const spin = () => ++turns < 10_000 && loop.post(spin);
+  spin();
+  expect(() => client.call(request)).toThrow("the server is stuck");
+  expect(turns).toBeLessThan(1000);
+});

@@ -23,6 +23,13 @@ describe("messages", () => {
     expect(b.signals).toBe(WRITABLE);
   });
 
+  test("arrive whole at every length around a power of two", () => {
+    const [a, b] = own(Channel.create());
+    const lengths = Array.from({ length: 16 }, (_, power) => [2 ** power - 1, 2 ** power, 2 ** power + 1]).flat();
+    for (const length of lengths) a.write(new Uint8Array(length));
+    expect(lengths.map(() => b.read().bytes.length)).toEqual(lengths);
+  });
+
   test("share no memory with the writer or with later messages", () => {
     const [a, b] = own(Channel.create());
     const source = Buffer.from([1, 2, 3]);

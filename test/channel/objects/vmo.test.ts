@@ -189,3 +189,11 @@ test("a VMO can be taken apart and made again, with what lies past its content",
     expect(statusOf(() => Vmo.adopt(all, { ...shape, ...bad }))).toBe("INVALID_ARGS");
   }
 });
+
+test("a large read past what was written gives zeros, not old memory", () => {
+  const dirty = vi.spyOn(Buffer, "allocUnsafeSlow").mockImplementation((size) => Buffer.alloc(size, 0xff));
+  onTestFinished(() => dirty.mockRestore());
+  const vmo = own(Vmo.create(100_000));
+  vmo.write(bytes(1), 20_000);
+  expect(vmo.read().reduce((sum, byte) => sum + byte)).toBe(1);
+});
