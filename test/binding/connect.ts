@@ -1,5 +1,6 @@
 import { Binding, bindClient, bindSyncClient, createEndpoints } from "zirconia";
 import { Open } from "./gen/test.suite.js";
+import { settle } from "./raw.js";
 
 /** A server of the suite's protocol with a client. Disposing of it closes both. */
 export function connect(server, { blocking = false, protocol = Open, queueLimit = undefined, ...options } = {}) {
@@ -28,4 +29,11 @@ export function deferred() {
   const result = {};
   result.promise = new Promise((resolve, reject) => Object.assign(result, { resolve, reject }));
   return result;
+}
+
+/** Whether nothing but a WeakRef refers to its target any more. */
+export async function isCollected(reference) {
+  await settle();
+  globalThis.gc();
+  return reference.deref() === undefined;
 }

@@ -1,9 +1,9 @@
 // Speaks the wire format by hand, so that these tests check the bindings against bytes and not against themselves.
 import { Loop, Signals } from "zirconia";
-import { Open } from "./gen/test.suite.js";
+import { Extended } from "./gen/test.suite.js";
 
 export const hex = (bytes) => Buffer.from(bytes).toString("hex");
-const le = (value, size) =>
+export const le = (value, size) =>
   hex(
     Buffer.from(
       BigInt.asUintN(size * 8, BigInt(value))
@@ -20,7 +20,7 @@ export const FLEXIBLE = "02008001";
 
 /** A message in hex. `method` is a key of the suite's protocols, or an ordinal. */
 export function message(txid, flags, method, body = "") {
-  return le(txid, 4) + flags + le(typeof method === "bigint" ? method : Open.methods[method].ordinal, 8) + body;
+  return le(txid, 4) + flags + le(typeof method === "bigint" ? method : Extended.methods[method].ordinal, 8) + body;
 }
 
 const PRESENT = "ffffffffffffffff";

@@ -13,12 +13,13 @@ export interface ClientBase<Controls> extends Disposable {
   readonly $: Controls;
 }
 
-interface Controls {
+/** What a client needs of its `$`. */
+export interface CallerControls {
   readonly connection: Caller;
   close(): void;
 }
 
-type Receiver = ClientBase<Controls> | undefined;
+type Receiver = ClientBase<CallerControls> | undefined;
 
 function callerOf(client: Receiver, method: MethodEntry): Caller {
   const connection = client?.$?.connection;
@@ -43,12 +44,12 @@ function makeMethod(method: MethodEntry): (this: Receiver, request: unknown, opt
 }
 
 /** The class of a protocol's clients. Methods live on its prototype, so a client's size does not grow with them. */
-export const clientClass: (table: MethodTable) => new (controls: Controls) => ClientBase<Controls> =
+export const clientClass: (table: MethodTable) => new (controls: CallerControls) => ClientBase<CallerControls> =
   /* @__PURE__ */ perProtocol((table: MethodTable) => {
-    class Client implements ClientBase<Controls> {
-      declare readonly $: Controls;
+    class Client implements ClientBase<CallerControls> {
+      declare readonly $: CallerControls;
 
-      constructor(controls: Controls) {
+      constructor(controls: CallerControls) {
         this.$ = controls;
       }
 

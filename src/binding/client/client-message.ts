@@ -1,18 +1,29 @@
-import { type Packet, Status } from "../../channel/index.js";
-import { decodeBody } from "../../wire/index.js";
-import { type Teardown, Violation } from "../common/errors.js";
+// The rules that asynchronous and blocking clients share. The functions that decode leave the packet to their caller.
 import {
-  decodeEpitaph,
-  describeOrdinal,
-  isEpitaph,
-  isFlexible,
-  ordinalOf,
-  unexpectedMessage,
-} from "../common/message.js";
+  type Channel,
+  describeBadWaitOptions,
+  type Packet,
+  Rights,
+  Signals,
+  Status,
+  type WaitOptions,
+  ZxError,
+} from "../../channel/index.js";
+import { quote } from "../../text/index.js";
+import { closeHandlesOf, isEpitaph, isFlexible, ordinalHighOf, ordinalLowOf, ordinalOf } from "../../wire/index.js";
+import {
+  type Failure,
+  FidlError,
+  isPeerClose,
+  malformed,
+  type ProtocolError,
+  type Teardown,
+  unexpected,
+  withPeerCause,
+} from "../common/errors.js";
+import { decodeEpitaph, decodeFor, describeOrdinal } from "../common/message.js";
 import type { MethodEntry, MethodTable } from "../common/method-table.js";
-import { fromResultUnion, type ResultUnion } from "../common/result-union.js";
-
-// What both kinds of client make of the server's messages. These functions leave the packet to their caller.
+import { fromResultUnion, type ResultUnion, UNKNOWN_METHOD } from "../common/result-union.js";
 
 /** A decoded event: the method's name in TypeScript, or "$unknown", and its payload. */
 export interface ClientEvent {
@@ -20,46 +31,89 @@ export interface ClientEvent {
   readonly value: unknown;
 }
 
-/** What the caller of `method` gets for this reply, or UNKNOWN_METHOD. */
-export function decodeReply(method: MethodEntry, packet: Packet): unknown {
-  const { view } = packet;
-  if (view.getInt32(8, true) !== method.ordinalLow || view.getInt32(12, true) !== method.ordinalHigh) {
-    const message = `the reply to ${method.fullName} has another method's ${describeOrdinal(packet)}`;
-    throw new Violation("DECODE_FAILURE", Status.INVALID_ARGS, message);
+/** A valid reply which says that the call failed. */
+export class FailedReply {
+  readonly failure: Failure;
+
+  constructor(failure: Failure) {
+    this.failure = failure;
   }
-  const body = decodeBody(packet, method.response);
-  return method.hasResultUnion ? fromResultUnion(method, body as ResultUnion) : body;
+}
+
+/** What the caller of `method` gets for this reply, or a FailedReply. */
+export function decodeReply(table: MethodTable, method: MethodEntry, packet: Packet): unknown {
+  if (ordinalLowOf(packet) !== method.ordinalLow || ordinalHighOf(packet) !== method.ordinalHigh) {
+    const failure = table.extension?.decodeFailure(packet);
+    if (failure !== undefined) return new FailedReply(failure);
+    throw malformed(`the reply to ${method.fullName} has another method's ${describeOrdinal(packet)}`);
+  }
+  const body = decodeFor(table, packet, method.response);
+  if (!method.hasResultUnion) return body;
+  const response = fromResultUnion(method, body as ResultUnion);
+  return response === UNKNOWN_METHOD ? new FailedReply(UNKNOWN_METHOD) : response;
 }
 
 /** Decodes a message whose txid is 0. A number is an epitaph. */
 export function decodeEvent(table: MethodTable, packet: Packet): ClientEvent | number {
-  const method = table.find(packet.view);
-  if (method?.isEvent) return { kind: method.key, value: decodeBody(packet, method.payload) };
+  const method = table.find(packet);
+  if (method?.isEvent) return { kind: method.key, value: decodeFor(table, packet, method.payload) };
   if (isEpitaph(packet)) return decodeEpitaph(packet);
   const { name, openness } = table.protocol;
   const flexible = isFlexible(packet);
   if (flexible && openness !== "closed") return { kind: "$unknown", value: { ordinal: ordinalOf(packet) } };
   const event = `${flexible ? "flexible" : "strict"} event`;
-  throw unexpectedMessage(
-    `the ${openness} protocol ${name} got a ${event} with the unknown ${describeOrdinal(packet)}`,
-  );
+  throw unexpected(`the ${openness} protocol ${name} got a ${event} with the unknown ${describeOrdinal(packet)}`);
 }
 
-export function unexpectedReply(txid: number): Violation {
-  return unexpectedMessage(`the server sent a reply with txid ${txid >>> 0}, which no call is waiting for`);
+/** Closes the handles of an event that nobody will take. */
+export function dropEvent({ protocol }: MethodTable, { kind, value }: ClientEvent): void {
+  const method = protocol.methods[kind];
+  if (method?.kind === "event") closeHandlesOf(method.payload, value);
 }
 
-/** The server has closed the connection that was made to `path`, with or without an epitaph. */
-export function serverClosed(path: string | undefined, epitaph?: number): Teardown {
-  const closed = `the server closed the connection${path === undefined ? "" : ` to ${JSON.stringify(path)}`}`;
-  if (epitaph === undefined) return { reason: "PEER_CLOSED", status: Status.PEER_CLOSED, message: closed };
+export function unexpectedReply(txid: number): ProtocolError {
+  return unexpected(`the server sent a reply with txid ${txid >>> 0}, which no call is waiting for`);
+}
+
+/** How long a client waits for the close that follows an epitaph. A server that never closes only delays the error. */
+export const CLOSE_WAIT_MS = 500;
+
+/** Whether an epitaph came from another thread ahead of the close, which brings the cause. */
+export function isCloseOnItsWay(channel: Channel): boolean {
+  if (channel.signals & Signals.PEER_CLOSED) return false;
+  return channel.hasRemotePeer || channel.access(Rights.NONE, "inspect").state.localPeer() === undefined;
+}
+
+/** The teardown for a server that has closed the connection to `path`, with or without an epitaph. */
+export function serverClosed(channel: Channel, path: string | undefined, epitaph?: number): Teardown {
+  const closed = `the server closed the connection${path === undefined ? "" : ` to ${quote(path)}`}`;
+  if (epitaph === undefined) {
+    return withPeerCause(channel, { reason: "PEER_CLOSED", status: Status.PEER_CLOSED, message: closed });
+  }
   const status = epitaph === Status.OK ? Status.PEER_CLOSED : epitaph;
   const isMissing = epitaph === Status.NOT_FOUND && path !== undefined;
-  const message = isMissing ? `nothing is served at ${JSON.stringify(path)}` : `${closed} with an epitaph`;
-  return { reason: "EPITAPH", status, epitaph, message };
+  const message = isMissing ? `nothing is served at ${quote(path)}` : `${closed} with an epitaph`;
+  return withPeerCause(channel, { reason: "EPITAPH", status, epitaph, message });
 }
 
-/** Whether the server ended the connection. One-way calls then still report success, as in Fuchsia. */
-export function isServerClose({ reason }: Teardown): boolean {
-  return reason === "PEER_CLOSED" || reason === "EPITAPH";
+/** Handles a one-way call that was not sent. If the server has closed, the call still succeeds, as in Fuchsia. */
+export function failOneWay(method: MethodEntry, request: unknown, failure: Failure): void {
+  closeHandlesOf(method.payload, request);
+  if (!isPeerClose(failure)) throw new FidlError(method.fullName, failure);
+}
+
+/** Why a call with these options is not sent, if they are malformed. */
+export function checkCallOptions(options: WaitOptions): Failure | undefined {
+  const message = describeBadWaitOptions(options) ?? describeBadTimeout(options.timeout);
+  return message === undefined ? undefined : { reason: "ENCODE_FAILURE", status: Status.INVALID_ARGS, message };
+}
+
+function describeBadTimeout(timeout: unknown): string | undefined {
+  if (timeout === undefined || (typeof timeout === "number" && timeout >= 0)) return undefined;
+  return `timeout must be a number of milliseconds from 0 up, not ${String(timeout)}`;
+}
+
+export function repliesOutstanding(count: number): ZxError {
+  const message = `cannot unbind: the replies to ${count} call(s) are still to come, and would confuse the next owner`;
+  return new ZxError(Status.BAD_STATE, message);
 }

@@ -4,8 +4,9 @@ import type { Teardown } from "../common/errors.js";
 import { checkEventKinds, methodTable } from "../common/method-table.js";
 import type { Protocol } from "../common/protocol.js";
 import type { ClientMethods, EventHandlers, ProtocolEvent } from "../common/types.js";
+import type { CallOptions } from "./call-limits.js";
 import { type ClientBase, clientClass } from "./client-class.js";
-import { type CallOptions, ClientConnection } from "./client-connection.js";
+import { ClientConnection } from "./client-connection.js";
 import type { Listener } from "./event-hub.js";
 
 /** An asynchronous client of `P`. Two-way methods give promises; one-way methods return at once, or throw. */
@@ -39,19 +40,19 @@ export class ClientControls<P extends Protocol> {
 
   /** Listens for an event, beginning with those of its kind that came while nobody listened. */
   on<Kind extends keyof EventHandlers<P> & string>(kind: Kind, listener: EventHandlers<P>[Kind]): this {
-    this.connection.events.listen(this.checkKind(kind), listener as Listener, "on");
+    this.connection.awaitEvents().listen(this.checkKind(kind), listener as Listener, "on");
     return this;
   }
 
   /** As `on`, for one event. */
   once<Kind extends keyof EventHandlers<P> & string>(kind: Kind, listener: EventHandlers<P>[Kind]): this {
-    this.connection.events.listen(this.checkKind(kind), listener as Listener, "once");
+    this.connection.awaitEvents().listen(this.checkKind(kind), listener as Listener, "once");
     return this;
   }
 
   /** Removes a listener. */
   off<Kind extends keyof EventHandlers<P> & string>(kind: Kind, listener: EventHandlers<P>[Kind]): this {
-    this.connection.events.unlisten(kind, listener as Listener);
+    this.connection.hub?.unlisten(kind, listener as Listener);
     return this;
   }
 
@@ -59,8 +60,22 @@ export class ClientControls<P extends Protocol> {
    * The events that have no listener, for one `for await` at a time. It ends when either side closes, and throws when
    * the connection fails or has an epitaph other than OK. Leaving the loop keeps the client open.
    */
-  events(): AsyncIterableIterator<ProtocolEvent<P>, undefined> {
-    return this.connection.events.iterate() as AsyncIterableIterator<ProtocolEvent<P>, undefined>;
+  events(): AsyncIterableIterator<ProtocolEvent<P>> {
+    return this.connection.awaitEvents().iterate() as AsyncIterableIterator<ProtocolEvent<P>>;
+  }
+
+  /**
+   * Resolves when there is room to send. Await it before each one-way call, and a slow server slows the sender.
+   *
+   * @throws A `FidlError` once the connection has ended, or if nothing can ever read from the channel.
+   * @example
+   * for (const line of lines) {
+   *   await log.$.ready();
+   *   log.write({ line });
+   * }
+   */
+  ready(): Promise<void> {
+    return this.connection.whenReady();
   }
 
   /** Closes the channel. Pending calls reject, and events that nobody took are dropped. */
@@ -79,10 +94,17 @@ export class ClientControls<P extends Protocol> {
   }
 }
 
-/** Takes over `clientEnd` and gives an asynchronous client. */
+/**
+ * Takes over `clientEnd` and gives an asynchronous client.
+ *
+ * @throws A `ZxError` if `clientEnd` is not an open client end.
+ * @example
+ * using echo = bindClient(Echo, clientEnd);
+ * const { response } = await echo.echoString({ value: "hello" }, { timeout: 1000 });
+ */
 export function bindClient<P extends Protocol>(
   protocol: P,
-  clientEnd: ClientEnd<NoInfer<P>>,
+  clientEnd: NoInfer<ClientEnd<P>>,
   options?: ClientOptions,
 ): Client<P> {
   const table = methodTable(protocol);

@@ -1,6 +1,6 @@
-import { DEFAULT_QUEUE_LIMIT, MESSAGE_OVERHEAD } from "../../channel/index.js";
-import { closeHandlesIn } from "../../wire/index.js";
-import type { ClientEvent } from "./client-message.js";
+import { DEFAULT_QUEUE_LIMIT } from "../../channel/index.js";
+import type { MethodTable } from "../common/method-table.js";
+import { type ClientEvent, dropEvent } from "./client-message.js";
 
 interface Entry {
   readonly event: ClientEvent;
@@ -11,18 +11,26 @@ interface Entry {
 
 /** Events that nobody has taken yet. Each kind has its own queue, so that unwanted events are never walked over. */
 export class EventBacklog {
+  /** What the events' messages counted in the channel's queue. */
+  cost = 0;
   private readonly queues = new Map<string, { head: Entry; tail: Entry }>();
+  private readonly table: MethodTable;
   private sequence = 0;
-  private cost = 0;
+  private count = 0;
 
-  /** Whether it holds more than a channel would, counted the same way. */
-  get isOverLimit(): boolean {
-    return this.cost > DEFAULT_QUEUE_LIMIT;
+  constructor(table: MethodTable) {
+    this.table = table;
   }
 
-  add(event: ClientEvent, bytes: number): void {
-    const entry: Entry = { event, sequence: this.sequence++, cost: bytes + MESSAGE_OVERHEAD, next: undefined };
-    this.cost += entry.cost;
+  /** Whether it holds more than a channel would. One event of any size is within the limit. */
+  get isOverLimit(): boolean {
+    return this.count > 1 && this.cost > DEFAULT_QUEUE_LIMIT;
+  }
+
+  add(event: ClientEvent, cost: number): void {
+    const entry: Entry = { event, sequence: this.sequence++, cost, next: undefined };
+    this.cost += cost;
+    this.count++;
     const queue = this.queues.get(event.kind);
     if (queue === undefined) this.queues.set(event.kind, { head: entry, tail: entry });
     else queue.tail = queue.tail.next = entry;
@@ -38,6 +46,7 @@ export class EventBacklog {
     if (oldest === undefined) return undefined;
     const { event, cost, next } = oldest.head;
     this.cost -= cost;
+    this.count--;
     if (next === undefined) this.queues.delete(event.kind);
     else oldest.head = next;
     return event;
@@ -45,10 +54,10 @@ export class EventBacklog {
 
   /** Drops the oldest events until the rest are within the limit. */
   trim(): void {
-    while (this.isOverLimit) closeHandlesIn(this.take()?.value);
+    while (this.isOverLimit) dropEvent(this.table, this.take() as ClientEvent);
   }
 
   clear(): void {
-    for (let event = this.take(); event !== undefined; event = this.take()) closeHandlesIn(event.value);
+    for (let event = this.take(); event !== undefined; event = this.take()) dropEvent(this.table, event);
   }
 }

@@ -1,10 +1,10 @@
-import { type Failure, rejectWithCallerStack } from "../common/errors.js";
+import type { Packet } from "../../channel/index.js";
 import type { MethodEntry } from "../common/method-table.js";
 
 type Resolve = (value: unknown) => void;
 
 // One executor for every promise spares each call a closure.
-let capturedResolve: Resolve;
+let capturedResolve: Resolve | null = null;
 function captureResolve(resolve: Resolve): void {
   capturedResolve = resolve;
 }
@@ -13,27 +13,26 @@ function captureResolve(resolve: Resolve): void {
 export class PendingCall {
   readonly method: MethodEntry;
   readonly promise: Promise<unknown>;
-  /** Null once the call is settled. One that timed out or was aborted keeps its txid until the late reply comes. */
+  /** Null once the call is settled. A call that gave up keeps its txid until the server answers. */
   resolve: Resolve | null;
   /** Removes the call's timer and abort listener. */
   cleanUp: (() => void) | null = null;
+  /** Called once the server has finished with the call. */
+  readonly onFinished: (() => void) | undefined;
+  /** The request, while it waits for room in the channel. */
+  unsent: Packet | null = null;
+  /** The connection's `writeCount` just after the request was written. */
+  writeIndex = 0;
+  /** Whether the reply has been seen among the unread messages. */
+  hasReply = false;
 
-  constructor(method: MethodEntry) {
+  constructor(method: MethodEntry, onFinished: (() => void) | undefined) {
     this.method = method;
     this.promise = new Promise(captureResolve);
     this.resolve = capturedResolve;
-  }
-
-  settle(value: unknown): void {
-    const resolve = this.resolve;
-    this.resolve = null;
-    this.cleanUp?.();
-    this.cleanUp = null;
-    resolve?.(value);
-  }
-
-  fail(failure: Failure): void {
-    if (this.resolve !== null) this.settle(rejectWithCallerStack(this.method.fullName, failure));
+    this.onFinished = onFinished;
+    // Otherwise the module would keep the last reply alive.
+    capturedResolve = null;
   }
 }
 
@@ -47,9 +46,9 @@ export class PendingCalls {
   private slots: (PendingCall | number)[] = [];
   private freeTxid = 1;
 
-  /** Whether some call has neither timed out nor been aborted. */
-  get isAwaited(): boolean {
-    return this.slots.some((slot) => typeof slot === "object" && slot.resolve !== null);
+  /** The calls with their txids. */
+  list(): [txid: number, call: PendingCall][] {
+    return this.slots.flatMap((slot, index) => (typeof slot === "object" ? [[index + 1, slot]] : []));
   }
 
   add(call: PendingCall): number {
@@ -65,19 +64,12 @@ export class PendingCalls {
     return typeof call === "object" ? call : undefined;
   }
 
+  /** Frees the txid of a call that is in the table. */
   remove(txid: number): void {
-    if (this.get(txid) === undefined) return;
     this.slots[txid - 1] = this.freeTxid;
     this.freeTxid = txid;
-    if (--this.size === 0 && this.slots.length > KEPT_SLOTS) this.clear();
-  }
-
-  /** Empties the table and gives the calls that were in it. */
-  clear(): PendingCall[] {
-    const calls = this.slots.filter((slot) => typeof slot === "object");
+    if (--this.size > 0 || this.slots.length <= KEPT_SLOTS) return;
     this.slots = [];
     this.freeTxid = 1;
-    this.size = 0;
-    return calls;
   }
 }

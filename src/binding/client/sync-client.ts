@@ -1,10 +1,10 @@
 import { checkWaitOptions, Status, type WaitOptions, ZxError } from "../../channel/index.js";
-import { closeHandlesIn } from "../../wire/index.js";
 import { type ClientEnd, clientEndAt, takeChannel } from "../common/endpoints.js";
 import { checkEventKinds, methodTable } from "../common/method-table.js";
 import type { Protocol } from "../common/protocol.js";
 import type { ClientMethods, EventHandlers } from "../common/types.js";
 import { type ClientBase, clientClass } from "./client-class.js";
+import { dropEvent } from "./client-message.js";
 import { SyncConnection } from "./sync-connection.js";
 
 /** A blocking client of `P`. Two-way methods return the reply itself. */
@@ -34,10 +34,16 @@ export class SyncClientControls<P extends Protocol> {
     // A misspelt name would drop the event unnoticed. An instance of a class has its handlers elsewhere.
     if (Object.getPrototypeOf(handlers) === Object.prototype)
       checkEventKinds(this.connection.table, Object.keys(handlers));
-    const { kind, value } = this.connection.nextEvent(options?.timeout);
-    const handler = (handlers as Record<string, unknown>)[kind];
-    if (typeof handler === "function") handler.call(handlers, value);
-    else closeHandlesIn(value);
+    const event = this.connection.nextEvent(options?.timeout);
+    const handler = (handlers as Record<string, unknown>)[event.kind];
+    if (typeof handler === "function") handler.call(handlers, event.value);
+    else dropEvent(this.connection.table, event);
+  }
+
+  /** Blocks until there is room to send. Call it before each one-way call, and a slow server slows the sender. */
+  ready(options?: WaitOptions): void {
+    checkWaitOptions(options);
+    this.connection.blockUntilReady(options?.timeout);
   }
 
   /** Closes the channel. */
@@ -51,8 +57,15 @@ export class SyncClientControls<P extends Protocol> {
   }
 }
 
-/** Takes over `clientEnd` and gives a blocking client. */
-export function bindSyncClient<P extends Protocol>(protocol: P, clientEnd: ClientEnd<NoInfer<P>>): SyncClient<P> {
+/**
+ * Takes over `clientEnd` and gives a blocking client.
+ *
+ * @throws A `ZxError` if `clientEnd` is not an open client end.
+ * @example
+ * using echo = bindSyncClient(Echo, clientEnd);
+ * const { response } = echo.echoString({ value: "hello" });
+ */
+export function bindSyncClient<P extends Protocol>(protocol: P, clientEnd: NoInfer<ClientEnd<P>>): SyncClient<P> {
   const table = methodTable(protocol);
   const connection = new SyncConnection(table, takeChannel(clientEnd, "client"), clientEnd.path);
   return new (clientClass(table))(new SyncClientControls(connection)) as unknown as SyncClient<P>;

@@ -8,8 +8,8 @@ export class ClientEnd<P extends Protocol = Protocol> implements Disposable {
   readonly channel: Channel;
   /** Keeps the ends of different protocols and roles apart for the compiler; never set. */
   declare readonly clientOf?: P;
-  /** Never set. It keeps a server end from passing as a client end. */
-  declare readonly serverOf?: never;
+  /** Never set. Its type is the compiler's message for a client end that is passed as a server end. */
+  declare readonly serverOf?: "a server end is needed here, not a client end";
   /** @internal The path that the end was connected to, for errors. */
   path: string | undefined = undefined;
 
@@ -34,8 +34,8 @@ export class ServerEnd<P extends Protocol = Protocol> implements Disposable {
   readonly channel: Channel;
   /** Keeps the ends of different protocols and roles apart for the compiler; never set. */
   declare readonly serverOf?: P;
-  /** Never set. It keeps a client end from passing as a server end. */
-  declare readonly clientOf?: never;
+  /** Never set. Its type is the compiler's message for a server end that is passed as a client end. */
+  declare readonly clientOf?: "a client end is needed here, not a server end";
 
   /** Gives a raw channel a type, and takes it over. */
   constructor(channel: Channel) {

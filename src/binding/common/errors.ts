@@ -1,4 +1,5 @@
-import { Status, ZxError } from "../../channel/index.js";
+import { type Channel, Status, ZxError } from "../../channel/index.js";
+import { printableLines } from "../../text/index.js";
 import { DecodeError, EncodeError } from "../../wire/index.js";
 
 /** Why a connection ended. */
@@ -19,7 +20,7 @@ export type TeardownReason =
   | "WRITE_FAILURE"
   /** A handler threw, or its promise rejected. */
   | "HANDLER_FAILURE"
-  /** Events came faster than the client's iterator took them, past the limit. */
+  /** The client had to read on for a reply, while its event iterator was too far behind. */
   | "EVENT_OVERFLOW";
 
 /** Why a call failed: its connection ended, or one of the failures that leave the connection open. */
@@ -37,14 +38,14 @@ export interface Failure<Reason extends FailureReason = FailureReason> {
   readonly epitaph?: number | undefined;
   /** The field that could not be encoded or decoded, such as "items[3].name". */
   readonly path?: string | undefined;
-  /** What was thrown. */
+  /** What was thrown, on this side or the other. */
   readonly cause?: unknown;
 }
 
 /** How a connection ended. */
 export type Teardown = Failure<TeardownReason>;
 
-/** A call, reply or event that failed in transport. Domain errors are results, never this. */
+/** A call, reply or event that failed in transport. A method's own `error` arrives as a `Result` instead. */
 export class FidlError extends ZxError {
   override name = "FidlError";
   /** What went wrong, as a word to match on. */
@@ -71,19 +72,35 @@ export class FidlError extends ZxError {
   }
 }
 
-/** Carries a peer's breach of the protocol up to the connection, which ends. It never reaches users. */
-export class Violation {
+/** Thrown when the peer breaks the protocol. The connection catches it and ends, so users never see it. */
+export class ProtocolError extends Error {
   readonly teardown: Teardown;
 
   constructor(reason: TeardownReason, status: number, message: string) {
+    super(message);
     this.teardown = { reason, status, message };
   }
 }
 
+export function malformed(message: string): ProtocolError {
+  return new ProtocolError("DECODE_FAILURE", Status.INVALID_ARGS, message);
+}
+
+export function unexpected(message: string): ProtocolError {
+  return new ProtocolError("UNEXPECTED_MESSAGE", Status.NOT_SUPPORTED, message);
+}
+
+/** The message of any thrown value. It never throws, whatever getters the value has. */
 export function messageOf(error: unknown): string {
-  if (error instanceof ZxError) return error.summary;
-  if (error instanceof Error) return error.message;
-  return typeof error === "object" && error !== null ? "an object that is no Error" : String(error);
+  try {
+    if (error instanceof ZxError) return error.summary;
+    if (typeof error !== "object" || error === null) return String(error);
+    const { message } = error as { message?: unknown };
+    if (typeof message === "string") return message;
+  } catch {
+    // The words below will do.
+  }
+  return "an object that is no Error";
 }
 
 /** Describes what was thrown while `doing` something, such as "encode the request". */
@@ -103,11 +120,28 @@ export function failureFrom<Reason extends FailureReason>(
 
 /** Describes what was thrown while reading a message. `what` is such as "the reply". */
 export function teardownFrom(error: unknown, what: string): Teardown {
-  return error instanceof Violation ? error.teardown : failureFrom("DECODE_FAILURE", `decode ${what}`, error);
+  return error instanceof ProtocolError ? error.teardown : failureFrom("DECODE_FAILURE", `decode ${what}`, error);
 }
 
 export function voluntary(message: string, epitaph?: number): Teardown {
   return { reason: "VOLUNTARY_SHUTDOWN", status: Status.CANCELED, message, epitaph };
+}
+
+/** Adds to a teardown why the peer closed its end, if that is known. `channel` must still be open. */
+export function withPeerCause(channel: Channel, teardown: Teardown): Teardown {
+  const cause = channel.peerCloseCause;
+  if (cause === undefined) return teardown;
+  const message = `${teardown.message}: ${printableLines(cause.message)}`;
+  return { ...teardown, message, cause: cause.error ?? new Error(cause.message) };
+}
+
+/** Whether the other side ended the connection by closing its end. */
+export function isPeerClose({ reason }: Failure): boolean {
+  return reason === "PEER_CLOSED" || reason === "EPITAPH";
+}
+
+export function deadlocked(message: string): Failure {
+  return { reason: "DEADLOCK", status: Status.BAD_STATE, message: `deadlock: ${message}` };
 }
 
 export function timedOut(what: string, timeout: number | undefined): Failure {

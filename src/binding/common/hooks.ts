@@ -1,3 +1,4 @@
+// The hooks that higher layers set in this one.
 import { type Channel, setWriteTap, type WriteTap } from "../../channel/index.js";
 import type { Teardown } from "./errors.js";
 import type { MethodTable } from "./method-table.js";
@@ -8,7 +9,7 @@ export interface ThreadTrace {
   readonly data: unknown;
 }
 
-/** What a tracer is told. Of all this, only `write` lies on the path of a message. */
+/** What a tracer is told. Only `write` is called for every message. */
 export interface Tap {
   readonly write: WriteTap;
   /** A client or server has taken the channel. */
@@ -48,4 +49,12 @@ export function actAs<T>(moniker: string, action: () => T): T {
   } finally {
     findComponent = outer;
   }
+}
+
+/** Whether this layer looks for stalled calls on `beforeExit`. */
+export let checksStallsItself = true;
+
+/** Called by a layer that knows about other threads, and runs the steps of stalls.ts when all of them are idle. */
+export function leaveStallsToThreads(): void {
+  checksStallsItself = false;
 }

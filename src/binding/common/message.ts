@@ -1,40 +1,51 @@
-import { type Channel, Packet, Status, ZxError } from "../../channel/index.js";
+// What clients and servers share in making and reading messages. The header's layout is in wire/format/header.ts.
+import { type Channel, MAX_MESSAGE_BYTES, Packet, Status, ZxError } from "../../channel/index.js";
 import {
-  AT_REST_V2,
   type Codec,
-  DYNAMIC_FLEXIBLE,
+  checkHeader,
+  decodeBody,
   encodeMessage,
-  MAGIC,
+  isTooLarge,
   MESSAGE_HEADER_SIZE,
+  ordinalHighOf,
+  ordinalLowOf,
+  ordinalOf,
+  txidOf,
+  writeHeader,
 } from "../../wire/index.js";
-import { failureFrom, type Teardown, Violation } from "./errors.js";
-import type { MethodEntry } from "./method-table.js";
+import { FidlError, failureFrom, isPeerClose, malformed, ProtocolError, type Teardown } from "./errors.js";
+import type { Extension } from "./extension.js";
+import { tap } from "./hooks.js";
+import type { MethodEntry, MethodTable } from "./method-table.js";
 
-// The header: txid (0-3), at-rest flags (4-5), dynamic flags (6), magic (7), ordinal (8-15).
-const EPITAPH_SIZE = 24;
+/** The size of an epitaph's body: a status and its padding. */
+const EPITAPH_BODY_SIZE = 8;
 const FRAMEWORK_ERROR_ORDINAL = 3;
 
+/** Encodes a message of `method`. `channel` is where it will be written at once, if that is known. */
+export function encodeFor(
+  { extension }: MethodTable,
+  method: MethodEntry,
+  txid: number,
+  codec: Codec<unknown> | undefined,
+  body: unknown,
+  channel: Channel | undefined,
+): Packet {
+  if (extension !== undefined) return extension.encode(method, txid, codec, body, channel);
+  return encodeMessage(txid, method.ordinalLow, method.ordinalHigh, method.flexible, codec, body);
+}
+
+/** Decodes a message's body, and takes its handles. */
+export function decodeFor({ extension }: MethodTable, packet: Packet, codec: Codec<unknown> | undefined): unknown {
+  return extension === undefined ? decodeBody(packet, codec) : extension.decode(packet, codec);
+}
+
 /** Checks what every header must have, and gives the txid as an int32. */
-export function readHeader({ view, length }: Packet, badFormat: "INCOMPATIBLE_FORMAT" | "DECODE_FAILURE"): number {
-  if (length < MESSAGE_HEADER_SIZE) {
-    throw new Violation("DECODE_FAILURE", Status.INVALID_ARGS, `a message of ${length} bytes is shorter than a header`);
-  }
-  const magic = view.getUint8(7);
-  if (magic !== MAGIC) {
-    throw new Violation(badFormat, Status.PROTOCOL_NOT_SUPPORTED, `a message has the magic number ${magic}, not 1`);
-  }
-  if ((view.getUint8(4) & AT_REST_V2) === 0) {
-    throw new Violation(badFormat, Status.PROTOCOL_NOT_SUPPORTED, "a message is not marked as wire format v2");
-  }
-  return view.getInt32(0, true);
-}
-
-export function isFlexible({ view }: Packet): boolean {
-  return (view.getUint8(6) & DYNAMIC_FLEXIBLE) !== 0;
-}
-
-export function ordinalOf({ view }: Packet): bigint {
-  return view.getBigUint64(8, true);
+export function readTxid(packet: Packet, badFormat: "INCOMPATIBLE_FORMAT" | "DECODE_FAILURE"): number {
+  const failure = checkHeader(packet);
+  if (failure === undefined) return txidOf(packet);
+  const { status, detail } = failure;
+  throw new ProtocolError(status === Status.INVALID_ARGS ? "DECODE_FAILURE" : badFormat, status, detail);
 }
 
 /** Such as "ordinal 0x75b8274e52d9a616". */
@@ -42,19 +53,34 @@ export function describeOrdinal(packet: Packet): string {
   return `ordinal 0x${ordinalOf(packet).toString(16)}`;
 }
 
-export function unexpectedMessage(message: string): Violation {
-  return new Violation("UNEXPECTED_MESSAGE", Status.NOT_SUPPORTED, message);
+/** Describes what was thrown while `doing` something with a message of `length` bytes. It names the cure for size. */
+export function describeSendError(
+  reason: "ENCODE_FAILURE" | "WRITE_FAILURE",
+  doing: string,
+  error: unknown,
+  extension: Extension | undefined,
+  length = 0,
+): Teardown {
+  const failure = failureFrom(reason, doing, error);
+  if (extension !== undefined || !(length > MAX_MESSAGE_BYTES || isTooLarge(error))) return failure;
+  return { ...failure, message: `${failure.message}; mark the protocol @extended to allow larger messages` };
 }
 
-export function isEpitaph({ view }: Packet): boolean {
-  return view.getInt32(8, true) === -1 && view.getInt32(12, true) === -1;
+/** A message with room for a body of `bodySize` zeros. */
+export function blankMessage(bodySize: number): Packet {
+  const length = MESSAGE_HEADER_SIZE + bodySize;
+  const packet = Packet.take(length);
+  packet.length = length;
+  packet.bytes.fill(0, 0, length);
+  return packet;
 }
 
 export function decodeEpitaph({ view, length, handles }: Packet): number {
-  if (length !== EPITAPH_SIZE || handles !== null || view.getInt32(20, true) !== 0) {
-    throw new Violation("DECODE_FAILURE", Status.INVALID_ARGS, "an epitaph holds more or less than a status");
+  const hasSize = length === MESSAGE_HEADER_SIZE + EPITAPH_BODY_SIZE;
+  if (!hasSize || handles !== null || view.getInt32(MESSAGE_HEADER_SIZE + 4, true) !== 0) {
+    throw malformed("an epitaph holds more or less than a status");
   }
-  return view.getInt32(16, true);
+  return view.getInt32(MESSAGE_HEADER_SIZE, true);
 }
 
 export function checkEpitaph(status: number): void {
@@ -62,63 +88,41 @@ export function checkEpitaph(status: number): void {
   throw new ZxError(Status.INVALID_ARGS, `an epitaph is a status, which is an int32, not ${String(status)}`);
 }
 
-/** A zeroed message of `length` bytes with its header written. */
-function blankMessage(length: number, txid: number, ordinal: bigint, flags: number): Packet {
-  const packet = Packet.take(length);
-  packet.length = length;
-  packet.bytes.fill(0, 0, length).set([AT_REST_V2, 0, flags, MAGIC], 4);
-  packet.view.setInt32(0, txid, true);
-  packet.view.setBigUint64(8, ordinal, true);
-  return packet;
+export function tryWriteEpitaph(channel: Channel, status: number): void {
+  const packet = blankMessage(EPITAPH_BODY_SIZE);
+  writeHeader(packet, 0, -1, -1, false);
+  packet.view.setInt32(MESSAGE_HEADER_SIZE, status, true);
+  writePastLimit(channel, packet);
 }
 
-/** Writes an epitaph if the channel will take it. A full queue must not keep a connection from closing. */
-export function tryWriteEpitaph(channel: Channel, status: number): void {
-  const packet = blankMessage(EPITAPH_SIZE, 0, 0xffff_ffff_ffff_ffffn, 0);
-  packet.view.setInt32(16, status, true);
+/** Writes a packet even if the queue is full, or else discards it. False if it was discarded. */
+export function writePastLimit(channel: Channel, packet: Packet): boolean {
   try {
-    channel.writePacket(packet);
+    if (channel.tryWritePacket(packet, true) !== "full") return true;
+    packet.discard();
   } catch (error) {
     if (!(error instanceof ZxError)) throw error;
   }
+  return false;
 }
 
 /** The reply to an unknown flexible call: a result union whose inline envelope holds NOT_SUPPORTED. */
-export function encodeUnknownMethodReply(txid: number, ordinal: bigint): Packet {
-  const packet = blankMessage(32, txid, ordinal, DYNAMIC_FLEXIBLE);
-  packet.view.setInt32(16, FRAMEWORK_ERROR_ORDINAL, true);
-  packet.view.setInt32(24, Status.NOT_SUPPORTED, true);
-  packet.view.setUint16(30, 1, true);
+export function encodeUnknownMethodReply(request: Packet): Packet {
+  const packet = blankMessage(16);
+  writeHeader(packet, txidOf(request), ordinalLowOf(request), ordinalHighOf(request), true);
+  packet.view.setInt32(MESSAGE_HEADER_SIZE, FRAMEWORK_ERROR_ORDINAL, true);
+  packet.view.setInt32(MESSAGE_HEADER_SIZE + 8, Status.NOT_SUPPORTED, true);
+  packet.view.setUint16(MESSAGE_HEADER_SIZE + 14, 1, true);
   return packet;
 }
 
-/** Encodes a message of `method`. */
-export function encodeFor(method: MethodEntry, txid: number, codec: Codec<unknown> | undefined, body: unknown): Packet {
-  return encodeMessage(txid, method.ordinalLow, method.ordinalHigh, method.flexible, codec, body);
-}
-
-/**
- * Encodes and writes a message, and gives what went wrong, if anything. A closed peer is no failure here: the reader
- * reports it, after the messages that came before. `what` is such as "the request".
- */
-export function send(
-  channel: Channel,
-  method: MethodEntry,
-  txid: number,
-  codec: Codec<unknown> | undefined,
-  body: unknown,
-  what: string,
-): Teardown | undefined {
-  let packet: Packet;
-  try {
-    packet = encodeFor(method, txid, codec, body);
-  } catch (error) {
-    return failureFrom("ENCODE_FAILURE", `encode ${what}`, error);
+/** Closes a connection's channel. If the connection failed, the peer learns why. `place` is a method or protocol. */
+export function closeChannel(channel: Channel, teardown: Teardown, place: string): void {
+  tap?.ended(channel, teardown);
+  if (teardown.reason !== "VOLUNTARY_SHUTDOWN" && !isPeerClose(teardown)) {
+    const error = teardown.cause ?? new FidlError(place, teardown);
+    channel.closeWithCause({ message: `${place}: ${teardown.message}`, error });
+  } else {
+    channel.close();
   }
-  try {
-    channel.writePacket(packet);
-  } catch (error) {
-    return failureFrom("WRITE_FAILURE", `write ${what}`, error);
-  }
-  return undefined;
 }

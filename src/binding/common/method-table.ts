@@ -1,5 +1,7 @@
 import { Status, ZxError } from "../../channel/index.js";
-import type { Codec } from "../../wire/index.js";
+import { quote } from "../../text/index.js";
+import { type Codec, type MessageView, ordinalHighOf, ordinalLowOf, splitOrdinal } from "../../wire/index.js";
+import type { Extension } from "./extension.js";
 import type { Method, Protocol } from "./protocol.js";
 
 /** A method in the form that the call path wants: one shape for every kind, and no BigInt. */
@@ -19,7 +21,7 @@ export class MethodEntry {
   readonly hasError: boolean;
   readonly hasResultUnion: boolean;
   readonly emptySuccess: boolean;
-  /** What every object has under this key, such as `toString`. It is nobody's handler. */
+  /** What every object inherits under this key, such as `toString`. It does not count as a handler. */
   readonly builtIn: unknown;
   /** The next method in the same bucket of the table. */
   next: MethodEntry | null = null;
@@ -30,8 +32,9 @@ export class MethodEntry {
     this.fullName = `${protocolName}.${method.name}`;
     this.isEvent = method.kind === "event";
     this.isTwoWay = twoWay !== undefined;
-    this.ordinalLow = Number(BigInt.asIntN(32, method.ordinal)) | 0;
-    this.ordinalHigh = Number(BigInt.asIntN(32, method.ordinal >> 32n)) | 0;
+    const [low, high] = splitOrdinal(method.ordinal);
+    this.ordinalLow = low | 0;
+    this.ordinalHigh = high | 0;
     this.flexible = method.flexible;
     this.payload = method.kind === "event" ? method.payload : method.request;
     this.response = twoWay?.response;
@@ -46,10 +49,13 @@ export class MethodEntry {
 export class MethodTable {
   readonly protocol: Protocol;
   readonly methods: readonly MethodEntry[];
+  /** Set if the protocol is `@extended`. */
+  readonly extension: Extension | undefined;
   private readonly buckets: (MethodEntry | null)[];
 
   constructor(protocol: Protocol) {
     this.protocol = protocol;
+    this.extension = protocol.extended as Extension | undefined;
     this.methods = Object.entries(protocol.methods).map(([key, method]) => new MethodEntry(protocol.name, key, method));
     // Ordinals are hashes already, so their low bits pick a bucket.
     this.buckets = Array.from({ length: 2 << (32 - Math.clz32(this.methods.length)) }, () => null);
@@ -61,9 +67,9 @@ export class MethodTable {
   }
 
   /** The method that a message's header names. */
-  find(header: DataView): MethodEntry | null {
-    const low = header.getInt32(8, true);
-    const high = header.getInt32(12, true);
+  find(message: MessageView): MethodEntry | null {
+    const low = ordinalLowOf(message);
+    const high = ordinalHighOf(message);
     let method = this.buckets[low & (this.buckets.length - 1)] as MethodEntry | null;
     while (method !== null && (method.ordinalLow !== low || method.ordinalHigh !== high)) method = method.next;
     return method;
@@ -87,6 +93,12 @@ export const methodTable: (protocol: Protocol) => MethodTable = /* @__PURE__ */ 
   if (typeof protocol?.name !== "string" || typeof protocol.methods !== "object") {
     throw new ZxError(Status.INVALID_ARGS, "expected a protocol from a generated module as the first argument");
   }
+  if (protocol.extended !== undefined && protocol.extended.kind !== "extended") {
+    throw new ZxError(
+      Status.INVALID_ARGS,
+      `${protocol.name}: only the attribute @extended in FIDL can set \`extended\``,
+    );
+  }
   return new MethodTable(protocol);
 });
 
@@ -94,6 +106,6 @@ export const methodTable: (protocol: Protocol) => MethodTable = /* @__PURE__ */ 
 export function checkEventKinds({ protocol, methods }: MethodTable, names: readonly string[]): void {
   const kinds = [...methods.filter((method) => method.isEvent).map((event) => event.key), "$unknown"];
   if (names.length === 0 || names.some((name) => kinds.includes(name))) return;
-  const message = `${protocol.name} has no event ${JSON.stringify(names[0])}; it has ${kinds.join(", ")}`;
+  const message = `${protocol.name} has no event ${quote(String(names[0]))}; it has ${kinds.join(", ")}`;
   throw new ZxError(Status.INVALID_ARGS, message);
 }

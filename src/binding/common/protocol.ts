@@ -69,8 +69,8 @@ export interface Protocol {
   readonly discoverableName?: string;
   /** Which unknown flexible messages are tolerated: all, one-way calls and events, or none. */
   readonly openness: "open" | "ajar" | "closed";
-  /** Whether the protocol is `@extended`: its messages may be large, and one call can fail or be cancelled alone. */
-  readonly extended?: boolean | Extended;
+  /** Set if the protocol is `@extended`: its messages may be large, and one call can fail or be cancelled alone. */
+  readonly extended?: Extended;
   /** By their names in TypeScript, composed ones included. */
   readonly methods: { readonly [key: string]: Method };
 }

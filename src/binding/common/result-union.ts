@@ -1,5 +1,6 @@
 import { Status } from "../../channel/index.js";
-import { type Failure, Violation } from "./errors.js";
+import { closeHandlesOf } from "../../wire/index.js";
+import { type Failure, malformed } from "./errors.js";
 import type { MethodEntry } from "./method-table.js";
 
 // On the wire, the reply of a flexible method or of one with an error is a union. Users see a payload or a Result.
@@ -21,8 +22,13 @@ export const UNKNOWN_METHOD: Failure = {
 export function toResultUnion(method: MethodEntry, response: unknown): ResultUnion | undefined {
   if (!method.hasError) return { kind: "response", value: method.emptySuccess ? undefined : response };
   const result = response as { ok?: unknown; value?: unknown; error?: unknown } | null | undefined;
-  if (result?.ok === true) return { kind: "response", value: result.value };
-  return result?.ok === false ? { kind: "err", value: result.error } : undefined;
+  try {
+    if (result?.ok === true) return { kind: "response", value: result.value };
+    return result?.ok === false ? { kind: "err", value: result.error } : undefined;
+  } catch {
+    // A value whose getters throw is no Result either.
+    return undefined;
+  }
 }
 
 /** What the caller gets for a union, or UNKNOWN_METHOD. */
@@ -33,5 +39,13 @@ export function fromResultUnion(method: MethodEntry, { kind, value }: ResultUnio
   }
   if (kind === "err") return { ok: false, error: value };
   if (value === Status.NOT_SUPPORTED) return UNKNOWN_METHOD;
-  throw new Violation("DECODE_FAILURE", Status.INVALID_ARGS, `the reply holds the unknown framework error ${value}`);
+  throw malformed(`the reply holds the unknown framework error ${value}`);
+}
+
+/** Closes the handles of a response, in the form that handlers give and callers get, that nobody will take. */
+export function dropResponse(method: MethodEntry, response: unknown): void {
+  if (!method.response?.resource) return;
+  if (!method.hasResultUnion) closeHandlesOf(method.response, response);
+  // A handler that forgot to wrap its payload in a Result has still given up the payload's handles.
+  else closeHandlesOf(method.response, toResultUnion(method, response) ?? { kind: "response", value: response });
 }

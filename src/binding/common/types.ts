@@ -1,6 +1,6 @@
 import type { EventMethod, OneWayMethod, Protocol, TwoWayMethod } from "./protocol.js";
 
-// The typed faces of a protocol, derived from its generated description.
+// The types of a protocol's clients and servers, derived from its generated description.
 
 /** The methods of `P` that are of one of the kinds, with their doc comments. */
 export type MethodsOfKind<P extends Protocol, Kind extends string> = {
@@ -32,8 +32,15 @@ export type EventSender<P extends Protocol> = {
 export interface ServerContext<P extends Protocol> {
   /** Sends events on this connection. */
   readonly events: EventSender<P>;
-  /** Aborts when the client has gone or the connection has ended: time to drop a hanging get. */
+  /**
+   * Aborts when the client has gone or the connection has ended. On an `@extended` protocol each two-way call has its
+   * own, which also aborts when the caller aborts or times out. A busy handler can poll `signal.aborted`.
+   */
   readonly signal: AbortSignal;
+  /** Aborts when the client has gone or the connection has ended, even after the call has been answered. */
+  readonly connectionSignal: AbortSignal;
+  /** Resolves when there is room to send an event. It rejects with the abort's reason once the client has gone. */
+  readonly ready: () => Promise<void>;
   /** Closes the connection, first telling the client why if a status is given. Replies not yet sent are dropped. */
   readonly close: (epitaph?: number) => void;
 }
@@ -44,7 +51,10 @@ export type Server<P extends Protocol> = {
     request: RequestOf<Calls<P>[Key]>,
     context: ServerContext<P>,
   ) => Calls<P>[Key] extends { kind: "twoWay" }
-    ? Reply<ResponseOf<Calls<P>[Key]>> | PromiseLike<Reply<ResponseOf<Calls<P>[Key]>>>
+    ? // Promise is named beside PromiseLike because it makes the error for a wrong asynchronous reply short.
+        | Reply<ResponseOf<Calls<P>[Key]>>
+        | Promise<Reply<ResponseOf<Calls<P>[Key]>>>
+        | PromiseLike<Reply<ResponseOf<Calls<P>[Key]>>>
     : unknown;
 };
 

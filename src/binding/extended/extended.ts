@@ -1,4 +1,17 @@
+import type { Extension } from "../common/extension.js";
 import type { Extended } from "../common/protocol.js";
+import { ReadAheadQueue } from "./call-queue.js";
+import { decodeFailure, encodeCancel } from "./control-messages.js";
+import { decode, encode } from "./large-message.js";
 
-/** For generated code: marks a protocol as `@extended`. */
-export const extended: Extended = { kind: "extended" };
+const extension: Extension = {
+  kind: "extended",
+  encode,
+  decode,
+  encodeCancel,
+  decodeFailure,
+  createCallQueue: (host) => new ReadAheadQueue(host),
+};
+
+/** For generated code: the support for large messages, failed calls and cancellation that `@extended` asks for. */
+export const extended: Extended = extension;

@@ -1,9 +1,9 @@
 import { EventEmitter } from "eventemitter3";
 import { MAX_MESSAGE_BYTES, Status, ZxError } from "../../channel/index.js";
 import type { ServerEnd } from "../common/endpoints.js";
-import { FidlError, failureFrom, type Teardown } from "../common/errors.js";
-import { checkEpitaph, encodeFor } from "../common/message.js";
-import { type MethodEntry, methodTable } from "../common/method-table.js";
+import { FidlError, type Teardown } from "../common/errors.js";
+import { checkEpitaph, describeSendError, encodeFor } from "../common/message.js";
+import { type MethodEntry, type MethodTable, methodTable } from "../common/method-table.js";
 import type { Protocol } from "../common/protocol.js";
 import type { EventSender, Server, UnknownMethod } from "../common/types.js";
 import { Binding, type BindingOptions, checkServer } from "./binding.js";
@@ -47,9 +47,9 @@ class Member<P extends Protocol> extends Binding<P> {
     }
   }
 
-  override serverFailed(error: FidlError): void {
+  override serverFailed(error: FidlError, isForCaller: boolean): void {
     if (this.set.emit("error", error, this)) this.emit("error", error);
-    else super.serverFailed(error);
+    else super.serverFailed(error, isForCaller);
   }
 
   override unknownMethodCalled(call: UnknownMethod): void {
@@ -62,7 +62,7 @@ class Member<P extends Protocol> extends Binding<P> {
 export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvents<P>> implements Disposable {
   /** @internal */
   readonly bindings: Set<Binding<P>> = new Set();
-  /** Sends each event to every client. One whose queue is full is closed. An event with handles is refused. */
+  /** Sends each event to every client. A client that is too far behind is closed; see `ready`. Handles are refused. */
   readonly broadcast: EventSender<P>;
   private readonly protocol: P;
   private readonly server: Server<P>;
@@ -92,6 +92,11 @@ export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvent
     return new Member(this, this.protocol, server, this.options).bind(serverEnd);
   }
 
+  /** Resolves when every client has room for an event, or has gone. Await it before each broadcast to lose no client. */
+  async ready(): Promise<void> {
+    await Promise.allSettled([...this.bindings].map((binding) => binding.ready()));
+  }
+
   /** Closes every connection, first telling the clients why if a status is given. More can be added afterwards. */
   close(epitaph?: number): void {
     if (epitaph !== undefined) checkEpitaph(epitaph);
@@ -114,7 +119,7 @@ export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvent
   }
 
   private sendToAll(event: MethodEntry, payload: unknown): void {
-    checkBroadcast(event, payload);
+    checkBroadcast(methodTable(this.protocol), event, payload);
     const isNested = this.overrun.size > 0;
     for (const binding of [...this.bindings]) {
       const { connection } = binding;
@@ -131,18 +136,23 @@ export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvent
   }
 }
 
-/** Refuses a bad event before any client gets it, so that the fault is the sender's and no connection's. */
-function checkBroadcast(event: MethodEntry, payload: unknown): void {
+/** Refuses a bad event before any client gets it, so that the sender sees the error and no connection ends. */
+function checkBroadcast(table: MethodTable, event: MethodEntry, payload: unknown): void {
+  let length = 0;
   try {
-    const packet = encodeFor(event, 0, event.payload, payload);
-    const { length, dispositions } = packet;
+    const packet = encodeFor(table, event, 0, event.payload, payload, undefined);
+    // The VMO of a large message is not one of the event's own handles.
+    const hasHandles = (packet.dispositions?.length ?? 0) > (packet.extraCost > 0 ? 1 : 0);
+    length = packet.length;
     packet.discard();
-    if (dispositions !== null && dispositions.length > 0) {
+    if (hasHandles) {
       throw new ZxError(Status.NOT_SUPPORTED, "a handle can go to one client only: send to each binding of the set");
     }
-    if (length > MAX_MESSAGE_BYTES)
+    if (length > MAX_MESSAGE_BYTES) {
       throw new ZxError(Status.OUT_OF_RANGE, `its ${length} bytes exceed a channel's limit`);
+    }
   } catch (error) {
-    throw new FidlError(event.fullName, failureFrom("ENCODE_FAILURE", "broadcast the event", error));
+    const failure = describeSendError("ENCODE_FAILURE", "broadcast the event", error, table.extension, length);
+    throw new FidlError(event.fullName, failure);
   }
 }

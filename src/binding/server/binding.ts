@@ -1,7 +1,7 @@
 import { EventEmitter } from "eventemitter3";
 import { checkLoopOptions, Loop } from "../../async-loop/index.js";
 import { Status, ZxError } from "../../channel/index.js";
-import { closeHandlesIn } from "../../wire/index.js";
+import { closeHandlesOf } from "../../wire/index.js";
 import { ServerEnd, takeChannel } from "../common/endpoints.js";
 import type { FidlError, Teardown } from "../common/errors.js";
 import { type MethodTable, methodTable } from "../common/method-table.js";
@@ -22,7 +22,10 @@ export interface BindingOptions {
 export interface BindingEvents {
   /** The connection has ended, for whatever reason. */
   close: (teardown: Teardown) => void;
-  /** A handler failed, or its reply could not be sent. Without a listener this goes to `console.error`. */
+  /**
+   * A handler failed, or its reply could not be sent. Without a listener this goes to `console.error`, except for the
+   * two-way calls of an `@extended` protocol, whose callers get the error.
+   */
   error: (error: FidlError) => void;
   /** A flexible call came that the protocol does not have. It is already answered. */
   unknownMethod: (call: UnknownMethod) => void;
@@ -39,7 +42,13 @@ export function checkServer(protocol: Protocol, server: unknown, options: Bindin
   }
 }
 
-/** Serves one channel at a time: it decodes each request, calls the server's method, and sends the reply. */
+/**
+ * Serves one channel at a time: it decodes each request, calls the server's method, and sends the reply.
+ *
+ * @example
+ * const { clientEnd, serverEnd } = createEndpoints(Echo);
+ * new Binding(Echo, { echoString: ({ value }) => ({ response: value }), sendString() {} }).bind(serverEnd);
+ */
 export class Binding<P extends Protocol> extends EventEmitter<BindingEvents> implements Disposable {
   /** @internal The current connection, or the last. */
   connection: Dispatcher | undefined = undefined;
@@ -66,7 +75,7 @@ export class Binding<P extends Protocol> extends EventEmitter<BindingEvents> imp
     const sender =
       this.connection?.events ??
       makeEventSender(this.table, (event, payload) => {
-        closeHandlesIn(payload);
+        closeHandlesOf(event.payload, payload);
         throw new ZxError(Status.BAD_STATE, `${event.fullName}: bind a channel before taking \`events\``);
       });
     return sender as EventSender<P>;
@@ -86,6 +95,11 @@ export class Binding<P extends Protocol> extends EventEmitter<BindingEvents> imp
       throw error;
     }
     return this;
+  }
+
+  /** Resolves when there is room to send an event. It rejects if no channel is bound, or once the client has gone. */
+  ready(): Promise<void> {
+    return this.connection?.whenReady() ?? Promise.reject(new ZxError(Status.BAD_STATE, "the binding is not bound"));
   }
 
   /** Stops serving and gives the end back, with its unread requests. Refused while a call awaits its reply. */
@@ -114,8 +128,8 @@ export class Binding<P extends Protocol> extends EventEmitter<BindingEvents> imp
   }
 
   /** @internal */
-  serverFailed(error: FidlError): void {
-    if (!this.emit("error", error)) console.error(error);
+  serverFailed(error: FidlError, isForCaller: boolean): void {
+    if (!this.emit("error", error) && !isForCaller) console.error(error);
   }
 
   /** @internal */

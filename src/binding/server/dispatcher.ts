@@ -1,26 +1,32 @@
 import type { Loop } from "../../async-loop/index.js";
-import { type Channel, Status } from "../../channel/index.js";
-import { closeHandlesIn } from "../../wire/index.js";
-import { FidlError, messageOf, type Teardown } from "../common/errors.js";
+import type { Channel } from "../../channel/index.js";
+import { closeHandlesOf } from "../../wire/index.js";
+import type { FidlError, Teardown } from "../common/errors.js";
+import type { ExtendedCall } from "../common/extension.js";
 import type { MethodEntry, MethodTable } from "../common/method-table.js";
 import type { UnknownMethod } from "../common/types.js";
 import { ServerConnection } from "./server-connection.js";
 
-/** Whoever hears what becomes of a dispatcher. */
+/** The binding that a dispatcher reports to. */
 export interface DispatcherOwner {
   connectionEnded(teardown: Teardown): void;
-  serverFailed(error: FidlError): void;
+  /** `isForCaller` is true if the error has gone to the caller, or the caller has given up. */
+  serverFailed(error: FidlError, isForCaller: boolean): void;
   unknownMethodCalled(call: UnknownMethod): void;
 }
 
 type Handlers = Record<string, ((request: unknown, context: HandlerContext) => unknown) | undefined>;
 
-/** The ServerContext of one connection. Its members are made on first use, so an idle connection stays small. */
+const NO_HANDLERS: Handlers = {};
+
+/** The ServerContext of a connection, or of one extended call. Its members are made on first use, to keep it small. */
 class HandlerContext {
   private readonly connection: ServerConnection;
+  private readonly call: ExtendedCall | undefined;
 
-  constructor(connection: ServerConnection) {
+  constructor(connection: ServerConnection, call: ExtendedCall | undefined) {
     this.connection = connection;
+    this.call = call;
   }
 
   get events(): object {
@@ -28,7 +34,15 @@ class HandlerContext {
   }
 
   get signal(): AbortSignal {
+    return (this.call ?? this.connection).signal;
+  }
+
+  get connectionSignal(): AbortSignal {
     return this.connection.signal;
+  }
+
+  get ready(): () => Promise<void> {
+    return () => this.connection.whenReady();
   }
 
   get close(): (epitaph?: number) => void {
@@ -38,11 +52,15 @@ class HandlerContext {
 
 /** Calls the methods of a server object for the requests on one channel, and sends back what they return. */
 export class Dispatcher extends ServerConnection {
-  private readonly handlers: Handlers;
-  private readonly owner: DispatcherOwner;
-  private readonly context = new HandlerContext(this);
-  private readonly concurrency: number;
-  private running = 0;
+  private handlers: Handlers;
+  /** Undefined once the connection and all its handlers have ended. */
+  private owner: DispatcherOwner | undefined;
+  private readonly context = new HandlerContext(this, undefined);
+  private readonly concurrency: number | undefined;
+  /** The number of handlers that have not ended. */
+  running = 0;
+  /** Called once for each request, after its handler has ended and any reply has been sent. */
+  onHandlerEnded: ((isTwoWay: boolean) => void) | undefined = undefined;
   /** The txids of blocking calls whose handlers have returned a promise. */
   private promisedToBlocked: Set<number> | undefined = undefined;
 
@@ -57,7 +75,7 @@ export class Dispatcher extends ServerConnection {
     super(table, channel, loop);
     this.handlers = server as Handlers;
     this.owner = owner;
-    this.concurrency = concurrency ?? Infinity;
+    this.concurrency = concurrency;
   }
 
   override deadlockReason(txid: number): string | undefined {
@@ -80,80 +98,91 @@ export class Dispatcher extends ServerConnection {
     );
   }
 
-  protected dispatch(method: MethodEntry, request: unknown, txid: number): void {
+  protected dispatch(method: MethodEntry, request: unknown, txid: number, call: ExtendedCall | undefined): void {
     let response: unknown;
+    this.running++;
     try {
       const handler = this.handlers[method.key];
       if (typeof handler !== "function" || handler === method.builtIn) {
         throw new TypeError(`the server has no method ${method.key}; add it to the server, in exactly this spelling`);
       }
-      response = handler.call(this.handlers, request, this.context);
+      response = handler.call(this.handlers, request, call ? new HandlerContext(this, call) : this.context);
       if (typeof (response as PromiseLike<unknown> | undefined)?.then === "function") {
-        this.replyLater(method, request, txid, response as PromiseLike<unknown>);
+        // The request is needed only to close its handles, so one that can have none is not kept alive.
+        this.replyLater(method, method.payload?.resource && request, txid, call, response as PromiseLike<unknown>);
         return;
       }
     } catch (error) {
-      this.handlerFailed(method, request, error);
+      closeHandlesOf(method.payload, request);
+      this.handlerFailed(method, call, error);
+      this.handlerEnded(txid);
       return;
     }
-    if (txid !== 0) this.reply(method, txid, response);
+    if (txid !== 0) this.reply(method, txid, call, response);
+    this.handlerEnded(txid);
   }
 
   protected dispatchUnknown(call: UnknownMethod): void {
-    this.owner.unknownMethodCalled(call);
+    if (!call.isTwoWay) this.onHandlerEnded?.(false);
+    this.owner?.unknownMethodCalled(call);
   }
 
-  protected ended(teardown: Teardown, fault: FidlError | undefined): void {
-    if (fault !== undefined) this.tell(() => this.owner.serverFailed(fault));
-    this.tell(() => this.owner.connectionEnded(teardown));
+  protected override report(error: FidlError, isForCaller: boolean): void {
+    this.notify(() => this.owner?.serverFailed(error, isForCaller));
   }
 
-  /** What a listener throws goes to the loop, and does not cut short the `close` or `unbind` that it hears of. */
-  private tell(announce: () => void): void {
+  protected ended(teardown: Teardown): void {
+    this.handlers = NO_HANDLERS;
+    this.notify(() => this.owner?.connectionEnded(teardown));
+    if (this.running === 0) this.owner = undefined;
+  }
+
+  /** What a listener throws goes to the loop, so that it does not cut short a `close` or `unbind`. */
+  private notify(callListeners: () => void): void {
     try {
-      announce();
+      this.inOwnContext(callListeners);
     } catch (error) {
       this.loop.report(error);
     }
   }
 
   private get isFull(): boolean {
-    return this.running >= this.concurrency;
+    return this.concurrency !== undefined && this.running >= this.concurrency;
   }
 
-  private replyLater(method: MethodEntry, request: unknown, txid: number, promise: PromiseLike<unknown>): void {
+  private replyLater(
+    method: MethodEntry,
+    request: unknown,
+    txid: number,
+    call: ExtendedCall | undefined,
+    promise: PromiseLike<unknown>,
+  ): void {
+    Promise.resolve(promise).then(
+      (response) => {
+        if (txid !== 0) this.reply(method, txid, call, response);
+        this.promiseSettled(txid);
+      },
+      (error) => {
+        closeHandlesOf(method.payload, request);
+        this.handlerFailed(method, call, error);
+        this.promiseSettled(txid);
+      },
+    );
     if (txid < 0) {
       this.promisedToBlocked ??= new Set();
       this.promisedToBlocked.add(txid);
     }
-    const answered = Promise.resolve(promise).then(
-      (response) => {
-        this.promisedToBlocked?.delete(txid);
-        if (txid !== 0) this.reply(method, txid, response);
-      },
-      (error) => this.handlerFailed(method, request, error),
-    );
-    if (this.concurrency === Infinity) return;
-    this.running++;
-    answered.then(() => {
-      this.running--;
-      this.setPaused(this.isFull);
-    });
-    this.setPaused(this.isFull);
+    if (this.isFull) this.setPaused(true);
   }
 
-  private handlerFailed(method: MethodEntry, request: unknown, error: unknown): void {
-    closeHandlesIn(request);
-    if (this.isAbort(error)) return;
-    const teardown: Teardown = {
-      reason: "HANDLER_FAILURE",
-      status: Status.INTERNAL,
-      epitaph: Status.INTERNAL,
-      message: `the handler failed: ${messageOf(error)}`,
-      cause: error,
-    };
-    const fault = new FidlError(method.fullName, teardown);
-    if (this.teardown === undefined) this.end(teardown, fault);
-    else this.tell(() => this.owner.serverFailed(fault));
+  private promiseSettled(txid: number): void {
+    this.promisedToBlocked?.delete(txid);
+    if (this.isFull) this.setPaused(false);
+    this.handlerEnded(txid);
+  }
+
+  private handlerEnded(txid: number): void {
+    if (--this.running === 0 && this.teardown !== undefined) this.owner = undefined;
+    this.onHandlerEnded?.(txid !== 0);
   }
 }

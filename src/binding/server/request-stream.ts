@@ -1,17 +1,22 @@
 import { chooseLoop, type Loop } from "../../async-loop/index.js";
 import { type Channel, Status, ZxError } from "../../channel/index.js";
-import { closeHandlesIn } from "../../wire/index.js";
 import { type ServerEnd, takeChannel } from "../common/endpoints.js";
 import { FidlError, type Teardown } from "../common/errors.js";
+import type { ExtendedCall } from "../common/extension.js";
 import { type MethodEntry, type MethodTable, methodTable } from "../common/method-table.js";
 import type { Protocol } from "../common/protocol.js";
+import { dropResponse } from "../common/result-union.js";
 import type { Calls, EventSender, Reply, RequestOf, ResponseOf, UnknownMethod } from "../common/types.js";
 import { ServerConnection } from "./server-connection.js";
 
-/** Answers one two-way call, now or later. Disposing of it unanswered closes the connection, so no caller hangs. */
+/** Answers one two-way call, now or later. Disposing of it unanswered fails the call, so no caller hangs. */
 export interface Responder<Response> extends Disposable {
-  /** Sends the reply. If the connection has ended, it is dropped. */
+  /** Aborts when nobody waits for the reply any more, like the `signal` that a handler gets. */
+  readonly signal: AbortSignal;
+  /** Sends the reply. If the connection has ended or the call was cancelled, the reply is dropped. */
   send(response: Reply<Response>): void;
+  /** Acts as if a handler had thrown `error`: on an `@extended` protocol the call fails, and on others the connection. */
+  fail(error: unknown): void;
 }
 
 /** Any request of `P`, shaped like a union. */
@@ -29,28 +34,45 @@ export type ProtocolRequest<P extends Protocol> =
   | { readonly kind: "$unknown"; readonly value: UnknownMethod };
 
 class CallResponder implements Responder<unknown> {
-  private connection: ServerConnection | undefined;
+  private readonly connection: ServerConnection;
   private readonly method: MethodEntry;
   private readonly txid: number;
+  private readonly call: ExtendedCall | undefined;
+  private isAnswered = false;
 
-  constructor(connection: ServerConnection, method: MethodEntry, txid: number) {
+  constructor(connection: ServerConnection, method: MethodEntry, txid: number, call: ExtendedCall | undefined) {
     this.connection = connection;
     this.method = method;
     this.txid = txid;
+    this.call = call;
+  }
+
+  get signal(): AbortSignal {
+    return (this.call ?? this.connection).signal;
   }
 
   send(response: unknown): void {
-    const connection = this.connection;
-    if (connection === undefined) {
-      closeHandlesIn(response);
-      throw new ZxError(Status.BAD_STATE, `${this.method.fullName}: the call has been answered already`);
-    }
-    this.connection = undefined;
-    connection.reply(this.method, this.txid, response);
+    if (this.isAnswered) dropResponse(this.method, response);
+    this.markAnswered();
+    this.connection.reply(this.method, this.txid, this.call, response);
+  }
+
+  fail(error: unknown): void {
+    this.markAnswered();
+    this.connection.handlerFailed(this.method, this.call, error);
   }
 
   [Symbol.dispose](): void {
-    this.connection?.close(undefined);
+    if (this.isAnswered) return;
+    if (this.call === undefined) this.connection.close(undefined);
+    else this.fail(new ZxError(Status.BAD_STATE, "the responder was disposed of without a reply"));
+  }
+
+  private markAnswered(): void {
+    if (this.isAnswered) {
+      throw new ZxError(Status.BAD_STATE, `${this.method.fullName}: the call has been answered already`);
+    }
+    this.isAnswered = true;
   }
 }
 
@@ -80,18 +102,18 @@ class StreamConnection extends ServerConnection {
     );
   }
 
-  protected dispatch(method: MethodEntry, value: unknown, txid: number): void {
+  protected dispatch(method: MethodEntry, value: unknown, txid: number, call: ExtendedCall | undefined): void {
     const kind = method.key;
-    this.give(txid === 0 ? { kind, value } : { kind, value, responder: new CallResponder(this, method, txid) });
+    this.give(txid === 0 ? { kind, value } : { kind, value, responder: new CallResponder(this, method, txid, call) });
   }
 
   protected dispatchUnknown(value: UnknownMethod): void {
     this.give({ kind: "$unknown", value });
   }
 
-  protected ended(teardown: Teardown, fault: FidlError | undefined): void {
+  protected ended(teardown: Teardown, error: FidlError | undefined): void {
     if (teardown.reason !== "PEER_CLOSED" && teardown.reason !== "VOLUNTARY_SHUTDOWN") {
-      this.error = fault ?? new FidlError(this.table.protocol.name, teardown);
+      this.error = error ?? new FidlError(this.table.protocol.name, teardown);
     }
     for (const reader of this.readers.splice(0)) reader(this.lastStep());
   }
@@ -117,7 +139,7 @@ export class RequestStream<P extends Protocol> implements AsyncIterable<Protocol
   private readonly connection: StreamConnection;
 
   /** Takes over `serverEnd`. */
-  constructor(protocol: P, serverEnd: ServerEnd<NoInfer<P>>, options?: { loop?: Loop | undefined }) {
+  constructor(protocol: P, serverEnd: NoInfer<ServerEnd<P>>, options?: { loop?: Loop | undefined }) {
     const table = methodTable(protocol);
     const loop = chooseLoop(options);
     this.connection = new StreamConnection(table, takeChannel(serverEnd, "server"), loop);
@@ -131,6 +153,11 @@ export class RequestStream<P extends Protocol> implements AsyncIterable<Protocol
   /** Aborts when the client has gone or the connection has ended. */
   get signal(): AbortSignal {
     return this.connection.signal;
+  }
+
+  /** Resolves when there is room to send an event. It rejects once the client has gone or the connection has ended. */
+  ready(): Promise<void> {
+    return this.connection.whenReady();
   }
 
   /** Closes the connection, first telling the client why if a status is given. */

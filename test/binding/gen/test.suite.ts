@@ -74,6 +74,44 @@ export interface Closed {
   };
 }
 
+export interface Extended {
+  readonly name: "test.suite/Extended";
+  readonly openness: "open";
+  readonly extended: $.Extended;
+  readonly methods: {
+    readonly oneWay: $.OneWayMethod<void>;
+    readonly oneWayStruct: $.OneWayMethod<Number>;
+    readonly oneWayTable: $.OneWayMethod<NumberTable>;
+    readonly oneWayUnion: $.OneWayMethod<NumberUnion>;
+    readonly twoWay: $.TwoWayMethod<void, void>;
+    readonly twoWayStruct: $.TwoWayMethod<Number, Number>;
+    readonly twoWayTable: $.TwoWayMethod<NumberTable, NumberTable>;
+    readonly twoWayUnion: $.TwoWayMethod<NumberUnion, NumberUnion>;
+    readonly fallible: $.TwoWayMethod<void, $.Result<void, number>>;
+    readonly fallibleStruct: $.TwoWayMethod<Number, $.Result<Number, number>>;
+    readonly takeEvent: $.TwoWayMethod<SignalEvent, void>;
+    readonly giveEvent: $.TwoWayMethod<void, SignalEvent>;
+    readonly takeAny: $.TwoWayMethod<AnyHandle, void>;
+    readonly sendAny: $.OneWayMethod<AnyHandle>;
+    readonly echoBytes: $.TwoWayMethod<Bytes, Bytes>;
+    readonly echoHandles: $.TwoWayMethod<Handles, Handles>;
+    readonly onEmpty: $.EventMethod<void>;
+    readonly onStruct: $.EventMethod<Number>;
+    readonly onTable: $.EventMethod<NumberTable>;
+    readonly onUnion: $.EventMethod<NumberUnion>;
+    readonly onBytes: $.EventMethod<Bytes>;
+    readonly onHandle: $.EventMethod<AnyHandle>;
+    readonly flexibleOneWay: $.OneWayMethod<void>;
+    readonly onFlexible: $.EventMethod<void>;
+    readonly flexibleTwoWay: $.TwoWayMethod<void, void>;
+    readonly flexibleStruct: $.TwoWayMethod<Number, Number>;
+    readonly flexibleFallible: $.TwoWayMethod<void, $.Result<void, number>>;
+    readonly flexibleFallibleStruct: $.TwoWayMethod<Number, $.Result<Number, number>>;
+    readonly oneWayBytes: $.OneWayMethod<Bytes>;
+    readonly echoParcel: $.TwoWayMethod<Parcel, Parcel>;
+  };
+}
+
 export interface Open {
   readonly name: "test.suite/Open";
   readonly openness: "open";
@@ -152,6 +190,13 @@ export interface OptionalEchoEchoStringRequest {
 export interface OptionalEchoEchoStringResponse {
   /** FIDL: `response string:optional` */
   response: string | null;
+}
+
+export interface Parcel {
+  /** FIDL: `bytes vector<uint8>` */
+  bytes: Uint8Array;
+  /** FIDL: `handles vector<zx.Handle>` */
+  handles: $.Handle[];
 }
 
 export interface SignalEvent {
@@ -265,6 +310,19 @@ export const OptionalEchoEchoStringResponse: $.Codec<OptionalEchoEchoStringRespo
   },
   read(d, at) {
     return { response: d.present(at, 16) ? d.string(at) : null };
+  },
+});
+
+export const Parcel: $.Codec<Parcel> = /* @__PURE__ */ $.struct("test.suite/Parcel", {
+  size: 32,
+  resource: true,
+  offsets: { bytes: 0, handles: 16 },
+  write(e, at, v) {
+    e.bytes(at, v.bytes);
+    e.vector(at + 16, v.handles, 4, (e, at, v) => e.handle(at, v, 0));
+  },
+  read(d, at) {
+    return { bytes: d.bytes(at), handles: d.vector(at + 16, 4, (d, at) => d.handle<$.Handle>(at, 0)) };
   },
 });
 
@@ -472,6 +530,89 @@ export const Closed: Closed = {
     onUnion: { kind: "event", name: "OnUnion", ordinal: 0x23f8d314f9a4acben, flexible: false, payload: NumberUnion },
     onBytes: { kind: "event", name: "OnBytes", ordinal: 0x7158564a336ace6an, flexible: false, payload: Bytes },
     onHandle: { kind: "event", name: "OnHandle", ordinal: 0x51d1a486ce319c05n, flexible: false, payload: AnyHandle },
+  },
+};
+
+export const Extended: Extended = {
+  name: "test.suite/Extended",
+  openness: "open",
+  extended: $.extended,
+  methods: {
+    oneWay: { kind: "oneWay", name: "OneWay", ordinal: 0x48b184dccbec2f74n, flexible: false },
+    oneWayStruct: {
+      kind: "oneWay", name: "OneWayStruct", ordinal: 0x3f0223e5606d1513n, flexible: false, request: Number,
+    },
+    oneWayTable: {
+      kind: "oneWay", name: "OneWayTable", ordinal: 0x5292d00a0bbfd4a4n, flexible: false, request: NumberTable,
+    },
+    oneWayUnion: {
+      kind: "oneWay", name: "OneWayUnion", ordinal: 0x50a8b419be51cc4bn, flexible: false, request: NumberUnion,
+    },
+    twoWay: { kind: "twoWay", name: "TwoWay", ordinal: 0x6b98a11571cc272an, flexible: false },
+    twoWayStruct: {
+      kind: "twoWay", name: "TwoWayStruct", ordinal: 0x4a3116181ab3a47en, flexible: false, request: Number,
+      response: Number,
+    },
+    twoWayTable: {
+      kind: "twoWay", name: "TwoWayTable", ordinal: 0x688159f02c2e4d65n, flexible: false, request: NumberTable,
+      response: NumberTable,
+    },
+    twoWayUnion: {
+      kind: "twoWay", name: "TwoWayUnion", ordinal: 0x1ed29c680ca1b827n, flexible: false, request: NumberUnion,
+      response: NumberUnion,
+    },
+    fallible: {
+      kind: "twoWay", name: "Fallible", ordinal: 0x66af1c157c3d8ccfn, flexible: false, response: Closed_Fallible_Result,
+      hasError: true, emptySuccess: true,
+    },
+    fallibleStruct: {
+      kind: "twoWay", name: "FallibleStruct", ordinal: 0xaabcc8f3847eef0n, flexible: false, request: Number,
+      response: Closed_FallibleStruct_Result, hasError: true,
+    },
+    takeEvent: {
+      kind: "twoWay", name: "TakeEvent", ordinal: 0x26c77d4b807be9a7n, flexible: false, request: SignalEvent,
+    },
+    giveEvent: {
+      kind: "twoWay", name: "GiveEvent", ordinal: 0x535164b846e15dffn, flexible: false, response: SignalEvent,
+    },
+    takeAny: { kind: "twoWay", name: "TakeAny", ordinal: 0x2de4cdadd813f9a8n, flexible: false, request: AnyHandle },
+    sendAny: { kind: "oneWay", name: "SendAny", ordinal: 0x46b2942a98f114e2n, flexible: false, request: AnyHandle },
+    echoBytes: {
+      kind: "twoWay", name: "EchoBytes", ordinal: 0x12c24af867b0bb01n, flexible: false, request: Bytes, response: Bytes,
+    },
+    echoHandles: {
+      kind: "twoWay", name: "EchoHandles", ordinal: 0x4514a06dbfef3ca1n, flexible: false, request: Handles,
+      response: Handles,
+    },
+    onEmpty: { kind: "event", name: "OnEmpty", ordinal: 0x140bb8a7cf330b0n, flexible: false },
+    onStruct: { kind: "event", name: "OnStruct", ordinal: 0x11f1c4c496e3fa56n, flexible: false, payload: Number },
+    onTable: { kind: "event", name: "OnTable", ordinal: 0x4e287e8a135da67cn, flexible: false, payload: NumberTable },
+    onUnion: { kind: "event", name: "OnUnion", ordinal: 0x23f8d314f9a4acben, flexible: false, payload: NumberUnion },
+    onBytes: { kind: "event", name: "OnBytes", ordinal: 0x7158564a336ace6an, flexible: false, payload: Bytes },
+    onHandle: { kind: "event", name: "OnHandle", ordinal: 0x51d1a486ce319c05n, flexible: false, payload: AnyHandle },
+    flexibleOneWay: { kind: "oneWay", name: "FlexibleOneWay", ordinal: 0x62ea05162786b37n, flexible: true },
+    onFlexible: { kind: "event", name: "OnFlexible", ordinal: 0x1d64953c885f8aa0n, flexible: true },
+    flexibleTwoWay: {
+      kind: "twoWay", name: "FlexibleTwoWay", ordinal: 0x5d2d36dd4d7a5bafn, flexible: true,
+      response: Open_FlexibleTwoWay_Result, emptySuccess: true,
+    },
+    flexibleStruct: {
+      kind: "twoWay", name: "FlexibleStruct", ordinal: 0xd5414153ed4c3d6n, flexible: true, request: Number,
+      response: Open_FlexibleStruct_Result,
+    },
+    flexibleFallible: {
+      kind: "twoWay", name: "FlexibleFallible", ordinal: 0x17990a1c2afa16f8n, flexible: true,
+      response: Open_FlexibleFallible_Result, hasError: true, emptySuccess: true,
+    },
+    flexibleFallibleStruct: {
+      kind: "twoWay", name: "FlexibleFallibleStruct", ordinal: 0x1142066213f6b45cn, flexible: true, request: Number,
+      response: Open_FlexibleFallibleStruct_Result, hasError: true,
+    },
+    oneWayBytes: { kind: "oneWay", name: "OneWayBytes", ordinal: 0x805c83dbbd2a42an, flexible: false, request: Bytes },
+    echoParcel: {
+      kind: "twoWay", name: "EchoParcel", ordinal: 0x22f59d4299175384n, flexible: false, request: Parcel,
+      response: Parcel,
+    },
   },
 };
 

@@ -49,6 +49,8 @@ it("keeps broadcasts in order when a listener announces the clients that were dr
   using set = new BindingSet(Open, {}).on("error", () => {});
   join(set, 1);
   join(set, 1);
+  // One event fills each of those queues, and another each outbox.
+  for (const _ of [1, 2]) set.broadcast.onEmpty();
   using client = bindSyncClient(Open, join(set));
   let n = 0;
   set.on("close", () => set.broadcast.onStruct({ n: ++n }));

@@ -7,7 +7,6 @@ import {
   bindClient,
   bindSyncClient,
   Channel,
-  ClientEnd,
   createEndpoints,
   Rights,
   ServerEnd,
@@ -144,11 +143,11 @@ describe("lines", () => {
 
   test("tell of a write that a full queue refuses, which still throws", () => {
     const { lines } = traced();
-    const [near, far] = Channel.create({ queueLimit: 10 });
+    const [near, far] = Channel.create({ queueLimit: 300 });
     using _far = far;
-    using client = bindClient(Vault, new ClientEnd(near));
-    client.ping();
-    expect(() => client.ping()).toThrow(/queue of unread messages is full/);
+    using channel = near;
+    channel.write(new Uint8Array(16));
+    expect(() => channel.write(new Uint8Array(16))).toThrow(/queue of unread messages is full/);
     expect(lines()[2]).toMatch(/^refused main → \? .*not delivered: the peer's queue/);
   });
 

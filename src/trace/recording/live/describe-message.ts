@@ -62,7 +62,7 @@ export function describeMessage(packet: Packet, reading: Interpretation | undefi
 }
 
 function typeOf(packet: Packet, table: MethodTable, kind: EventKind): MessageType | undefined {
-  const method = table.find(packet.view);
+  const method = table.find(packet);
   if (method === null || method.isEvent !== (kind === "event") || (kind === "reply" && !method.isTwoWay))
     return undefined;
   const codec = kind === "reply" ? method.response : method.payload;
