@@ -67,7 +67,7 @@ describe("many waits on one object", () => {
     waits[0].cancel();
     const again = event.wait(USER_0);
     waits[1].cancel();
-    event.signal(USER_1, USER_0);
+    event.signal(USER_7, USER_0);
     expect(await again).toBe(USER_0 | SIGNALED);
   });
 
