@@ -34,6 +34,14 @@ export {
   txidOf,
   writeHeader,
 } from "./format/header.js";
+export {
+  checkLargeFrame,
+  LARGE_FRAME_OFFSETS,
+  LARGE_FRAME_SIZE,
+  largeBodySizeOf,
+  MAX_LARGE_BODY_BYTES,
+  writeLargeFrame,
+} from "./format/large-frame.js";
 export type {
   EnumShape,
   Integer,

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { decode, encode, Status, ZxError } from "zirconia";
+import { shapeOf } from "../../../src/wire/index.js";
 import { Basket, Blob, Bounds, Chain, Empties, Empty, Item, Optionals, Primitives } from "../gen/test.wire.js";
 import { bytes, decodeError, encodeError, expectWireForm, failure, header, PRESENT, u64, ZERO } from "../helpers.js";
 
@@ -171,4 +172,15 @@ describe("bounds", () => {
   test("an absurd array is refused without being walked", () => {
     expect(encodeError(Basket, { items: new Array(2 ** 32 - 1) }).status).toBe(Status.OUT_OF_RANGE);
   });
+});
+
+test("a struct's shape tells its optional members from those that follow them", () => {
+  const kinds = (type) => shapeOf(type).members.map(({ shape }) => `${shape.kind} ${shape.element?.kind ?? ""}`.trim());
+  expect(kinds(Optionals)).toEqual([
+    "optional string",
+    "optional vector",
+    "box struct",
+    "optional union",
+    "vector optional",
+  ]);
 });

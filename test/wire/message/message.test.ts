@@ -3,6 +3,7 @@ import { encode, Status } from "zirconia";
 import { Packet } from "../../../src/channel/index.js";
 import {
   checkHeader,
+  checkLargeFrame,
   decodeBody,
   decodeLargeBody,
   encodeAnySize,
@@ -12,15 +13,17 @@ import {
   isFlexible,
   isTooLarge,
   LargeMessage,
+  largeBodySizeOf,
   ordinalHighOf,
   ordinalLowOf,
   ordinalOf,
   setByteOverflow,
   splitOrdinal,
   txidOf,
+  writeLargeFrame,
 } from "../../../src/wire/index.js";
 import { Archive, Blob, Handles, Text } from "../gen/test.wire.js";
-import { bytes, events, failure, header, hex, PRESENT, thrown, ZERO } from "../helpers.js";
+import { bytes, events, failure, header, hex, PRESENT, thrown, u64, ZERO } from "../helpers.js";
 
 const contents = (packet: Packet) => hex(packet.bytes.subarray(0, packet.length));
 
@@ -173,4 +176,30 @@ test("short text may end exactly where a packet does", () => {
 test("a message that is too short says how many bytes it needs, padding included", () => {
   const packet = Packet.from(bytes(ZERO, ZERO, header(20), ZERO));
   expect(thrown(() => decodeBody(packet, Text))).toMatchObject(failure("value", /24 bytes are needed and 8 left/));
+});
+
+describe("the frame of a large message", () => {
+  const HEADER = `00000000 02004001 ${ZERO}`;
+
+  test.each([65_528, 2 ** 29])("states a body of %i bytes", (size) => {
+    const packet = Packet.from(bytes(`00000000 02000001 ${ZERO}`, PRESENT, PRESENT));
+    writeLargeFrame(packet, size);
+    expect(contents(packet)).toBe(hex(bytes(HEADER, ZERO, u64(size))));
+    expect([checkLargeFrame(packet), largeBodySizeOf(packet)]).toEqual([undefined, size]);
+  });
+
+  test.each([
+    [ZERO, /32 bytes/, 24],
+    [ZERO + u64(70_000) + ZERO, /32 bytes/, 32],
+    [u64(2 ** 40) + u64(70_000), /must be zero/, 16],
+    [ZERO + u64(2 ** 29 + 8), /512 MiB/, 24],
+    [ZERO + u64(2 ** 32 + 70_000), /512 MiB/, 24],
+    [ZERO + u64(70_004), /multiple of 8/, 24],
+    [ZERO + u64(65_520), /belongs in the channel/, 24],
+  ])("is not %s", (rest, detail, offset) => {
+    expect(checkLargeFrame(Packet.from(bytes(HEADER, rest)))).toMatchObject({
+      detail: expect.stringMatching(detail),
+      offset,
+    });
+  });
 });
