@@ -2,9 +2,10 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { GenerateError, generate } from "zirconia/compiler";
+import { times } from "../compiler/helpers.js";
 import { clashingLibraries } from "./clashing-names.js";
 import { APP, BASE } from "./demo.js";
-import { compileText, Workspace } from "./workspace.js";
+import { compileText, moduleOf, Workspace } from "./workspace.js";
 
 const TYPES = `
 import type { Client, Result, Vmo } from "zirconia";
@@ -89,4 +90,9 @@ test("whichever string or number of the IR is replaced by code, it is refused or
     }
   }
   expect([...outcomes].sort()).toEqual(["refused", "text"]);
+});
+
+test("every link of a long chain of new types is what the last one wraps", () => {
+  const text = moduleOf(`${times(5000, (index) => `type N${index} = N${index + 1};`)} type N5000 = vector<bool>;`);
+  expect(text.match(/^export type N\d+ = boolean\[\];$/gm)).toHaveLength(5001);
 });

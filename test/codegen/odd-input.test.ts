@@ -2,17 +2,7 @@ import { expect, test } from "vitest";
 import { generate } from "zirconia/compiler";
 import { withKeys } from "../../src/codegen/syntax/names.js";
 import { times } from "../compiler/helpers.js";
-import { compileOrThrow, compileText } from "./workspace.js";
-
-function moduleOf(source: string) {
-  const libraries = [{ files: [{ name: "a.fidl", text: `library a; ${source}` }] }];
-  return generate([compileOrThrow({ libraries, experimental: ["allow_new_types", "zx_c_types"] })])[0].text;
-}
-
-test("every link of a long chain of new types is what the last one wraps", () => {
-  const text = moduleOf(`${times(5000, (index) => `type N${index} = N${index + 1};`)} type N5000 = vector<bool>;`);
-  expect(text.match(/^export type N\d+ = boolean\[\];$/gm)).toHaveLength(5001);
-});
+import { compileText, moduleOf } from "./workspace.js";
 
 test("new types nest within one another up to the limit", () => {
   const nested = (depth) =>

@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { compile, formatDiagnostic } from "zirconia/compiler";
+import { compile, formatDiagnostic, generate } from "zirconia/compiler";
 import { PROJECT_ROOT } from "../../scripts/project.js";
 import { scratchFolder, TSC } from "../scratch.js";
 
@@ -93,4 +93,10 @@ export class Workspace {
   remove() {
     rmSync(this.path, { recursive: true, force: true });
   }
+}
+
+/** The module of library `a`, which may use the experiments. */
+export function moduleOf(source: string) {
+  const libraries = [{ files: [{ name: "a.fidl", text: `library a; ${source}` }] }];
+  return generate([compileOrThrow({ libraries, experimental: ["allow_new_types", "zx_c_types"] })])[0].text;
 }
