@@ -70,12 +70,15 @@ export {
   type ConnectOptions,
   Directory,
   type DirectoryEntry,
+  type DirectoryEvent,
   type DirectoryOptions,
+  type InstanceEvent,
   Namespace,
   OutgoingDirectory,
   ServiceDirectory,
   type ServiceInstance,
   type ServiceServers,
+  type WatchOptions,
 } from "./svc/index.js";
 export {
   type Codec,

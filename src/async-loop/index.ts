@@ -1,3 +1,4 @@
+export { captureContext } from "./async-context.js";
 export type { Driver } from "./driver.js";
 export { FifoQueue, Job, type ReadyQueue } from "./job.js";
 export { activeLoop, Loop, type LoopOptions, setAmbientLoopFinder, swapDefaultLoop } from "./loop.js";

@@ -30,8 +30,9 @@ export {
   type ThreadTrace,
   tap,
 } from "./common/hooks.js";
-export { describeSendError, encodeFor, tryWriteEpitaph } from "./common/message.js";
+export { describeSendError, encodeFor, tryWriteEpitaph, writePastLimit } from "./common/message.js";
 export { checkEventKinds, type MethodEntry, type MethodTable, methodTable } from "./common/method-table.js";
+export { Outbox } from "./common/outbox.js";
 export type {
   EventMethod,
   Extended,

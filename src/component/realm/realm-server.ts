@@ -2,7 +2,7 @@
 import type { Loop } from "../../async-loop/index.js";
 import { Binding, type Server, ServerEnd } from "../../binding/index.js";
 import { type Channel, Status, ZxError } from "../../channel/index.js";
-import type { OpenRequest } from "../../svc/index.js";
+import { DIRECTORY_FLAGS, type OpenRequest } from "../../svc/index.js";
 import { type DynamicChild, type DynamicOffer, declarationsOf } from "../manifest/index.js";
 import {
   ChildIterator,
@@ -92,7 +92,7 @@ function makeServer(parent: Instance, { loop, log, launcher, lifecycle, openExpo
     openExposedDir: ({ child, exposedDir }) => {
       const instance = find(child);
       try {
-        if (instance) openExposed(instance, { path: ".", flags: 0n, channel: exposedDir });
+        if (instance) openExposed(instance, { path: ".", flags: DIRECTORY_FLAGS, channel: exposedDir });
         else exposedDir.close();
         return instance ? OK : fail(RealmError.INSTANCE_NOT_FOUND);
       } catch (error) {

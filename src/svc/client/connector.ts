@@ -16,9 +16,13 @@ import {
 import { Channel, Status, ZxError } from "../../channel/index.js";
 import type { DirectoryEntry } from "../common/dirents.js";
 import { DEFAULT_INSTANCE, discoverableName, serviceName } from "../common/names.js";
-import { type OpenRequest, refuse } from "../common/open-request.js";
+import { type OpenRequest, refuseFor } from "../common/open-request.js";
 import { checkName, joinPath } from "../common/path.js";
-import { Directory, Flags, MAX_BUF } from "../gen/fuchsia.io.js";
+import { DIRECTORY_FLAGS } from "../common/rights.js";
+import type { DirectoryEvent } from "../common/watch-events.js";
+import { type Directory, Flags, MAX_BUF } from "../gen/fuchsia.io.js";
+import { basicDirectory } from "./basic-directory.js";
+import { directoryEvents, type WatchOptions } from "./directory-watcher.js";
 import { ListingReader } from "./listing-reader.js";
 
 /** Where to connect to. */
@@ -35,6 +39,14 @@ export interface ServiceInstance<S extends Service> {
   connectSync<Key extends keyof S["members"]>(member: Key): SyncClient<S["members"][Key]["protocol"]>;
 }
 
+/** A change in the instances of a service. */
+export interface InstanceEvent {
+  /** The instances that exist when the watch begins come as "added" too. */
+  readonly kind: "added" | "removed";
+  /** The instance's name, for `service`. */
+  readonly name: string;
+}
+
 type Target = Omit<OpenRequest, "channel">;
 
 /** The ways to reach what a directory holds. A failure to open shows in the new client, as an epitaph. */
@@ -44,7 +56,7 @@ export abstract class Connector implements Disposable {
   /** @internal The path of this directory, for errors. */
   protected abstract readonly ownPath: string;
 
-  /** @internal Hears of each blocking client. No loop knows of those, so no shutdown would close them. */
+  /** @internal Called with each new blocking client. Such a client has no loop whose shutdown would close it. */
   onSyncClient: ((client: SyncClient<Protocol>) => void) | undefined = undefined;
 
   /** @internal */
@@ -69,16 +81,18 @@ export abstract class Connector implements Disposable {
     return this.openEnd(this.pathOf(protocol, options), Flags.PROTOCOL_SERVICE);
   }
 
-  /** Has a server end that was made elsewhere served by the protocol's entry. If it throws, the end is closed. */
+  /** Sends a server end that was made elsewhere to the protocol's entry. If it throws, the end is closed. */
   forward<P extends Protocol>(protocol: P, serverEnd: ServerEnd<NoInfer<P>>, options?: ConnectOptions): void {
     const target = (): Target => ({ path: this.pathOf(protocol, options), flags: Flags.PROTOCOL_SERVICE });
     this.sendOwned(serverEnd, target);
   }
 
-  /** A new connection to a directory at or below this one, for a `ServiceDirectory` or to pass on. */
+  /**
+   * A new connection to a directory at or below this one, for a `ServiceDirectory` or to pass on. It can read, and it
+   * can write and execute where this directory can.
+   */
   open(path = "."): ClientEnd<Directory> {
-    const rights = Flags.PERM_CONNECT | Flags.PERM_ENUMERATE | Flags.PERM_TRAVERSE | Flags.PERM_GET_ATTRIBUTES;
-    return this.openEnd(path, Flags.PROTOCOL_DIRECTORY | rights);
+    return this.openEnd(path, DIRECTORY_FLAGS);
   }
 
   /** An instance of a service, by default the one named "default". */
@@ -103,9 +117,29 @@ export abstract class Connector implements Disposable {
     return (await this.list(this.servicePath(service))).map(({ name }) => name);
   }
 
+  /**
+   * Reports a service's instances, and then each one that comes or goes. It ends as `watch` does.
+   * @example
+   * for await (const { kind, name } of svc.watchInstances(EchoService)) {
+   *   if (kind === "added") use(svc.service(EchoService, name));
+   * }
+   * @throws NOT_FOUND, from the loop, if the directory has no folder for the service.
+   */
+  watchInstances(service: Service, options?: WatchOptions): AsyncIterableIterator<InstanceEvent> {
+    return instanceEvents(this.watch(this.servicePath(service), options));
+  }
+
+  /**
+   * Reports the entries of a directory at or below this one, and then each change. The watch begins with the first
+   * `next()`. It ends when the directory is removed or its server closes, or when the signal aborts.
+   */
+  watch(path = ".", options: WatchOptions = {}): AsyncIterableIterator<DirectoryEvent> {
+    return directoryEvents(() => this.openToList(path), chooseLoop(options), options.signal);
+  }
+
   /** The entries of a directory at or below this one. */
   async list(path = "."): Promise<DirectoryEntry[]> {
-    const directory = bindClient(Directory, this.open(path));
+    const directory = bindClient(basicDirectory(), this.openToList(path));
     const listing = new ListingReader(path);
     try {
       while (listing.add(await directory.readDirents({ maxBytes: MAX_BUF })));
@@ -117,7 +151,7 @@ export abstract class Connector implements Disposable {
 
   /** As `list`, but blocks. */
   listSync(path = "."): DirectoryEntry[] {
-    const directory = bindSyncClient(Directory, this.open(path));
+    const directory = bindSyncClient(basicDirectory(), this.openToList(path));
     const listing = new ListingReader(path);
     try {
       while (listing.add(directory.readDirents({ maxBytes: MAX_BUF })));
@@ -138,7 +172,7 @@ export abstract class Connector implements Disposable {
       channel = takeChannel(serverEnd, "server");
       this.send({ ...target(), channel });
     } catch (error) {
-      if (channel !== undefined) refuse(channel, error instanceof ZxError ? error.status : Status.INTERNAL);
+      if (channel !== undefined) refuseFor(channel, error);
       throw error;
     }
   }
@@ -150,7 +184,7 @@ export abstract class Connector implements Disposable {
   }
 
   private pathOf(protocol: Protocol, options: ConnectOptions & ClientOptions = {}): string {
-    // Refused before anything is opened, which would then have no owner.
+    // Wrong arguments are refused before a channel is made, so that none is leaked.
     methodTable(protocol);
     checkLoopOptions(options);
     return options.path ?? joinPath(this.servicesPath, discoverableName(protocol));
@@ -160,7 +194,12 @@ export abstract class Connector implements Disposable {
     return joinPath(this.servicesPath, serviceName(service));
   }
 
-  private openEnd<P extends Protocol>(path: string, flags: bigint): ClientEnd<P> {
+  private openToList<P extends Protocol>(path: string): ClientEnd<P> {
+    return this.openEnd(path, Flags.PROTOCOL_DIRECTORY | Flags.PERM_ENUMERATE);
+  }
+
+  /** @internal A client end for whatever lies at `path`, opened with fuchsia.io's `flags`. */
+  openEnd<P extends Protocol>(path: string, flags: bigint): ClientEnd<P> {
     const [client, channel] = Channel.create();
     try {
       this.send({ path, flags, channel });
@@ -170,5 +209,12 @@ export abstract class Connector implements Disposable {
       channel.close();
       throw error;
     }
+  }
+}
+
+async function* instanceEvents(events: AsyncIterable<DirectoryEvent>): AsyncIterableIterator<InstanceEvent> {
+  for await (const { kind, name } of events) {
+    if (kind === "existing" || kind === "added") yield { kind: "added", name };
+    else if (kind === "removed") yield { kind, name };
   }
 }

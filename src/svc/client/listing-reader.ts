@@ -3,7 +3,7 @@ import { type DirectoryEntry, unpackEntries } from "../common/dirents.js";
 import { quotePath } from "../common/path.js";
 import type { DirectoryReadDirentsResponse } from "../gen/fuchsia.io.js";
 
-/** A foreign directory cannot be trusted to end its listing. */
+/** A limit, because a server that is not ours might never end its listing. */
 const MAX_PAGES = 10_000;
 
 /** Gathers the pages of a listing. */
@@ -16,7 +16,7 @@ export class ListingReader {
     this.path = path;
   }
 
-  /** False once the listing is complete. */
+  /** Takes a reply to ReadDirents. Returns false once the listing is complete. */
   add({ s, dirents }: DirectoryReadDirentsResponse): boolean {
     if (s !== Status.OK) throw new ZxError(s, `cannot list ${quotePath(this.path)}`);
     if (++this.pages > MAX_PAGES) {

@@ -1,7 +1,7 @@
 import type { Protocol, Service } from "../../binding/index.js";
 import { Status, ZxError } from "../../channel/index.js";
 
-/** The instance of a service that is meant when none is named. */
+/** The instance of a service that is used when none is named. */
 export const DEFAULT_INSTANCE = "default";
 
 /** The name under which a protocol is found unless another is given. */

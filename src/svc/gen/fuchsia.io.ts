@@ -2,7 +2,17 @@
 
 import * as $ from "zirconia/codegen/v1";
 
-/** A directory of protocols and further directories. */
+/** What every node also speaks to clients of API levels before 29. */
+export interface DeprecatedNode {
+  readonly name: "fuchsia.io/DeprecatedNode";
+  readonly openness: "open";
+  readonly methods: {
+    readonly deprecatedClone: $.OneWayMethod<DeprecatedNodeDeprecatedCloneRequest>;
+    readonly onOpen: $.EventMethod<DeprecatedNodeOnOpenRequest>;
+  };
+}
+
+/** A directory of protocols, files and further directories. */
 export interface Directory {
   readonly name: "fuchsia.io/Directory";
   readonly discoverableName: "fuchsia.io.Directory";
@@ -10,61 +20,154 @@ export interface Directory {
   readonly methods: {
     /** Connects `object` to the entry at `path`. A failure closes `object` with an epitaph. */
     readonly open: $.OneWayMethod<DirectoryOpenRequest>;
-    /** Open as clients before API level 27 have it. */
-    readonly deprecatedOpen: $.OneWayMethod<DirectoryDeprecatedOpenRequest>;
     /** The next entries, packed. None means that the listing is complete. */
     readonly readDirents: $.TwoWayMethod<DirectoryReadDirentsRequest, DirectoryReadDirentsResponse>;
+    /** Sends the kinds of event in `mask` to `watcher`, as packed bytes. */
+    readonly watch: $.TwoWayMethod<DirectoryWatchRequest, StatusReply>;
+    readonly close: $.TwoWayMethod<void, $.Result<void, number>>;
+    readonly query: $.TwoWayMethod<void, NodeBaseQueryResponse>;
+    readonly onRepresentation: $.EventMethod<Representation>;
+    readonly getFlags: $.TwoWayMethod<void, $.Result<FlagsPayload, number>>;
+    readonly setFlags: $.TwoWayMethod<FlagsPayload, $.Result<void, number>>;
+    readonly getAttributes: $.TwoWayMethod<NodeBaseGetAttributesRequest, $.Result<NodeAttributes2, number>>;
+    readonly updateAttributes: $.TwoWayMethod<MutableNodeAttributes, $.Result<void, number>>;
+    readonly sync: $.TwoWayMethod<void, $.Result<void, number>>;
+    /** The attributes are mode, id, content size, storage size, link count, creation time and modification time. */
+    readonly deprecatedGetAttr: $.TwoWayMethod<void, NodeBaseDeprecatedGetAttrResponse>;
+    readonly deprecatedSetAttr: $.TwoWayMethod<NodeBaseDeprecatedSetAttrRequest, StatusReply>;
+    readonly deprecatedGetFlags: $.TwoWayMethod<void, NodeBaseDeprecatedGetFlagsResponse>;
+    readonly deprecatedSetFlags: $.TwoWayMethod<NodeBaseDeprecatedSetFlagsRequest, StatusReply>;
+    readonly advisoryLock: $.TwoWayMethod<Ignored, $.Result<void, number>>;
+    readonly listExtendedAttributes: $.OneWayMethod<NodeBaseListExtendedAttributesRequest>;
+    readonly getExtendedAttribute: $.TwoWayMethod<NameOfAttribute, $.Result<void, number>>;
+    readonly setExtendedAttribute: $.TwoWayMethod<NodeBaseSetExtendedAttributeRequest, $.Result<void, number>>;
+    readonly removeExtendedAttribute: $.TwoWayMethod<NameOfAttribute, $.Result<void, number>>;
+    readonly queryFilesystem: $.TwoWayMethod<void, NodeBaseQueryFilesystemResponse>;
+    /** Open as clients before API level 27 have it. */
+    readonly deprecatedOpen: $.OneWayMethod<DirectoryDeprecatedOpenRequest>;
     readonly rewind: $.TwoWayMethod<void, StatusReply>;
     readonly clone: $.OneWayMethod<DirectoryCloneRequest>;
-    readonly close: $.TwoWayMethod<void, $.Result<void, number>>;
-    readonly query: $.TwoWayMethod<void, DirectoryQueryResponse>;
-    readonly onRepresentation: $.EventMethod<DirectoryOnRepresentationRequest>;
-    readonly advisoryLock: $.TwoWayMethod<Ignored, $.Result<void, number>>;
-    readonly getFlags: $.TwoWayMethod<void, $.Result<void, number>>;
-    readonly setFlags: $.TwoWayMethod<DirectorySetFlagsRequest, $.Result<void, number>>;
-    readonly getAttributes: $.TwoWayMethod<DirectoryGetAttributesRequest, $.Result<void, number>>;
-    readonly updateAttributes: $.TwoWayMethod<Ignored, $.Result<void, number>>;
-    readonly sync: $.TwoWayMethod<void, $.Result<void, number>>;
-    readonly listExtendedAttributes: $.OneWayMethod<DirectoryListExtendedAttributesRequest>;
-    readonly getExtendedAttribute: $.TwoWayMethod<NameOfAttribute, $.Result<void, number>>;
-    readonly setExtendedAttribute: $.TwoWayMethod<DirectorySetExtendedAttributeRequest, $.Result<void, number>>;
-    readonly removeExtendedAttribute: $.TwoWayMethod<NameOfAttribute, $.Result<void, number>>;
     readonly unlink: $.TwoWayMethod<DirectoryUnlinkRequest, $.Result<void, number>>;
+    /** A handle that names this directory as the target of a Rename, for as long as this connection is open. */
+    readonly getToken: $.TwoWayMethod<void, DirectoryGetTokenResponse>;
     readonly rename: $.TwoWayMethod<DirectoryRenameRequest, $.Result<void, number>>;
     readonly createSymlink: $.TwoWayMethod<DirectoryCreateSymlinkRequest, $.Result<void, number>>;
     readonly link: $.TwoWayMethod<DirectoryLinkRequest, StatusReply>;
-    readonly getToken: $.TwoWayMethod<void, DirectoryGetTokenResponse>;
+  };
+}
+
+/** The methods of Directory that our own clients call. A program that only connects carries no others. */
+export interface DirectoryBasics {
+  readonly name: "fuchsia.io/DirectoryBasics";
+  readonly openness: "open";
+  readonly methods: {
+    /** Connects `object` to the entry at `path`. A failure closes `object` with an epitaph. */
+    readonly open: $.OneWayMethod<DirectoryOpenRequest>;
+    /** The next entries, packed. None means that the listing is complete. */
+    readonly readDirents: $.TwoWayMethod<DirectoryReadDirentsRequest, DirectoryReadDirentsResponse>;
+    /** Sends the kinds of event in `mask` to `watcher`, as packed bytes. */
     readonly watch: $.TwoWayMethod<DirectoryWatchRequest, StatusReply>;
-    readonly queryFilesystem: $.TwoWayMethod<void, DirectoryQueryFilesystemResponse>;
-    readonly deprecatedGetAttr: $.TwoWayMethod<void, DirectoryDeprecatedGetAttrResponse>;
-    readonly deprecatedSetAttr: $.TwoWayMethod<DirectoryDeprecatedSetAttrRequest, StatusReply>;
-    readonly deprecatedGetFlags: $.TwoWayMethod<void, DirectoryDeprecatedGetFlagsResponse>;
-    readonly deprecatedSetFlags: $.TwoWayMethod<DirectoryDeprecatedSetFlagsRequest, StatusReply>;
+  };
+}
+
+/** A connection that can only describe an entry. */
+export interface Node {
+  readonly name: "fuchsia.io/Node";
+  readonly discoverableName: "fuchsia.io.Node";
+  readonly openness: "open";
+  readonly methods: {
+    readonly close: $.TwoWayMethod<void, $.Result<void, number>>;
+    readonly query: $.TwoWayMethod<void, NodeBaseQueryResponse>;
+    readonly onRepresentation: $.EventMethod<Representation>;
+    readonly getFlags: $.TwoWayMethod<void, $.Result<FlagsPayload, number>>;
+    readonly setFlags: $.TwoWayMethod<FlagsPayload, $.Result<void, number>>;
+    readonly getAttributes: $.TwoWayMethod<NodeBaseGetAttributesRequest, $.Result<NodeAttributes2, number>>;
+    readonly updateAttributes: $.TwoWayMethod<MutableNodeAttributes, $.Result<void, number>>;
+    readonly sync: $.TwoWayMethod<void, $.Result<void, number>>;
+    /** The attributes are mode, id, content size, storage size, link count, creation time and modification time. */
+    readonly deprecatedGetAttr: $.TwoWayMethod<void, NodeBaseDeprecatedGetAttrResponse>;
+    readonly deprecatedSetAttr: $.TwoWayMethod<NodeBaseDeprecatedSetAttrRequest, StatusReply>;
+    readonly deprecatedGetFlags: $.TwoWayMethod<void, NodeBaseDeprecatedGetFlagsResponse>;
+    readonly deprecatedSetFlags: $.TwoWayMethod<NodeBaseDeprecatedSetFlagsRequest, StatusReply>;
+    readonly advisoryLock: $.TwoWayMethod<Ignored, $.Result<void, number>>;
+    readonly listExtendedAttributes: $.OneWayMethod<NodeBaseListExtendedAttributesRequest>;
+    readonly getExtendedAttribute: $.TwoWayMethod<NameOfAttribute, $.Result<void, number>>;
+    readonly setExtendedAttribute: $.TwoWayMethod<NodeBaseSetExtendedAttributeRequest, $.Result<void, number>>;
+    readonly removeExtendedAttribute: $.TwoWayMethod<NameOfAttribute, $.Result<void, number>>;
+    readonly queryFilesystem: $.TwoWayMethod<void, NodeBaseQueryFilesystemResponse>;
+    readonly clone: $.OneWayMethod<NodeCloneRequest>;
+  };
+}
+
+/** The methods of every node, except Clone, whose argument has the type of the node. */
+export interface NodeBase {
+  readonly name: "fuchsia.io/NodeBase";
+  readonly openness: "open";
+  readonly methods: {
+    readonly close: $.TwoWayMethod<void, $.Result<void, number>>;
+    readonly query: $.TwoWayMethod<void, NodeBaseQueryResponse>;
+    readonly onRepresentation: $.EventMethod<Representation>;
+    readonly getFlags: $.TwoWayMethod<void, $.Result<FlagsPayload, number>>;
+    readonly setFlags: $.TwoWayMethod<FlagsPayload, $.Result<void, number>>;
+    readonly getAttributes: $.TwoWayMethod<NodeBaseGetAttributesRequest, $.Result<NodeAttributes2, number>>;
+    readonly updateAttributes: $.TwoWayMethod<MutableNodeAttributes, $.Result<void, number>>;
+    readonly sync: $.TwoWayMethod<void, $.Result<void, number>>;
+    /** The attributes are mode, id, content size, storage size, link count, creation time and modification time. */
+    readonly deprecatedGetAttr: $.TwoWayMethod<void, NodeBaseDeprecatedGetAttrResponse>;
+    readonly deprecatedSetAttr: $.TwoWayMethod<NodeBaseDeprecatedSetAttrRequest, StatusReply>;
+    readonly deprecatedGetFlags: $.TwoWayMethod<void, NodeBaseDeprecatedGetFlagsResponse>;
+    readonly deprecatedSetFlags: $.TwoWayMethod<NodeBaseDeprecatedSetFlagsRequest, StatusReply>;
+    readonly advisoryLock: $.TwoWayMethod<Ignored, $.Result<void, number>>;
+    readonly listExtendedAttributes: $.OneWayMethod<NodeBaseListExtendedAttributesRequest>;
+    readonly getExtendedAttribute: $.TwoWayMethod<NameOfAttribute, $.Result<void, number>>;
+    readonly setExtendedAttribute: $.TwoWayMethod<NodeBaseSetExtendedAttributeRequest, $.Result<void, number>>;
+    readonly removeExtendedAttribute: $.TwoWayMethod<NameOfAttribute, $.Result<void, number>>;
+    readonly queryFilesystem: $.TwoWayMethod<void, NodeBaseQueryFilesystemResponse>;
   };
 }
 
 export const MAX_BUF = 8192n;
 
+/** How a node is opened. The lowest nine bits are the rights of a connection. */
 export type Flags = bigint;
 export const Flags = {
   PERM_CONNECT: 0x1n,
+  PERM_READ_BYTES: 0x2n,
+  PERM_WRITE_BYTES: 0x4n,
+  PERM_EXECUTE: 0x8n,
   PERM_GET_ATTRIBUTES: 0x10n,
+  PERM_UPDATE_ATTRIBUTES: 0x20n,
   PERM_ENUMERATE: 0x40n,
   PERM_TRAVERSE: 0x80n,
+  PERM_MODIFY_DIRECTORY: 0x100n,
+  PERM_INHERIT_WRITE: 0x2000n,
+  PERM_INHERIT_EXECUTE: 0x4000n,
+  FLAG_MAYBE_CREATE: 0x10000n,
   FLAG_MUST_CREATE: 0x20000n,
+  FILE_TRUNCATE: 0x40000n,
   PROTOCOL_DIRECTORY: 0x80000n,
+  FILE_APPEND: 0x100000n,
   PROTOCOL_NODE: 0x400000n,
   PROTOCOL_SERVICE: 0x100000000n,
   PROTOCOL_FILE: 0x200000000n,
   PROTOCOL_SYMLINK: 0x400000000n,
+  FLAG_CREATE_AS_UNNAMED_TEMPORARY: 0x800000000n,
   FLAG_SEND_REPRESENTATION: 0x10000000000n,
 } as const;
 
-export type DirentType = number;
-export const DirentType = {
-  DIRECTORY: 4,
-  SERVICE: 16,
-} as const;
+export interface DeprecatedNodeDeprecatedCloneRequest {
+  /** FIDL: `flags uint32` */
+  flags: number;
+  /** FIDL: `object zx.Handle:CHANNEL` */
+  object: $.Channel;
+}
+
+export interface DeprecatedNodeOnOpenRequest {
+  /** FIDL: `s int32` */
+  s: number;
+  /** FIDL: `info NodeInfoDeprecated:optional` */
+  info: NodeInfoDeprecated | null;
+}
 
 export interface DirectoryCloneRequest {
   /** FIDL: `request server_end:Directory` */
@@ -80,20 +183,6 @@ export interface DirectoryCreateSymlinkRequest {
   connection: $.Channel | null;
 }
 
-export interface DirectoryDeprecatedGetAttrResponse {
-  /** FIDL: `s int32` */
-  s: number;
-  /** FIDL: `attributes array<uint64, 7>` */
-  attributes: bigint[];
-}
-
-export interface DirectoryDeprecatedGetFlagsResponse {
-  /** FIDL: `s int32` */
-  s: number;
-  /** FIDL: `flags uint32` */
-  flags: number;
-}
-
 export interface DirectoryDeprecatedOpenRequest {
   /** FIDL: `flags uint32` */
   flags: number;
@@ -103,23 +192,6 @@ export interface DirectoryDeprecatedOpenRequest {
   path: Path;
   /** FIDL: `object zx.Handle:CHANNEL` */
   object: $.Channel;
-}
-
-export interface DirectoryDeprecatedSetAttrRequest {
-  /** FIDL: `flags uint32` */
-  flags: number;
-  /** FIDL: `attributes array<uint64, 7>` */
-  attributes: bigint[];
-}
-
-export interface DirectoryDeprecatedSetFlagsRequest {
-  /** FIDL: `flags uint32` */
-  flags: number;
-}
-
-export interface DirectoryGetAttributesRequest {
-  /** FIDL: `query uint64` */
-  query: bigint;
 }
 
 export interface DirectoryGetTokenResponse {
@@ -138,32 +210,15 @@ export interface DirectoryLinkRequest {
   dst: Name;
 }
 
-export interface DirectoryListExtendedAttributesRequest {
-  /** FIDL: `iterator zx.Handle:CHANNEL` */
-  iterator: $.Channel;
-}
-
 export interface DirectoryOpenRequest {
   /** FIDL: `path string:4095` */
   path: Path;
   /** FIDL: `flags Flags` */
   flags: Flags;
-  /** FIDL: `options Ignored` */
-  options: Ignored;
+  /** FIDL: `options Options` */
+  options: Options;
   /** FIDL: `object zx.Handle:CHANNEL` */
   object: $.Channel;
-}
-
-export interface DirectoryQueryFilesystemResponse {
-  /** FIDL: `s int32` */
-  s: number;
-  /** FIDL: `info box<StatusReply>` */
-  info: StatusReply | null;
-}
-
-export interface DirectoryQueryResponse {
-  /** FIDL: `protocol vector<uint8>` */
-  protocol: Uint8Array;
 }
 
 export interface DirectoryReadDirentsRequest {
@@ -187,25 +242,11 @@ export interface DirectoryRenameRequest {
   dst: Name;
 }
 
-export interface DirectorySetExtendedAttributeRequest {
-  /** FIDL: `name vector<uint8>:255` */
-  name: Uint8Array;
-  /** FIDL: `value Value` */
-  value: Value;
-  /** FIDL: `mode uint32` */
-  mode: number;
-}
-
-export interface DirectorySetFlagsRequest {
-  /** FIDL: `flags uint64` */
-  flags: bigint;
-}
-
 export interface DirectoryUnlinkRequest {
   /** FIDL: `name string:255` */
   name: Name;
-  /** FIDL: `options Ignored` */
-  options: Ignored;
+  /** FIDL: `options UnlinkOptions` */
+  options: UnlinkOptions;
 }
 
 export interface DirectoryWatchRequest {
@@ -217,35 +258,114 @@ export interface DirectoryWatchRequest {
   watcher: $.Channel;
 }
 
-export type Directory_AdvisoryLock_Response = void;
-
-export type Directory_Close_Response = void;
-
 export type Directory_CreateSymlink_Response = void;
-
-export type Directory_GetAttributes_Response = void;
-
-export type Directory_GetExtendedAttribute_Response = void;
-
-export type Directory_GetFlags_Response = void;
-
-export type Directory_RemoveExtendedAttribute_Response = void;
 
 export type Directory_Rename_Response = void;
 
-export type Directory_SetExtendedAttribute_Response = void;
-
-export type Directory_SetFlags_Response = void;
-
-export type Directory_Sync_Response = void;
-
 export type Directory_Unlink_Response = void;
 
-export type Directory_UpdateAttributes_Response = void;
+export interface FileObject {
+  /** FIDL: `event zx.Handle:optional` */
+  event: $.Handle | null;
+  /** FIDL: `stream zx.Handle:optional` */
+  stream: $.Handle | null;
+}
+
+export interface FlagsPayload {
+  /** FIDL: `flags uint64` */
+  flags: bigint;
+}
 
 export interface NameOfAttribute {
   /** FIDL: `name vector<uint8>:255` */
   name: Uint8Array;
+}
+
+export type NoInfo = { [key: string]: never };
+
+export interface NodeAttributes2 {
+  /** FIDL: `mutable_attributes MutableNodeAttributes` */
+  mutableAttributes: MutableNodeAttributes;
+  /** FIDL: `immutable_attributes ImmutableNodeAttributes` */
+  immutableAttributes: ImmutableNodeAttributes;
+}
+
+export interface NodeBaseDeprecatedGetAttrResponse {
+  /** FIDL: `s int32` */
+  s: number;
+  /** FIDL: `attributes array<uint64, 7>` */
+  attributes: bigint[];
+}
+
+export interface NodeBaseDeprecatedGetFlagsResponse {
+  /** FIDL: `s int32` */
+  s: number;
+  /** FIDL: `flags uint32` */
+  flags: number;
+}
+
+export interface NodeBaseDeprecatedSetAttrRequest {
+  /** FIDL: `flags uint32` */
+  flags: number;
+  /** FIDL: `attributes array<uint64, 7>` */
+  attributes: bigint[];
+}
+
+export interface NodeBaseDeprecatedSetFlagsRequest {
+  /** FIDL: `flags uint32` */
+  flags: number;
+}
+
+export interface NodeBaseGetAttributesRequest {
+  /** FIDL: `query uint64` */
+  query: bigint;
+}
+
+export interface NodeBaseListExtendedAttributesRequest {
+  /** FIDL: `iterator zx.Handle:CHANNEL` */
+  iterator: $.Channel;
+}
+
+export interface NodeBaseQueryFilesystemResponse {
+  /** FIDL: `s int32` */
+  s: number;
+  /** FIDL: `info box<StatusReply>` */
+  info: StatusReply | null;
+}
+
+export interface NodeBaseQueryResponse {
+  /** FIDL: `protocol vector<uint8>` */
+  protocol: Uint8Array;
+}
+
+export interface NodeBaseSetExtendedAttributeRequest {
+  /** FIDL: `name vector<uint8>:255` */
+  name: Uint8Array;
+  /** FIDL: `value Value` */
+  value: Value;
+  /** FIDL: `mode uint32` */
+  mode: number;
+}
+
+export type NodeBase_AdvisoryLock_Response = void;
+
+export type NodeBase_Close_Response = void;
+
+export type NodeBase_GetExtendedAttribute_Response = void;
+
+export type NodeBase_RemoveExtendedAttribute_Response = void;
+
+export type NodeBase_SetExtendedAttribute_Response = void;
+
+export type NodeBase_SetFlags_Response = void;
+
+export type NodeBase_Sync_Response = void;
+
+export type NodeBase_UpdateAttributes_Response = void;
+
+export interface NodeCloneRequest {
+  /** FIDL: `request server_end:Node` */
+  request: $.ServerEnd<Node>;
 }
 
 export interface StatusReply {
@@ -253,66 +373,160 @@ export interface StatusReply {
   s: number;
 }
 
+export type UseExtendedAttributes = { [key: string]: never };
+
+export interface FileInfo {
+  /** FIDL: `1: is_append bool` */
+  isAppend?: boolean;
+  /** FIDL: `4: attributes NodeAttributes2` */
+  attributes?: NodeAttributes2;
+}
+
 export type Ignored = { [key: string]: never };
 
-export type DirectoryOnRepresentationRequest =
-  /** FIDL: `2: directory Ignored` */
-  | { kind: "directory"; value: Ignored }
-  | $.UnknownVariant;
+export interface ImmutableNodeAttributes {
+  /** FIDL: `1: protocols uint64` */
+  protocols?: bigint;
+  /** FIDL: `2: abilities uint64` */
+  abilities?: bigint;
+  /** FIDL: `3: content_size uint64` */
+  contentSize?: bigint;
+  /** FIDL: `4: storage_size uint64` */
+  storageSize?: bigint;
+  /** FIDL: `5: link_count uint64` */
+  linkCount?: bigint;
+  /** FIDL: `6: id uint64` */
+  id?: bigint;
+  /** FIDL: `7: change_time uint64` */
+  changeTime?: bigint;
+}
 
-export type Directory_AdvisoryLock_Result =
-  | { kind: "response"; value: Directory_AdvisoryLock_Response }
-  | { kind: "err"; value: number };
+/** Times are nanoseconds since 1970. */
+export interface MutableNodeAttributes {
+  /** FIDL: `1: creation_time uint64` */
+  creationTime?: bigint;
+  /** FIDL: `2: modification_time uint64` */
+  modificationTime?: bigint;
+  /** FIDL: `3: mode uint32` */
+  mode?: number;
+  /** FIDL: `4: uid uint32` */
+  uid?: number;
+  /** FIDL: `5: gid uint32` */
+  gid?: number;
+  /** FIDL: `6: rdev uint64` */
+  rdev?: bigint;
+  /** FIDL: `7: access_time uint64` */
+  accessTime?: bigint;
+  /** FIDL: `8: casefold bool` */
+  casefold?: boolean;
+  /** FIDL: `9: selinux_context SelinuxContext` */
+  selinuxContext?: SelinuxContext;
+  /** FIDL: `10: wrapping_key_id array<uint8, 16>` */
+  wrappingKeyId?: Uint8Array;
+}
 
-export type Directory_Close_Result =
-  | { kind: "response"; value: Directory_Close_Response }
-  | { kind: "err"; value: number };
+export interface NodeInfo {
+  /** FIDL: `1: attributes NodeAttributes2` */
+  attributes?: NodeAttributes2;
+}
+
+export interface Options {
+  /**
+   * Which attributes OnRepresentation carries.
+   *
+   * FIDL: `1: attributes uint64`
+   */
+  attributes?: bigint;
+  /** FIDL: `2: create_attributes MutableNodeAttributes` */
+  createAttributes?: MutableNodeAttributes;
+}
+
+export interface UnlinkOptions {
+  /**
+   * With bit 0 set, the entry must be a directory.
+   *
+   * FIDL: `1: flags uint64`
+   */
+  flags?: bigint;
+}
 
 export type Directory_CreateSymlink_Result =
   | { kind: "response"; value: Directory_CreateSymlink_Response }
-  | { kind: "err"; value: number };
-
-export type Directory_GetAttributes_Result =
-  | { kind: "response"; value: Directory_GetAttributes_Response }
-  | { kind: "err"; value: number };
-
-export type Directory_GetExtendedAttribute_Result =
-  | { kind: "response"; value: Directory_GetExtendedAttribute_Response }
-  | { kind: "err"; value: number };
-
-export type Directory_GetFlags_Result =
-  | { kind: "response"; value: Directory_GetFlags_Response }
-  | { kind: "err"; value: number }
-  | { kind: "frameworkErr"; value: number };
-
-export type Directory_RemoveExtendedAttribute_Result =
-  | { kind: "response"; value: Directory_RemoveExtendedAttribute_Response }
   | { kind: "err"; value: number };
 
 export type Directory_Rename_Result =
   | { kind: "response"; value: Directory_Rename_Response }
   | { kind: "err"; value: number };
 
-export type Directory_SetExtendedAttribute_Result =
-  | { kind: "response"; value: Directory_SetExtendedAttribute_Response }
-  | { kind: "err"; value: number };
-
-export type Directory_SetFlags_Result =
-  | { kind: "response"; value: Directory_SetFlags_Response }
-  | { kind: "err"; value: number }
-  | { kind: "frameworkErr"; value: number };
-
-export type Directory_Sync_Result =
-  | { kind: "response"; value: Directory_Sync_Response }
-  | { kind: "err"; value: number };
-
 export type Directory_Unlink_Result =
   | { kind: "response"; value: Directory_Unlink_Response }
   | { kind: "err"; value: number };
 
-export type Directory_UpdateAttributes_Result =
-  | { kind: "response"; value: Directory_UpdateAttributes_Response }
+export type NodeBase_AdvisoryLock_Result =
+  | { kind: "response"; value: NodeBase_AdvisoryLock_Response }
   | { kind: "err"; value: number };
+
+export type NodeBase_Close_Result =
+  | { kind: "response"; value: NodeBase_Close_Response }
+  | { kind: "err"; value: number };
+
+export type NodeBase_GetAttributes_Result =
+  | { kind: "response"; value: NodeAttributes2 }
+  | { kind: "err"; value: number };
+
+export type NodeBase_GetExtendedAttribute_Result =
+  | { kind: "response"; value: NodeBase_GetExtendedAttribute_Response }
+  | { kind: "err"; value: number };
+
+export type NodeBase_GetFlags_Result =
+  | { kind: "response"; value: FlagsPayload }
+  | { kind: "err"; value: number }
+  | { kind: "frameworkErr"; value: number };
+
+export type NodeBase_RemoveExtendedAttribute_Result =
+  | { kind: "response"; value: NodeBase_RemoveExtendedAttribute_Response }
+  | { kind: "err"; value: number };
+
+export type NodeBase_SetExtendedAttribute_Result =
+  | { kind: "response"; value: NodeBase_SetExtendedAttribute_Response }
+  | { kind: "err"; value: number };
+
+export type NodeBase_SetFlags_Result =
+  | { kind: "response"; value: NodeBase_SetFlags_Response }
+  | { kind: "err"; value: number }
+  | { kind: "frameworkErr"; value: number };
+
+export type NodeBase_Sync_Result =
+  | { kind: "response"; value: NodeBase_Sync_Response }
+  | { kind: "err"; value: number };
+
+export type NodeBase_UpdateAttributes_Result =
+  | { kind: "response"; value: NodeBase_UpdateAttributes_Response }
+  | { kind: "err"; value: number };
+
+export type NodeInfoDeprecated =
+  /** FIDL: `1: service NoInfo` */
+  | { kind: "service"; value: NoInfo }
+  /** FIDL: `2: file FileObject` */
+  | { kind: "file"; value: FileObject }
+  /** FIDL: `3: directory NoInfo` */
+  | { kind: "directory"; value: NoInfo };
+
+export type Representation =
+  /** FIDL: `1: node NodeInfo` */
+  | { kind: "node"; value: NodeInfo }
+  /** FIDL: `2: directory NodeInfo` */
+  | { kind: "directory"; value: NodeInfo }
+  /** FIDL: `3: file FileInfo` */
+  | { kind: "file"; value: FileInfo }
+  | $.UnknownVariant;
+
+export type SelinuxContext =
+  /** FIDL: `1: data vector<uint8>:256` */
+  | { kind: "data"; value: Uint8Array }
+  /** FIDL: `2: use_extended_attributes UseExtendedAttributes` */
+  | { kind: "useExtendedAttributes"; value: UseExtendedAttributes }
+  | $.UnknownVariant;
 
 export type Value =
   | $.UnknownVariant;
@@ -323,9 +537,35 @@ export type Name = string;
 /** FIDL: `string:4095` */
 export type Path = string;
 
-export const Flags$codec: $.BitsCodec<Flags> = /* @__PURE__ */ $.flexibleBits("fuchsia.io/Flags", "uint64", 0x107004a00d1n, Flags);
+export const Flags$codec: $.BitsCodec<Flags> = /* @__PURE__ */ $.flexibleBits("fuchsia.io/Flags", "uint64", 0x10f005f61ffn, Flags);
 
-export const DirentType$codec: $.FlexibleEnumCodec<DirentType> = /* @__PURE__ */ $.flexibleEnum("fuchsia.io/DirentType", "uint8", DirentType, 255);
+export const DeprecatedNodeDeprecatedCloneRequest: $.Codec<DeprecatedNodeDeprecatedCloneRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DeprecatedNodeDeprecatedCloneRequest", {
+  size: 8,
+  resource: true,
+  offsets: { flags: 0, object: 4 },
+  write(e, at, v) {
+    e.uint32(at, v.flags);
+    e.handle(at + 4, v.object, 4);
+  },
+  read(d, at) {
+    return { flags: d.uint32(at), object: d.handle<$.Channel>(at + 4, 4) };
+  },
+});
+
+export const DeprecatedNodeOnOpenRequest: $.Codec<DeprecatedNodeOnOpenRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DeprecatedNodeOnOpenRequest", {
+  size: 24,
+  resource: true,
+  offsets: { s: 0, info: 8 },
+  write(e, at, v) {
+    e.int32(at, v.s);
+    if (e.present(at + 8, v.info, 16)) NodeInfoDeprecated.write(e, at + 8, v.info);
+    e.padding(at + 4, 4);
+  },
+  read(d, at) {
+    d.padding(at + 4, 4);
+    return { s: d.int32(at), info: d.present(at + 8, 16) ? NodeInfoDeprecated.read(d, at + 8) : null };
+  },
+});
 
 export const DirectoryCloneRequest: $.Codec<DirectoryCloneRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryCloneRequest", {
   size: 4,
@@ -359,32 +599,6 @@ export const DirectoryCreateSymlinkRequest: $.Codec<DirectoryCreateSymlinkReques
   },
 });
 
-export const DirectoryDeprecatedGetAttrResponse: $.Codec<DirectoryDeprecatedGetAttrResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedGetAttrResponse", {
-  size: 64,
-  offsets: { s: 0, attributes: 8 },
-  write(e, at, v) {
-    e.int32(at, v.s);
-    e.array(at + 8, v.attributes, 8, (e, at, v) => e.uint64(at, v), 7);
-    e.padding(at + 4, 4);
-  },
-  read(d, at) {
-    d.padding(at + 4, 4);
-    return { s: d.int32(at), attributes: d.array(at + 8, 8, (d, at) => d.uint64(at), 7) };
-  },
-});
-
-export const DirectoryDeprecatedGetFlagsResponse: $.Codec<DirectoryDeprecatedGetFlagsResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedGetFlagsResponse", {
-  size: 8,
-  offsets: { s: 0, flags: 4 },
-  write(e, at, v) {
-    e.int32(at, v.s);
-    e.uint32(at + 4, v.flags);
-  },
-  read(d, at) {
-    return { s: d.int32(at), flags: d.uint32(at + 4) };
-  },
-});
-
 export const DirectoryDeprecatedOpenRequest: $.Codec<DirectoryDeprecatedOpenRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedOpenRequest", {
   size: 32,
   resource: true,
@@ -404,42 +618,6 @@ export const DirectoryDeprecatedOpenRequest: $.Codec<DirectoryDeprecatedOpenRequ
       path: d.string(at + 8, 4095),
       object: d.handle<$.Channel>(at + 24, 4),
     };
-  },
-});
-
-export const DirectoryDeprecatedSetAttrRequest: $.Codec<DirectoryDeprecatedSetAttrRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedSetAttrRequest", {
-  size: 64,
-  offsets: { flags: 0, attributes: 8 },
-  write(e, at, v) {
-    e.uint32(at, v.flags);
-    e.array(at + 8, v.attributes, 8, (e, at, v) => e.uint64(at, v), 7);
-    e.padding(at + 4, 4);
-  },
-  read(d, at) {
-    d.padding(at + 4, 4);
-    return { flags: d.uint32(at), attributes: d.array(at + 8, 8, (d, at) => d.uint64(at), 7) };
-  },
-});
-
-export const DirectoryDeprecatedSetFlagsRequest: $.Codec<DirectoryDeprecatedSetFlagsRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryDeprecatedSetFlagsRequest", {
-  size: 4,
-  offsets: { flags: 0 },
-  write(e, at, v) {
-    e.uint32(at, v.flags);
-  },
-  read(d, at) {
-    return { flags: d.uint32(at) };
-  },
-});
-
-export const DirectoryGetAttributesRequest: $.Codec<DirectoryGetAttributesRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryGetAttributesRequest", {
-  size: 8,
-  offsets: { query: 0 },
-  write(e, at, v) {
-    e.uint64(at, v.query);
-  },
-  read(d, at) {
-    return { query: d.uint64(at) };
   },
 });
 
@@ -472,18 +650,6 @@ export const DirectoryLinkRequest: $.Codec<DirectoryLinkRequest> = /* @__PURE__ 
   },
 });
 
-export const DirectoryListExtendedAttributesRequest: $.Codec<DirectoryListExtendedAttributesRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryListExtendedAttributesRequest", {
-  size: 4,
-  resource: true,
-  offsets: { iterator: 0 },
-  write(e, at, v) {
-    e.handle(at, v.iterator, 4);
-  },
-  read(d, at) {
-    return { iterator: d.handle<$.Channel>(at, 4) };
-  },
-});
-
 export const DirectoryOpenRequest: $.Codec<DirectoryOpenRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryOpenRequest", {
   size: 48,
   resource: true,
@@ -491,7 +657,7 @@ export const DirectoryOpenRequest: $.Codec<DirectoryOpenRequest> = /* @__PURE__ 
   write(e, at, v) {
     e.string(at, v.path, 4095);
     Flags$codec.write(e, at + 16, v.flags);
-    Ignored.write(e, at + 24, v.options);
+    Options.write(e, at + 24, v.options);
     e.handle(at + 40, v.object, 4);
     e.padding(at + 44, 4);
   },
@@ -500,34 +666,9 @@ export const DirectoryOpenRequest: $.Codec<DirectoryOpenRequest> = /* @__PURE__ 
     return {
       path: d.string(at, 4095),
       flags: Flags$codec.read(d, at + 16),
-      options: Ignored.read(d, at + 24),
+      options: Options.read(d, at + 24),
       object: d.handle<$.Channel>(at + 40, 4),
     };
-  },
-});
-
-export const DirectoryQueryFilesystemResponse: $.Codec<DirectoryQueryFilesystemResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryQueryFilesystemResponse", {
-  size: 16,
-  offsets: { s: 0, info: 8 },
-  write(e, at, v) {
-    e.int32(at, v.s);
-    e.box(at + 8, v.info, 4, (e, at, v) => StatusReply.write(e, at, v));
-    e.padding(at + 4, 4);
-  },
-  read(d, at) {
-    d.padding(at + 4, 4);
-    return { s: d.int32(at), info: d.box(at + 8, 4, (d, at) => StatusReply.read(d, at)) };
-  },
-});
-
-export const DirectoryQueryResponse: $.Codec<DirectoryQueryResponse> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryQueryResponse", {
-  size: 16,
-  offsets: { protocol: 0 },
-  write(e, at, v) {
-    e.bytes(at, v.protocol);
-  },
-  read(d, at) {
-    return { protocol: d.bytes(at) };
   },
 });
 
@@ -572,42 +713,15 @@ export const DirectoryRenameRequest: $.Codec<DirectoryRenameRequest> = /* @__PUR
   },
 });
 
-export const DirectorySetExtendedAttributeRequest: $.Codec<DirectorySetExtendedAttributeRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectorySetExtendedAttributeRequest", {
-  size: 40,
-  resource: true,
-  offsets: { name: 0, value: 16, mode: 32 },
-  write(e, at, v) {
-    e.bytes(at, v.name, 255);
-    Value.write(e, at + 16, v.value);
-    e.uint32(at + 32, v.mode);
-    e.padding(at + 36, 4);
-  },
-  read(d, at) {
-    d.padding(at + 36, 4);
-    return { name: d.bytes(at, 255), value: Value.read(d, at + 16), mode: d.uint32(at + 32) };
-  },
-});
-
-export const DirectorySetFlagsRequest: $.Codec<DirectorySetFlagsRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectorySetFlagsRequest", {
-  size: 8,
-  offsets: { flags: 0 },
-  write(e, at, v) {
-    e.uint64(at, v.flags);
-  },
-  read(d, at) {
-    return { flags: d.uint64(at) };
-  },
-});
-
 export const DirectoryUnlinkRequest: $.Codec<DirectoryUnlinkRequest> = /* @__PURE__ */ $.struct("fuchsia.io/DirectoryUnlinkRequest", {
   size: 32,
   offsets: { name: 0, options: 16 },
   write(e, at, v) {
     e.string(at, v.name, 255);
-    Ignored.write(e, at + 16, v.options);
+    UnlinkOptions.write(e, at + 16, v.options);
   },
   read(d, at) {
-    return { name: d.string(at, 255), options: Ignored.read(d, at + 16) };
+    return { name: d.string(at, 255), options: UnlinkOptions.read(d, at + 16) };
   },
 });
 
@@ -625,31 +739,38 @@ export const DirectoryWatchRequest: $.Codec<DirectoryWatchRequest> = /* @__PURE_
   },
 });
 
-export const Directory_AdvisoryLock_Response: $.Codec<Directory_AdvisoryLock_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_AdvisoryLock_Response");
-
-export const Directory_Close_Response: $.Codec<Directory_Close_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_Close_Response");
-
 export const Directory_CreateSymlink_Response: $.Codec<Directory_CreateSymlink_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_CreateSymlink_Response");
-
-export const Directory_GetAttributes_Response: $.Codec<Directory_GetAttributes_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_GetAttributes_Response");
-
-export const Directory_GetExtendedAttribute_Response: $.Codec<Directory_GetExtendedAttribute_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_GetExtendedAttribute_Response");
-
-export const Directory_GetFlags_Response: $.Codec<Directory_GetFlags_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_GetFlags_Response");
-
-export const Directory_RemoveExtendedAttribute_Response: $.Codec<Directory_RemoveExtendedAttribute_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_RemoveExtendedAttribute_Response");
 
 export const Directory_Rename_Response: $.Codec<Directory_Rename_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_Rename_Response");
 
-export const Directory_SetExtendedAttribute_Response: $.Codec<Directory_SetExtendedAttribute_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_SetExtendedAttribute_Response");
-
-export const Directory_SetFlags_Response: $.Codec<Directory_SetFlags_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_SetFlags_Response");
-
-export const Directory_Sync_Response: $.Codec<Directory_Sync_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_Sync_Response");
-
 export const Directory_Unlink_Response: $.Codec<Directory_Unlink_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_Unlink_Response");
 
-export const Directory_UpdateAttributes_Response: $.Codec<Directory_UpdateAttributes_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/Directory_UpdateAttributes_Response");
+export const FileObject: $.Codec<FileObject> = /* @__PURE__ */ $.struct("fuchsia.io/FileObject", {
+  size: 8,
+  resource: true,
+  offsets: { event: 0, stream: 4 },
+  write(e, at, v) {
+    if (e.present(at, v.event, 4)) e.handle(at, v.event, 0);
+    if (e.present(at + 4, v.stream, 4)) e.handle(at + 4, v.stream, 0);
+  },
+  read(d, at) {
+    return {
+      event: d.present(at, 4) ? d.handle<$.Handle>(at, 0) : null,
+      stream: d.present(at + 4, 4) ? d.handle<$.Handle>(at + 4, 0) : null,
+    };
+  },
+});
+
+export const FlagsPayload: $.Codec<FlagsPayload> = /* @__PURE__ */ $.struct("fuchsia.io/FlagsPayload", {
+  size: 8,
+  offsets: { flags: 0 },
+  write(e, at, v) {
+    e.uint64(at, v.flags);
+  },
+  read(d, at) {
+    return { flags: d.uint64(at) };
+  },
+});
 
 export const NameOfAttribute: $.Codec<NameOfAttribute> = /* @__PURE__ */ $.struct("fuchsia.io/NameOfAttribute", {
   size: 16,
@@ -659,6 +780,176 @@ export const NameOfAttribute: $.Codec<NameOfAttribute> = /* @__PURE__ */ $.struc
   },
   read(d, at) {
     return { name: d.bytes(at, 255) };
+  },
+});
+
+export const NoInfo: $.Codec<NoInfo> = /* @__PURE__ */ $.struct("fuchsia.io/NoInfo", {
+  size: 1,
+  offsets: {},
+  write(e, at) {
+    e.padding(at, 1);
+  },
+  read(d, at) {
+    d.padding(at, 1);
+    return {};
+  },
+});
+
+export const NodeAttributes2: $.Codec<NodeAttributes2> = /* @__PURE__ */ $.struct("fuchsia.io/NodeAttributes2", {
+  size: 32,
+  offsets: { mutableAttributes: 0, immutableAttributes: 16 },
+  write(e, at, v) {
+    MutableNodeAttributes.write(e, at, v.mutableAttributes);
+    ImmutableNodeAttributes.write(e, at + 16, v.immutableAttributes);
+  },
+  read(d, at) {
+    return {
+      mutableAttributes: MutableNodeAttributes.read(d, at),
+      immutableAttributes: ImmutableNodeAttributes.read(d, at + 16),
+    };
+  },
+});
+
+export const NodeBaseDeprecatedGetAttrResponse: $.Codec<NodeBaseDeprecatedGetAttrResponse> = /* @__PURE__ */ $.struct("fuchsia.io/NodeBaseDeprecatedGetAttrResponse", {
+  size: 64,
+  offsets: { s: 0, attributes: 8 },
+  write(e, at, v) {
+    e.int32(at, v.s);
+    e.array(at + 8, v.attributes, 8, (e, at, v) => e.uint64(at, v), 7);
+    e.padding(at + 4, 4);
+  },
+  read(d, at) {
+    d.padding(at + 4, 4);
+    return { s: d.int32(at), attributes: d.array(at + 8, 8, (d, at) => d.uint64(at), 7) };
+  },
+});
+
+export const NodeBaseDeprecatedGetFlagsResponse: $.Codec<NodeBaseDeprecatedGetFlagsResponse> = /* @__PURE__ */ $.struct("fuchsia.io/NodeBaseDeprecatedGetFlagsResponse", {
+  size: 8,
+  offsets: { s: 0, flags: 4 },
+  write(e, at, v) {
+    e.int32(at, v.s);
+    e.uint32(at + 4, v.flags);
+  },
+  read(d, at) {
+    return { s: d.int32(at), flags: d.uint32(at + 4) };
+  },
+});
+
+export const NodeBaseDeprecatedSetAttrRequest: $.Codec<NodeBaseDeprecatedSetAttrRequest> = /* @__PURE__ */ $.struct("fuchsia.io/NodeBaseDeprecatedSetAttrRequest", {
+  size: 64,
+  offsets: { flags: 0, attributes: 8 },
+  write(e, at, v) {
+    e.uint32(at, v.flags);
+    e.array(at + 8, v.attributes, 8, (e, at, v) => e.uint64(at, v), 7);
+    e.padding(at + 4, 4);
+  },
+  read(d, at) {
+    d.padding(at + 4, 4);
+    return { flags: d.uint32(at), attributes: d.array(at + 8, 8, (d, at) => d.uint64(at), 7) };
+  },
+});
+
+export const NodeBaseDeprecatedSetFlagsRequest: $.Codec<NodeBaseDeprecatedSetFlagsRequest> = /* @__PURE__ */ $.struct("fuchsia.io/NodeBaseDeprecatedSetFlagsRequest", {
+  size: 4,
+  offsets: { flags: 0 },
+  write(e, at, v) {
+    e.uint32(at, v.flags);
+  },
+  read(d, at) {
+    return { flags: d.uint32(at) };
+  },
+});
+
+export const NodeBaseGetAttributesRequest: $.Codec<NodeBaseGetAttributesRequest> = /* @__PURE__ */ $.struct("fuchsia.io/NodeBaseGetAttributesRequest", {
+  size: 8,
+  offsets: { query: 0 },
+  write(e, at, v) {
+    e.uint64(at, v.query);
+  },
+  read(d, at) {
+    return { query: d.uint64(at) };
+  },
+});
+
+export const NodeBaseListExtendedAttributesRequest: $.Codec<NodeBaseListExtendedAttributesRequest> = /* @__PURE__ */ $.struct("fuchsia.io/NodeBaseListExtendedAttributesRequest", {
+  size: 4,
+  resource: true,
+  offsets: { iterator: 0 },
+  write(e, at, v) {
+    e.handle(at, v.iterator, 4);
+  },
+  read(d, at) {
+    return { iterator: d.handle<$.Channel>(at, 4) };
+  },
+});
+
+export const NodeBaseQueryFilesystemResponse: $.Codec<NodeBaseQueryFilesystemResponse> = /* @__PURE__ */ $.struct("fuchsia.io/NodeBaseQueryFilesystemResponse", {
+  size: 16,
+  offsets: { s: 0, info: 8 },
+  write(e, at, v) {
+    e.int32(at, v.s);
+    e.box(at + 8, v.info, 4, (e, at, v) => StatusReply.write(e, at, v));
+    e.padding(at + 4, 4);
+  },
+  read(d, at) {
+    d.padding(at + 4, 4);
+    return { s: d.int32(at), info: d.box(at + 8, 4, (d, at) => StatusReply.read(d, at)) };
+  },
+});
+
+export const NodeBaseQueryResponse: $.Codec<NodeBaseQueryResponse> = /* @__PURE__ */ $.struct("fuchsia.io/NodeBaseQueryResponse", {
+  size: 16,
+  offsets: { protocol: 0 },
+  write(e, at, v) {
+    e.bytes(at, v.protocol);
+  },
+  read(d, at) {
+    return { protocol: d.bytes(at) };
+  },
+});
+
+export const NodeBaseSetExtendedAttributeRequest: $.Codec<NodeBaseSetExtendedAttributeRequest> = /* @__PURE__ */ $.struct("fuchsia.io/NodeBaseSetExtendedAttributeRequest", {
+  size: 40,
+  resource: true,
+  offsets: { name: 0, value: 16, mode: 32 },
+  write(e, at, v) {
+    e.bytes(at, v.name, 255);
+    Value.write(e, at + 16, v.value);
+    e.uint32(at + 32, v.mode);
+    e.padding(at + 36, 4);
+  },
+  read(d, at) {
+    d.padding(at + 36, 4);
+    return { name: d.bytes(at, 255), value: Value.read(d, at + 16), mode: d.uint32(at + 32) };
+  },
+});
+
+export const NodeBase_AdvisoryLock_Response: $.Codec<NodeBase_AdvisoryLock_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/NodeBase_AdvisoryLock_Response");
+
+export const NodeBase_Close_Response: $.Codec<NodeBase_Close_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/NodeBase_Close_Response");
+
+export const NodeBase_GetExtendedAttribute_Response: $.Codec<NodeBase_GetExtendedAttribute_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/NodeBase_GetExtendedAttribute_Response");
+
+export const NodeBase_RemoveExtendedAttribute_Response: $.Codec<NodeBase_RemoveExtendedAttribute_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/NodeBase_RemoveExtendedAttribute_Response");
+
+export const NodeBase_SetExtendedAttribute_Response: $.Codec<NodeBase_SetExtendedAttribute_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/NodeBase_SetExtendedAttribute_Response");
+
+export const NodeBase_SetFlags_Response: $.Codec<NodeBase_SetFlags_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/NodeBase_SetFlags_Response");
+
+export const NodeBase_Sync_Response: $.Codec<NodeBase_Sync_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/NodeBase_Sync_Response");
+
+export const NodeBase_UpdateAttributes_Response: $.Codec<NodeBase_UpdateAttributes_Response> = /* @__PURE__ */ $.emptySuccess("fuchsia.io/NodeBase_UpdateAttributes_Response");
+
+export const NodeCloneRequest: $.Codec<NodeCloneRequest> = /* @__PURE__ */ $.struct("fuchsia.io/NodeCloneRequest", {
+  size: 4,
+  resource: true,
+  offsets: { request: 0 },
+  write(e, at, v) {
+    e.endpoint(at, v.request, $.ServerEnd);
+  },
+  read(d, at) {
+    return { request: d.endpoint(at, $.ServerEnd<Node>) };
   },
 });
 
@@ -673,62 +964,153 @@ export const StatusReply: $.Codec<StatusReply> = /* @__PURE__ */ $.struct("fuchs
   },
 });
 
+export const UseExtendedAttributes: $.Codec<UseExtendedAttributes> = /* @__PURE__ */ $.struct("fuchsia.io/UseExtendedAttributes", {
+  size: 1,
+  offsets: {},
+  write(e, at) {
+    e.padding(at, 1);
+  },
+  read(d, at) {
+    d.padding(at, 1);
+    return {};
+  },
+});
+
+export const FileInfo: $.Codec<FileInfo> = /* @__PURE__ */ $.table("fuchsia.io/FileInfo", {
+  resource: true,
+  members: [[1, "isAppend", 1], [4, "attributes", 32]],
+  write(e, at, v) {
+    const $1 = v.isAppend, $4 = v.attributes;
+    at = e.table(at, $4 !== undefined ? 4 : $1 !== undefined ? 1 : 0);
+    if ($1 !== undefined) e.bool(e.inline(at), $1);
+    if ($4 !== undefined) { NodeAttributes2.write(e, e.open(at + 24, 32), $4); e.close(at + 24); }
+  },
+  read(d, at, ordinal, v) {
+    switch (ordinal) {
+      case 1: v.isAppend = d.bool(at); break;
+      case 4: v.attributes = NodeAttributes2.read(d, at); break;
+    }
+  },
+});
+
 export const Ignored: $.Codec<Ignored> = /* @__PURE__ */ $.table("fuchsia.io/Ignored");
 
-export const DirectoryOnRepresentationRequest: $.Codec<DirectoryOnRepresentationRequest> = /* @__PURE__ */ $.union("fuchsia.io/DirectoryOnRepresentationRequest", {
-  flexible: true,
-  resource: true,
+export const ImmutableNodeAttributes: $.Codec<ImmutableNodeAttributes> = /* @__PURE__ */ $.table("fuchsia.io/ImmutableNodeAttributes", {
   members: [
-    [2, "directory", 16, (e, at, v) => Ignored.write(e, at, v), (d, at) => Ignored.read(d, at)],
+    [1, "protocols", 8], [2, "abilities", 8], [3, "contentSize", 8], [4, "storageSize", 8], [5, "linkCount", 8],
+    [6, "id", 8], [7, "changeTime", 8],
   ],
+  write(e, at, v) {
+    const $1 = v.protocols, $2 = v.abilities, $3 = v.contentSize, $4 = v.storageSize, $5 = v.linkCount, $6 = v.id,
+      $7 = v.changeTime;
+    at = e.table(at, $7 !== undefined ? 7 : $6 !== undefined ? 6 : $5 !== undefined ? 5 : $4 !== undefined ? 4 :
+      $3 !== undefined ? 3 : $2 !== undefined ? 2 : $1 !== undefined ? 1 : 0);
+    if ($1 !== undefined) { e.uint64(e.open(at, 8), $1); e.close(at); }
+    if ($2 !== undefined) { e.uint64(e.open(at + 8, 8), $2); e.close(at + 8); }
+    if ($3 !== undefined) { e.uint64(e.open(at + 16, 8), $3); e.close(at + 16); }
+    if ($4 !== undefined) { e.uint64(e.open(at + 24, 8), $4); e.close(at + 24); }
+    if ($5 !== undefined) { e.uint64(e.open(at + 32, 8), $5); e.close(at + 32); }
+    if ($6 !== undefined) { e.uint64(e.open(at + 40, 8), $6); e.close(at + 40); }
+    if ($7 !== undefined) { e.uint64(e.open(at + 48, 8), $7); e.close(at + 48); }
+  },
+  read(d, at, ordinal, v) {
+    switch (ordinal) {
+      case 1: v.protocols = d.uint64(at); break;
+      case 2: v.abilities = d.uint64(at); break;
+      case 3: v.contentSize = d.uint64(at); break;
+      case 4: v.storageSize = d.uint64(at); break;
+      case 5: v.linkCount = d.uint64(at); break;
+      case 6: v.id = d.uint64(at); break;
+      case 7: v.changeTime = d.uint64(at); break;
+    }
+  },
 });
 
-export const Directory_AdvisoryLock_Result: $.Codec<Directory_AdvisoryLock_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_AdvisoryLock_Result", {
+export const MutableNodeAttributes: $.Codec<MutableNodeAttributes> = /* @__PURE__ */ $.table("fuchsia.io/MutableNodeAttributes", {
   members: [
-    [1, "response", 1, (e, at, v) => Directory_AdvisoryLock_Response.write(e, at, v), (d, at) => Directory_AdvisoryLock_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+    [1, "creationTime", 8], [2, "modificationTime", 8], [3, "mode", 4], [4, "uid", 4], [5, "gid", 4], [6, "rdev", 8],
+    [7, "accessTime", 8], [8, "casefold", 1], [9, "selinuxContext", 16], [10, "wrappingKeyId", 16],
   ],
+  write(e, at, v) {
+    const $1 = v.creationTime, $2 = v.modificationTime, $3 = v.mode, $4 = v.uid, $5 = v.gid, $6 = v.rdev,
+      $7 = v.accessTime, $8 = v.casefold, $9 = v.selinuxContext, $10 = v.wrappingKeyId;
+    at = e.table(at, $10 !== undefined ? 10 : $9 !== undefined ? 9 : $8 !== undefined ? 8 : $7 !== undefined ? 7 :
+      $6 !== undefined ? 6 : $5 !== undefined ? 5 : $4 !== undefined ? 4 : $3 !== undefined ? 3 : $2 !== undefined ? 2 :
+      $1 !== undefined ? 1 : 0);
+    if ($1 !== undefined) { e.uint64(e.open(at, 8), $1); e.close(at); }
+    if ($2 !== undefined) { e.uint64(e.open(at + 8, 8), $2); e.close(at + 8); }
+    if ($3 !== undefined) e.uint32(e.inline(at + 16), $3);
+    if ($4 !== undefined) e.uint32(e.inline(at + 24), $4);
+    if ($5 !== undefined) e.uint32(e.inline(at + 32), $5);
+    if ($6 !== undefined) { e.uint64(e.open(at + 40, 8), $6); e.close(at + 40); }
+    if ($7 !== undefined) { e.uint64(e.open(at + 48, 8), $7); e.close(at + 48); }
+    if ($8 !== undefined) e.bool(e.inline(at + 56), $8);
+    if ($9 !== undefined) { SelinuxContext.write(e, e.open(at + 64, 16), $9); e.close(at + 64); }
+    if ($10 !== undefined) { e.byteArray(e.open(at + 72, 16), $10, 16); e.close(at + 72); }
+  },
+  read(d, at, ordinal, v) {
+    switch (ordinal) {
+      case 1: v.creationTime = d.uint64(at); break;
+      case 2: v.modificationTime = d.uint64(at); break;
+      case 3: v.mode = d.uint32(at); break;
+      case 4: v.uid = d.uint32(at); break;
+      case 5: v.gid = d.uint32(at); break;
+      case 6: v.rdev = d.uint64(at); break;
+      case 7: v.accessTime = d.uint64(at); break;
+      case 8: v.casefold = d.bool(at); break;
+      case 9: v.selinuxContext = SelinuxContext.read(d, at); break;
+      case 10: v.wrappingKeyId = d.byteArray(at, 16); break;
+    }
+  },
 });
 
-export const Directory_Close_Result: $.Codec<Directory_Close_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_Close_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_Close_Response.write(e, at, v), (d, at) => Directory_Close_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
+export const NodeInfo: $.Codec<NodeInfo> = /* @__PURE__ */ $.table("fuchsia.io/NodeInfo", {
+  members: [[1, "attributes", 32]],
+  write(e, at, v) {
+    const $1 = v.attributes;
+    at = e.table(at, $1 !== undefined ? 1 : 0);
+    if ($1 !== undefined) { NodeAttributes2.write(e, e.open(at, 32), $1); e.close(at); }
+  },
+  read(d, at, ordinal, v) {
+    switch (ordinal) {
+      case 1: v.attributes = NodeAttributes2.read(d, at); break;
+    }
+  },
+});
+
+export const Options: $.Codec<Options> = /* @__PURE__ */ $.table("fuchsia.io/Options", {
+  members: [[1, "attributes", 8], [2, "createAttributes", 16]],
+  write(e, at, v) {
+    const $1 = v.attributes, $2 = v.createAttributes;
+    at = e.table(at, $2 !== undefined ? 2 : $1 !== undefined ? 1 : 0);
+    if ($1 !== undefined) { e.uint64(e.open(at, 8), $1); e.close(at); }
+    if ($2 !== undefined) { MutableNodeAttributes.write(e, e.open(at + 8, 16), $2); e.close(at + 8); }
+  },
+  read(d, at, ordinal, v) {
+    switch (ordinal) {
+      case 1: v.attributes = d.uint64(at); break;
+      case 2: v.createAttributes = MutableNodeAttributes.read(d, at); break;
+    }
+  },
+});
+
+export const UnlinkOptions: $.Codec<UnlinkOptions> = /* @__PURE__ */ $.table("fuchsia.io/UnlinkOptions", {
+  members: [[1, "flags", 8]],
+  write(e, at, v) {
+    const $1 = v.flags;
+    at = e.table(at, $1 !== undefined ? 1 : 0);
+    if ($1 !== undefined) { e.uint64(e.open(at, 8), $1); e.close(at); }
+  },
+  read(d, at, ordinal, v) {
+    switch (ordinal) {
+      case 1: v.flags = d.uint64(at); break;
+    }
+  },
 });
 
 export const Directory_CreateSymlink_Result: $.Codec<Directory_CreateSymlink_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_CreateSymlink_Result", {
   members: [
     [1, "response", 1, (e, at, v) => Directory_CreateSymlink_Response.write(e, at, v), (d, at) => Directory_CreateSymlink_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export const Directory_GetAttributes_Result: $.Codec<Directory_GetAttributes_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_GetAttributes_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_GetAttributes_Response.write(e, at, v), (d, at) => Directory_GetAttributes_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export const Directory_GetExtendedAttribute_Result: $.Codec<Directory_GetExtendedAttribute_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_GetExtendedAttribute_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_GetExtendedAttribute_Response.write(e, at, v), (d, at) => Directory_GetExtendedAttribute_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export const Directory_GetFlags_Result: $.Codec<Directory_GetFlags_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_GetFlags_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_GetFlags_Response.write(e, at, v), (d, at) => Directory_GetFlags_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
-
-export const Directory_RemoveExtendedAttribute_Result: $.Codec<Directory_RemoveExtendedAttribute_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_RemoveExtendedAttribute_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_RemoveExtendedAttribute_Response.write(e, at, v), (d, at) => Directory_RemoveExtendedAttribute_Response.read(d, at)],
     [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
   ],
 });
@@ -740,28 +1122,6 @@ export const Directory_Rename_Result: $.Codec<Directory_Rename_Result> = /* @__P
   ],
 });
 
-export const Directory_SetExtendedAttribute_Result: $.Codec<Directory_SetExtendedAttribute_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_SetExtendedAttribute_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_SetExtendedAttribute_Response.write(e, at, v), (d, at) => Directory_SetExtendedAttribute_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
-export const Directory_SetFlags_Result: $.Codec<Directory_SetFlags_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_SetFlags_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_SetFlags_Response.write(e, at, v), (d, at) => Directory_SetFlags_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
-  ],
-});
-
-export const Directory_Sync_Result: $.Codec<Directory_Sync_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_Sync_Result", {
-  members: [
-    [1, "response", 1, (e, at, v) => Directory_Sync_Response.write(e, at, v), (d, at) => Directory_Sync_Response.read(d, at)],
-    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
-  ],
-});
-
 export const Directory_Unlink_Result: $.Codec<Directory_Unlink_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_Unlink_Result", {
   members: [
     [1, "response", 1, (e, at, v) => Directory_Unlink_Response.write(e, at, v), (d, at) => Directory_Unlink_Response.read(d, at)],
@@ -769,10 +1129,102 @@ export const Directory_Unlink_Result: $.Codec<Directory_Unlink_Result> = /* @__P
   ],
 });
 
-export const Directory_UpdateAttributes_Result: $.Codec<Directory_UpdateAttributes_Result> = /* @__PURE__ */ $.union("fuchsia.io/Directory_UpdateAttributes_Result", {
+export const NodeBase_AdvisoryLock_Result: $.Codec<NodeBase_AdvisoryLock_Result> = /* @__PURE__ */ $.union("fuchsia.io/NodeBase_AdvisoryLock_Result", {
   members: [
-    [1, "response", 1, (e, at, v) => Directory_UpdateAttributes_Response.write(e, at, v), (d, at) => Directory_UpdateAttributes_Response.read(d, at)],
+    [1, "response", 1, (e, at, v) => NodeBase_AdvisoryLock_Response.write(e, at, v), (d, at) => NodeBase_AdvisoryLock_Response.read(d, at)],
     [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const NodeBase_Close_Result: $.Codec<NodeBase_Close_Result> = /* @__PURE__ */ $.union("fuchsia.io/NodeBase_Close_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => NodeBase_Close_Response.write(e, at, v), (d, at) => NodeBase_Close_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const NodeBase_GetAttributes_Result: $.Codec<NodeBase_GetAttributes_Result> = /* @__PURE__ */ $.union("fuchsia.io/NodeBase_GetAttributes_Result", {
+  members: [
+    [1, "response", 32, (e, at, v) => NodeAttributes2.write(e, at, v), (d, at) => NodeAttributes2.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const NodeBase_GetExtendedAttribute_Result: $.Codec<NodeBase_GetExtendedAttribute_Result> = /* @__PURE__ */ $.union("fuchsia.io/NodeBase_GetExtendedAttribute_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => NodeBase_GetExtendedAttribute_Response.write(e, at, v), (d, at) => NodeBase_GetExtendedAttribute_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const NodeBase_GetFlags_Result: $.Codec<NodeBase_GetFlags_Result> = /* @__PURE__ */ $.union("fuchsia.io/NodeBase_GetFlags_Result", {
+  members: [
+    [1, "response", 8, (e, at, v) => FlagsPayload.write(e, at, v), (d, at) => FlagsPayload.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
+export const NodeBase_RemoveExtendedAttribute_Result: $.Codec<NodeBase_RemoveExtendedAttribute_Result> = /* @__PURE__ */ $.union("fuchsia.io/NodeBase_RemoveExtendedAttribute_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => NodeBase_RemoveExtendedAttribute_Response.write(e, at, v), (d, at) => NodeBase_RemoveExtendedAttribute_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const NodeBase_SetExtendedAttribute_Result: $.Codec<NodeBase_SetExtendedAttribute_Result> = /* @__PURE__ */ $.union("fuchsia.io/NodeBase_SetExtendedAttribute_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => NodeBase_SetExtendedAttribute_Response.write(e, at, v), (d, at) => NodeBase_SetExtendedAttribute_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const NodeBase_SetFlags_Result: $.Codec<NodeBase_SetFlags_Result> = /* @__PURE__ */ $.union("fuchsia.io/NodeBase_SetFlags_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => NodeBase_SetFlags_Response.write(e, at, v), (d, at) => NodeBase_SetFlags_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
+export const NodeBase_Sync_Result: $.Codec<NodeBase_Sync_Result> = /* @__PURE__ */ $.union("fuchsia.io/NodeBase_Sync_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => NodeBase_Sync_Response.write(e, at, v), (d, at) => NodeBase_Sync_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const NodeBase_UpdateAttributes_Result: $.Codec<NodeBase_UpdateAttributes_Result> = /* @__PURE__ */ $.union("fuchsia.io/NodeBase_UpdateAttributes_Result", {
+  members: [
+    [1, "response", 1, (e, at, v) => NodeBase_UpdateAttributes_Response.write(e, at, v), (d, at) => NodeBase_UpdateAttributes_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const NodeInfoDeprecated: $.Codec<NodeInfoDeprecated> = /* @__PURE__ */ $.union("fuchsia.io/NodeInfoDeprecated", {
+  resource: true,
+  members: [
+    [1, "service", 1, (e, at, v) => NoInfo.write(e, at, v), (d, at) => NoInfo.read(d, at)],
+    [2, "file", 8, (e, at, v) => FileObject.write(e, at, v), (d, at) => FileObject.read(d, at)],
+    [3, "directory", 1, (e, at, v) => NoInfo.write(e, at, v), (d, at) => NoInfo.read(d, at)],
+  ],
+});
+
+export const Representation: $.Codec<Representation> = /* @__PURE__ */ $.union("fuchsia.io/Representation", {
+  flexible: true,
+  resource: true,
+  members: [
+    [1, "node", 16, (e, at, v) => NodeInfo.write(e, at, v), (d, at) => NodeInfo.read(d, at)],
+    [2, "directory", 16, (e, at, v) => NodeInfo.write(e, at, v), (d, at) => NodeInfo.read(d, at)],
+    [3, "file", 16, (e, at, v) => FileInfo.write(e, at, v), (d, at) => FileInfo.read(d, at)],
+  ],
+});
+
+export const SelinuxContext: $.Codec<SelinuxContext> = /* @__PURE__ */ $.union("fuchsia.io/SelinuxContext", {
+  flexible: true,
+  members: [
+    [1, "data", 16, (e, at, v) => e.bytes(at, v, 256), (d, at) => d.bytes(at, 256)],
+    [2, "useExtendedAttributes", 1, (e, at, v) => UseExtendedAttributes.write(e, at, v), (d, at) => UseExtendedAttributes.read(d, at)],
   ],
 });
 
@@ -782,80 +1234,120 @@ export const Value: $.Codec<Value> = /* @__PURE__ */ $.union("fuchsia.io/Value",
   members: [],
 });
 
+export const DeprecatedNode: DeprecatedNode = {
+  name: "fuchsia.io/DeprecatedNode",
+  openness: "open",
+  methods: {
+    deprecatedClone: {
+      kind: "oneWay", name: "DeprecatedClone", ordinal: 0x5a61678f293ce16fn, flexible: true,
+      request: DeprecatedNodeDeprecatedCloneRequest,
+    },
+    onOpen: {
+      kind: "event", name: "OnOpen", ordinal: 0x7fc7bbb1dbfd1972n, flexible: true, payload: DeprecatedNodeOnOpenRequest,
+    },
+  },
+};
+
 export const Directory: Directory = {
   name: "fuchsia.io/Directory",
   discoverableName: "fuchsia.io.Directory",
   openness: "open",
   methods: {
     open: { kind: "oneWay", name: "Open", ordinal: 0x568ddcb9a9cbb6d9n, flexible: true, request: DirectoryOpenRequest },
-    deprecatedOpen: {
-      kind: "oneWay", name: "DeprecatedOpen", ordinal: 0x2c5044561d685ec0n, flexible: true,
-      request: DirectoryDeprecatedOpenRequest,
-    },
     readDirents: {
       kind: "twoWay", name: "ReadDirents", ordinal: 0x3582806bf27faa0an, flexible: false,
       request: DirectoryReadDirentsRequest, response: DirectoryReadDirentsResponse,
+    },
+    watch: {
+      kind: "twoWay", name: "Watch", ordinal: 0x5717193a59d66d91n, flexible: false, request: DirectoryWatchRequest,
+      response: StatusReply,
+    },
+    close: {
+      kind: "twoWay", name: "Close", ordinal: 0x5ac5d459ad7f657en, flexible: false, response: NodeBase_Close_Result,
+      hasError: true, emptySuccess: true,
+    },
+    query: {
+      kind: "twoWay", name: "Query", ordinal: 0x2658edee9decfc06n, flexible: false, response: NodeBaseQueryResponse,
+    },
+    onRepresentation: {
+      kind: "event", name: "OnRepresentation", ordinal: 0x5cb40567d80a510cn, flexible: false, payload: Representation,
+    },
+    getFlags: {
+      kind: "twoWay", name: "GetFlags", ordinal: 0x176eb318f64ec23n, flexible: true, response: NodeBase_GetFlags_Result,
+      hasError: true,
+    },
+    setFlags: {
+      kind: "twoWay", name: "SetFlags", ordinal: 0x55a8028685791ea8n, flexible: true, request: FlagsPayload,
+      response: NodeBase_SetFlags_Result, hasError: true, emptySuccess: true,
+    },
+    getAttributes: {
+      kind: "twoWay", name: "GetAttributes", ordinal: 0x3d4396a638ea053bn, flexible: false,
+      request: NodeBaseGetAttributesRequest, response: NodeBase_GetAttributes_Result, hasError: true,
+    },
+    updateAttributes: {
+      kind: "twoWay", name: "UpdateAttributes", ordinal: 0x3308c1da5a89bf08n, flexible: false,
+      request: MutableNodeAttributes, response: NodeBase_UpdateAttributes_Result, hasError: true, emptySuccess: true,
+    },
+    sync: {
+      kind: "twoWay", name: "Sync", ordinal: 0x2c5c27ca0ab5dc49n, flexible: false, response: NodeBase_Sync_Result,
+      hasError: true, emptySuccess: true,
+    },
+    deprecatedGetAttr: {
+      kind: "twoWay", name: "DeprecatedGetAttr", ordinal: 0x78985e216314dafdn, flexible: false,
+      response: NodeBaseDeprecatedGetAttrResponse,
+    },
+    deprecatedSetAttr: {
+      kind: "twoWay", name: "DeprecatedSetAttr", ordinal: 0x4186c0f40d938f46n, flexible: false,
+      request: NodeBaseDeprecatedSetAttrRequest, response: StatusReply,
+    },
+    deprecatedGetFlags: {
+      kind: "twoWay", name: "DeprecatedGetFlags", ordinal: 0x5b88fffb8eda3aa1n, flexible: false,
+      response: NodeBaseDeprecatedGetFlagsResponse,
+    },
+    deprecatedSetFlags: {
+      kind: "twoWay", name: "DeprecatedSetFlags", ordinal: 0x5295b76c71fde733n, flexible: false,
+      request: NodeBaseDeprecatedSetFlagsRequest, response: StatusReply,
+    },
+    advisoryLock: {
+      kind: "twoWay", name: "AdvisoryLock", ordinal: 0x6ee9c0ad53ec87aan, flexible: false, request: Ignored,
+      response: NodeBase_AdvisoryLock_Result, hasError: true, emptySuccess: true,
+    },
+    listExtendedAttributes: {
+      kind: "oneWay", name: "ListExtendedAttributes", ordinal: 0x4b61033de007fcd0n, flexible: false,
+      request: NodeBaseListExtendedAttributesRequest,
+    },
+    getExtendedAttribute: {
+      kind: "twoWay", name: "GetExtendedAttribute", ordinal: 0x45ffa3ccfdeb76dbn, flexible: false,
+      request: NameOfAttribute, response: NodeBase_GetExtendedAttribute_Result, hasError: true, emptySuccess: true,
+    },
+    setExtendedAttribute: {
+      kind: "twoWay", name: "SetExtendedAttribute", ordinal: 0x4a951362f681f23cn, flexible: false,
+      request: NodeBaseSetExtendedAttributeRequest, response: NodeBase_SetExtendedAttribute_Result, hasError: true,
+      emptySuccess: true,
+    },
+    removeExtendedAttribute: {
+      kind: "twoWay", name: "RemoveExtendedAttribute", ordinal: 0x7a0b9f3a9bf9032dn, flexible: false,
+      request: NameOfAttribute, response: NodeBase_RemoveExtendedAttribute_Result, hasError: true, emptySuccess: true,
+    },
+    queryFilesystem: {
+      kind: "twoWay", name: "QueryFilesystem", ordinal: 0x6f344a1c6b0a0610n, flexible: false,
+      response: NodeBaseQueryFilesystemResponse,
+    },
+    deprecatedOpen: {
+      kind: "oneWay", name: "DeprecatedOpen", ordinal: 0x2c5044561d685ec0n, flexible: true,
+      request: DirectoryDeprecatedOpenRequest,
     },
     rewind: { kind: "twoWay", name: "Rewind", ordinal: 0x16b1202af0f34c71n, flexible: false, response: StatusReply },
     clone: {
       kind: "oneWay", name: "Clone", ordinal: 0x20d8a7aba2168a79n, flexible: false, request: DirectoryCloneRequest,
     },
-    close: {
-      kind: "twoWay", name: "Close", ordinal: 0x5ac5d459ad7f657en, flexible: false, response: Directory_Close_Result,
-      hasError: true, emptySuccess: true,
-    },
-    query: {
-      kind: "twoWay", name: "Query", ordinal: 0x2658edee9decfc06n, flexible: false, response: DirectoryQueryResponse,
-    },
-    onRepresentation: {
-      kind: "event", name: "OnRepresentation", ordinal: 0x5cb40567d80a510cn, flexible: false,
-      payload: DirectoryOnRepresentationRequest,
-    },
-    advisoryLock: {
-      kind: "twoWay", name: "AdvisoryLock", ordinal: 0x6ee9c0ad53ec87aan, flexible: false, request: Ignored,
-      response: Directory_AdvisoryLock_Result, hasError: true, emptySuccess: true,
-    },
-    getFlags: {
-      kind: "twoWay", name: "GetFlags", ordinal: 0x176eb318f64ec23n, flexible: true,
-      response: Directory_GetFlags_Result, hasError: true, emptySuccess: true,
-    },
-    setFlags: {
-      kind: "twoWay", name: "SetFlags", ordinal: 0x55a8028685791ea8n, flexible: true, request: DirectorySetFlagsRequest,
-      response: Directory_SetFlags_Result, hasError: true, emptySuccess: true,
-    },
-    getAttributes: {
-      kind: "twoWay", name: "GetAttributes", ordinal: 0x3d4396a638ea053bn, flexible: false,
-      request: DirectoryGetAttributesRequest, response: Directory_GetAttributes_Result, hasError: true,
-      emptySuccess: true,
-    },
-    updateAttributes: {
-      kind: "twoWay", name: "UpdateAttributes", ordinal: 0x3308c1da5a89bf08n, flexible: false, request: Ignored,
-      response: Directory_UpdateAttributes_Result, hasError: true, emptySuccess: true,
-    },
-    sync: {
-      kind: "twoWay", name: "Sync", ordinal: 0x2c5c27ca0ab5dc49n, flexible: false, response: Directory_Sync_Result,
-      hasError: true, emptySuccess: true,
-    },
-    listExtendedAttributes: {
-      kind: "oneWay", name: "ListExtendedAttributes", ordinal: 0x4b61033de007fcd0n, flexible: false,
-      request: DirectoryListExtendedAttributesRequest,
-    },
-    getExtendedAttribute: {
-      kind: "twoWay", name: "GetExtendedAttribute", ordinal: 0x45ffa3ccfdeb76dbn, flexible: false,
-      request: NameOfAttribute, response: Directory_GetExtendedAttribute_Result, hasError: true, emptySuccess: true,
-    },
-    setExtendedAttribute: {
-      kind: "twoWay", name: "SetExtendedAttribute", ordinal: 0x4a951362f681f23cn, flexible: false,
-      request: DirectorySetExtendedAttributeRequest, response: Directory_SetExtendedAttribute_Result, hasError: true,
-      emptySuccess: true,
-    },
-    removeExtendedAttribute: {
-      kind: "twoWay", name: "RemoveExtendedAttribute", ordinal: 0x7a0b9f3a9bf9032dn, flexible: false,
-      request: NameOfAttribute, response: Directory_RemoveExtendedAttribute_Result, hasError: true, emptySuccess: true,
-    },
     unlink: {
       kind: "twoWay", name: "Unlink", ordinal: 0x750a0326a78d7bedn, flexible: false, request: DirectoryUnlinkRequest,
       response: Directory_Unlink_Result, hasError: true, emptySuccess: true,
+    },
+    getToken: {
+      kind: "twoWay", name: "GetToken", ordinal: 0x26ae9d18763c8655n, flexible: false,
+      response: DirectoryGetTokenResponse,
     },
     rename: {
       kind: "twoWay", name: "Rename", ordinal: 0x7060e7723b9928den, flexible: false, request: DirectoryRenameRequest,
@@ -870,33 +1362,179 @@ export const Directory: Directory = {
       kind: "twoWay", name: "Link", ordinal: 0x740604c0c7c930e7n, flexible: false, request: DirectoryLinkRequest,
       response: StatusReply,
     },
-    getToken: {
-      kind: "twoWay", name: "GetToken", ordinal: 0x26ae9d18763c8655n, flexible: false,
-      response: DirectoryGetTokenResponse,
+  },
+};
+
+export const DirectoryBasics: DirectoryBasics = {
+  name: "fuchsia.io/DirectoryBasics",
+  openness: "open",
+  methods: {
+    open: { kind: "oneWay", name: "Open", ordinal: 0x568ddcb9a9cbb6d9n, flexible: true, request: DirectoryOpenRequest },
+    readDirents: {
+      kind: "twoWay", name: "ReadDirents", ordinal: 0x3582806bf27faa0an, flexible: false,
+      request: DirectoryReadDirentsRequest, response: DirectoryReadDirentsResponse,
     },
     watch: {
       kind: "twoWay", name: "Watch", ordinal: 0x5717193a59d66d91n, flexible: false, request: DirectoryWatchRequest,
       response: StatusReply,
     },
-    queryFilesystem: {
-      kind: "twoWay", name: "QueryFilesystem", ordinal: 0x6f344a1c6b0a0610n, flexible: false,
-      response: DirectoryQueryFilesystemResponse,
+  },
+};
+
+export const Node: Node = {
+  name: "fuchsia.io/Node",
+  discoverableName: "fuchsia.io.Node",
+  openness: "open",
+  methods: {
+    close: {
+      kind: "twoWay", name: "Close", ordinal: 0x5ac5d459ad7f657en, flexible: false, response: NodeBase_Close_Result,
+      hasError: true, emptySuccess: true,
+    },
+    query: {
+      kind: "twoWay", name: "Query", ordinal: 0x2658edee9decfc06n, flexible: false, response: NodeBaseQueryResponse,
+    },
+    onRepresentation: {
+      kind: "event", name: "OnRepresentation", ordinal: 0x5cb40567d80a510cn, flexible: false, payload: Representation,
+    },
+    getFlags: {
+      kind: "twoWay", name: "GetFlags", ordinal: 0x176eb318f64ec23n, flexible: true, response: NodeBase_GetFlags_Result,
+      hasError: true,
+    },
+    setFlags: {
+      kind: "twoWay", name: "SetFlags", ordinal: 0x55a8028685791ea8n, flexible: true, request: FlagsPayload,
+      response: NodeBase_SetFlags_Result, hasError: true, emptySuccess: true,
+    },
+    getAttributes: {
+      kind: "twoWay", name: "GetAttributes", ordinal: 0x3d4396a638ea053bn, flexible: false,
+      request: NodeBaseGetAttributesRequest, response: NodeBase_GetAttributes_Result, hasError: true,
+    },
+    updateAttributes: {
+      kind: "twoWay", name: "UpdateAttributes", ordinal: 0x3308c1da5a89bf08n, flexible: false,
+      request: MutableNodeAttributes, response: NodeBase_UpdateAttributes_Result, hasError: true, emptySuccess: true,
+    },
+    sync: {
+      kind: "twoWay", name: "Sync", ordinal: 0x2c5c27ca0ab5dc49n, flexible: false, response: NodeBase_Sync_Result,
+      hasError: true, emptySuccess: true,
     },
     deprecatedGetAttr: {
       kind: "twoWay", name: "DeprecatedGetAttr", ordinal: 0x78985e216314dafdn, flexible: false,
-      response: DirectoryDeprecatedGetAttrResponse,
+      response: NodeBaseDeprecatedGetAttrResponse,
     },
     deprecatedSetAttr: {
       kind: "twoWay", name: "DeprecatedSetAttr", ordinal: 0x4186c0f40d938f46n, flexible: false,
-      request: DirectoryDeprecatedSetAttrRequest, response: StatusReply,
+      request: NodeBaseDeprecatedSetAttrRequest, response: StatusReply,
     },
     deprecatedGetFlags: {
       kind: "twoWay", name: "DeprecatedGetFlags", ordinal: 0x5b88fffb8eda3aa1n, flexible: false,
-      response: DirectoryDeprecatedGetFlagsResponse,
+      response: NodeBaseDeprecatedGetFlagsResponse,
     },
     deprecatedSetFlags: {
       kind: "twoWay", name: "DeprecatedSetFlags", ordinal: 0x5295b76c71fde733n, flexible: false,
-      request: DirectoryDeprecatedSetFlagsRequest, response: StatusReply,
+      request: NodeBaseDeprecatedSetFlagsRequest, response: StatusReply,
+    },
+    advisoryLock: {
+      kind: "twoWay", name: "AdvisoryLock", ordinal: 0x6ee9c0ad53ec87aan, flexible: false, request: Ignored,
+      response: NodeBase_AdvisoryLock_Result, hasError: true, emptySuccess: true,
+    },
+    listExtendedAttributes: {
+      kind: "oneWay", name: "ListExtendedAttributes", ordinal: 0x4b61033de007fcd0n, flexible: false,
+      request: NodeBaseListExtendedAttributesRequest,
+    },
+    getExtendedAttribute: {
+      kind: "twoWay", name: "GetExtendedAttribute", ordinal: 0x45ffa3ccfdeb76dbn, flexible: false,
+      request: NameOfAttribute, response: NodeBase_GetExtendedAttribute_Result, hasError: true, emptySuccess: true,
+    },
+    setExtendedAttribute: {
+      kind: "twoWay", name: "SetExtendedAttribute", ordinal: 0x4a951362f681f23cn, flexible: false,
+      request: NodeBaseSetExtendedAttributeRequest, response: NodeBase_SetExtendedAttribute_Result, hasError: true,
+      emptySuccess: true,
+    },
+    removeExtendedAttribute: {
+      kind: "twoWay", name: "RemoveExtendedAttribute", ordinal: 0x7a0b9f3a9bf9032dn, flexible: false,
+      request: NameOfAttribute, response: NodeBase_RemoveExtendedAttribute_Result, hasError: true, emptySuccess: true,
+    },
+    queryFilesystem: {
+      kind: "twoWay", name: "QueryFilesystem", ordinal: 0x6f344a1c6b0a0610n, flexible: false,
+      response: NodeBaseQueryFilesystemResponse,
+    },
+    clone: { kind: "oneWay", name: "Clone", ordinal: 0x20d8a7aba2168a79n, flexible: false, request: NodeCloneRequest },
+  },
+};
+
+export const NodeBase: NodeBase = {
+  name: "fuchsia.io/NodeBase",
+  openness: "open",
+  methods: {
+    close: {
+      kind: "twoWay", name: "Close", ordinal: 0x5ac5d459ad7f657en, flexible: false, response: NodeBase_Close_Result,
+      hasError: true, emptySuccess: true,
+    },
+    query: {
+      kind: "twoWay", name: "Query", ordinal: 0x2658edee9decfc06n, flexible: false, response: NodeBaseQueryResponse,
+    },
+    onRepresentation: {
+      kind: "event", name: "OnRepresentation", ordinal: 0x5cb40567d80a510cn, flexible: false, payload: Representation,
+    },
+    getFlags: {
+      kind: "twoWay", name: "GetFlags", ordinal: 0x176eb318f64ec23n, flexible: true, response: NodeBase_GetFlags_Result,
+      hasError: true,
+    },
+    setFlags: {
+      kind: "twoWay", name: "SetFlags", ordinal: 0x55a8028685791ea8n, flexible: true, request: FlagsPayload,
+      response: NodeBase_SetFlags_Result, hasError: true, emptySuccess: true,
+    },
+    getAttributes: {
+      kind: "twoWay", name: "GetAttributes", ordinal: 0x3d4396a638ea053bn, flexible: false,
+      request: NodeBaseGetAttributesRequest, response: NodeBase_GetAttributes_Result, hasError: true,
+    },
+    updateAttributes: {
+      kind: "twoWay", name: "UpdateAttributes", ordinal: 0x3308c1da5a89bf08n, flexible: false,
+      request: MutableNodeAttributes, response: NodeBase_UpdateAttributes_Result, hasError: true, emptySuccess: true,
+    },
+    sync: {
+      kind: "twoWay", name: "Sync", ordinal: 0x2c5c27ca0ab5dc49n, flexible: false, response: NodeBase_Sync_Result,
+      hasError: true, emptySuccess: true,
+    },
+    deprecatedGetAttr: {
+      kind: "twoWay", name: "DeprecatedGetAttr", ordinal: 0x78985e216314dafdn, flexible: false,
+      response: NodeBaseDeprecatedGetAttrResponse,
+    },
+    deprecatedSetAttr: {
+      kind: "twoWay", name: "DeprecatedSetAttr", ordinal: 0x4186c0f40d938f46n, flexible: false,
+      request: NodeBaseDeprecatedSetAttrRequest, response: StatusReply,
+    },
+    deprecatedGetFlags: {
+      kind: "twoWay", name: "DeprecatedGetFlags", ordinal: 0x5b88fffb8eda3aa1n, flexible: false,
+      response: NodeBaseDeprecatedGetFlagsResponse,
+    },
+    deprecatedSetFlags: {
+      kind: "twoWay", name: "DeprecatedSetFlags", ordinal: 0x5295b76c71fde733n, flexible: false,
+      request: NodeBaseDeprecatedSetFlagsRequest, response: StatusReply,
+    },
+    advisoryLock: {
+      kind: "twoWay", name: "AdvisoryLock", ordinal: 0x6ee9c0ad53ec87aan, flexible: false, request: Ignored,
+      response: NodeBase_AdvisoryLock_Result, hasError: true, emptySuccess: true,
+    },
+    listExtendedAttributes: {
+      kind: "oneWay", name: "ListExtendedAttributes", ordinal: 0x4b61033de007fcd0n, flexible: false,
+      request: NodeBaseListExtendedAttributesRequest,
+    },
+    getExtendedAttribute: {
+      kind: "twoWay", name: "GetExtendedAttribute", ordinal: 0x45ffa3ccfdeb76dbn, flexible: false,
+      request: NameOfAttribute, response: NodeBase_GetExtendedAttribute_Result, hasError: true, emptySuccess: true,
+    },
+    setExtendedAttribute: {
+      kind: "twoWay", name: "SetExtendedAttribute", ordinal: 0x4a951362f681f23cn, flexible: false,
+      request: NodeBaseSetExtendedAttributeRequest, response: NodeBase_SetExtendedAttribute_Result, hasError: true,
+      emptySuccess: true,
+    },
+    removeExtendedAttribute: {
+      kind: "twoWay", name: "RemoveExtendedAttribute", ordinal: 0x7a0b9f3a9bf9032dn, flexible: false,
+      request: NameOfAttribute, response: NodeBase_RemoveExtendedAttribute_Result, hasError: true, emptySuccess: true,
+    },
+    queryFilesystem: {
+      kind: "twoWay", name: "QueryFilesystem", ordinal: 0x6f344a1c6b0a0610n, flexible: false,
+      response: NodeBaseQueryFilesystemResponse,
     },
   },
 };

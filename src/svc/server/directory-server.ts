@@ -1,113 +1,69 @@
-import type { Loop } from "../../async-loop/index.js";
-import { Binding, type Server, ServerEnd } from "../../binding/index.js";
-import { type Channel, Status, ZxError } from "../../channel/index.js";
-import { type OpenRequest, refuse } from "../common/open-request.js";
-import { splitPath } from "../common/path.js";
-import { Directory, Flags } from "../gen/fuchsia.io.js";
-import { Listing } from "./listing.js";
-import { descend, type Folder } from "./tree.js";
-import { unsupported } from "./unsupported.js";
-
-// The bits of DeprecatedOpen's flags that matter here.
-const OLD_DIRECTORY = 0x80000;
-const OLD_NODE_REFERENCE = 0x400000;
-const OLD_DESCRIBE = 0x800000;
-
-/** Why an entry of this kind cannot be opened with these flags, if so. */
-function objection(kind: "directory" | "protocol", flags: bigint): number | undefined {
-  const has = (flag: bigint): boolean => (flags & flag) !== 0n;
-  if (has(Flags.FLAG_MUST_CREATE)) return Status.ALREADY_EXISTS;
-  if (kind === "protocol" && (has(Flags.PROTOCOL_NODE) || has(Flags.FLAG_SEND_REPRESENTATION))) {
-    return has(Flags.PROTOCOL_DIRECTORY) ? Status.NOT_DIR : Status.NOT_SUPPORTED;
-  }
-  if (has(kind === "directory" ? Flags.PROTOCOL_DIRECTORY : Flags.PROTOCOL_SERVICE)) return undefined;
-  if (has(Flags.PROTOCOL_DIRECTORY)) return Status.NOT_DIR;
-  if (has(Flags.PROTOCOL_FILE)) return Status.NOT_FILE;
-  return has(Flags.PROTOCOL_SERVICE) || has(Flags.PROTOCOL_SYMLINK) ? Status.WRONG_TYPE : undefined;
-}
+import { Status, ZxError } from "../../channel/index.js";
+import { type Opening, type OpenRequest, refuseFor } from "../common/open-request.js";
+import { quotePath, splitPath } from "../common/path.js";
+import { hasAny, READ_RIGHTS } from "../common/rights.js";
+import { Flags } from "../gen/fuchsia.io.js";
+import { basicAttributes } from "./attributes.js";
+import { ConnectionSet } from "./connection-set.js";
+import { type ServedDirectory, serveDirectory } from "./directory-connection.js";
+import { serveNode } from "./node-connection.js";
+import { checkExisting, checkFlags, mayCreate } from "./open-rules.js";
+import { descend, type Folder, type Leaf, watchersOf } from "./tree.js";
 
 /** Takes over a request for a path that `folder` does not have. */
 export type MissingHandler = (folder: Folder, request: OpenRequest) => void;
 
-/** Serves folders over fuchsia.io/Directory, and keeps track of the connections. */
-export class DirectoryServer {
-  readonly loop: Loop;
-  onMissing: MissingHandler = (_, { channel }) => refuse(channel, Status.NOT_FOUND);
-  private readonly connections = new Set<Binding<Directory>>();
+/** Serves folders in memory over fuchsia.io/Directory. Clients can open, list and watch them, but not change them. */
+export class DirectoryServer extends ConnectionSet {
+  onMissing: MissingHandler = (_, { path, flags, channel }) => {
+    const message = `the directory has no entry ${quotePath(path)}`;
+    if (mayCreate(flags)) refuseFor(channel, new ZxError(Status.NOT_SUPPORTED, `${message}, and none can be created`));
+    else refuseFor(channel, new ZxError(Status.NOT_FOUND, message));
+  };
 
-  constructor(loop: Loop) {
-    this.loop = loop;
-  }
-
-  /** Connects the request's channel to what lies at its path below `folder`, or closes it with an epitaph. */
-  open(folder: Folder, { path, flags, channel }: OpenRequest): void {
-    let names: string[];
+  /**
+   * Connects the request's channel to what lies at its path below `folder`, or closes it with an epitaph. The caller
+   * owns the folder, so the request gets whatever rights it asks for.
+   */
+  open(folder: Folder, request: OpenRequest): Opening {
     try {
-      names = splitPath(path);
+      const found = descend(folder, splitPath(request.path));
+      if (found === undefined) return void this.onMissing(folder, request);
+      const { node, rest } = found;
+      if (node instanceof Map) return void this.openFolder(node, request);
+      if (node.kind === "protocol") return this.openProtocol(node, rest, request);
+      const path = rest.length === 0 ? "." : rest.join("/") + (request.path.endsWith("/") ? "/" : "");
+      return node.open({ ...request, path });
     } catch (error) {
-      refuse(channel, error instanceof ZxError ? error.status : Status.INVALID_ARGS);
-      return;
+      refuseFor(request.channel, error);
+      this.checkUnused();
+      return undefined;
     }
-    const found = descend(folder, names);
-    if (found === undefined) {
-      this.onMissing(folder, { path, flags, channel });
-      return;
-    }
-    const { node, rest } = found;
-    const wantsDirectory = path.endsWith("/");
-    let status: number | undefined;
-    if (node instanceof Map) status = objection("directory", flags);
-    else if (node.kind === "protocol")
-      status = rest.length > 0 || wantsDirectory ? Status.NOT_DIR : objection(node.kind, flags);
-    if (status !== undefined) refuse(channel, status);
-    else if (node instanceof Map) this.serve(node, channel, flags);
-    else node.open({ path: rest.length === 0 ? "." : rest.join("/") + (wantsDirectory ? "/" : ""), flags, channel });
   }
 
-  /** Closes every connection. */
-  close(): void {
-    for (const binding of [...this.connections]) binding.close();
-  }
-
-  private serve(folder: Folder, channel: Channel, flags: bigint): void {
-    const binding = new Binding(Directory, this.handlersFor(folder), { loop: this.loop });
-    try {
-      binding.bind(new ServerEnd(channel));
-    } catch (error) {
-      // A channel without the rights to be served is the opener's fault, not this directory's.
-      if (!(error instanceof ZxError)) throw error;
-      refuse(channel, error.status);
-      return;
-    }
-    this.connections.add(binding);
-    binding.once("close", () => this.connections.delete(binding));
-    if (flags & Flags.FLAG_SEND_REPRESENTATION) binding.events.onRepresentation({ kind: "directory", value: {} });
-  }
-
-  private handlersFor(folder: Folder): Server<Directory> {
-    let listing: Listing | undefined;
-    return {
-      ...unsupported,
-      open: ({ path, flags, object }) => this.open(folder, { path, flags, channel: object }),
-      deprecatedOpen: ({ path, flags, object }) => {
-        if (flags & (OLD_DESCRIBE | OLD_NODE_REFERENCE)) refuse(object, Status.NOT_SUPPORTED);
-        else this.open(folder, { path, flags: flags & OLD_DIRECTORY ? Flags.PROTOCOL_DIRECTORY : 0n, channel: object });
+  private openFolder(folder: Folder, request: OpenRequest): void {
+    checkFlags(request);
+    checkExisting("directory", request);
+    const directory: ServedDirectory = {
+      kind: "directory",
+      get watchers() {
+        return watchersOf(folder);
       },
-      readDirents: ({ maxBytes }) => {
-        listing ??= new Listing(folder);
-        return listing.nextPage(maxBytes);
-      },
-      rewind: () => {
-        listing = undefined;
-        return { s: Status.OK };
-      },
-      clone: ({ request }) => this.serve(folder, request.channel, 0n),
-      close: (_, { close }) => {
-        // Posted, so that the reply goes out first.
-        this.loop.post(() => close());
-        return { ok: true };
-      },
-      query: () => ({ protocol: new TextEncoder().encode(Directory.discoverableName) }),
+      attributes: () => basicAttributes("directory", READ_RIGHTS),
+      open: (inner) => this.open(folder, inner),
+      entries: () =>
+        Array.from(folder, ([name, node]) => ({ name, kind: node instanceof Map ? "directory" : node.kind })),
+      has: (name) => folder.has(name),
     };
+    serveDirectory(this, directory, request);
+  }
+
+  private openProtocol(leaf: Leaf, rest: string[], request: OpenRequest): Opening {
+    if (rest.length > 0) throw new ZxError(Status.NOT_DIR, `${quotePath(request.path)} leads through a protocol`);
+    checkFlags(request);
+    checkExisting("protocol", request);
+    if (!hasAny(request.flags, Flags.PROTOCOL_NODE)) return leaf.open({ ...request, path: "." });
+    serveNode(this, { kind: "protocol", attributes: () => basicAttributes("protocol", READ_RIGHTS) }, request);
+    return undefined;
   }
 }

@@ -1,31 +1,31 @@
-import { Status } from "../../channel/index.js";
-import { packEntry } from "../common/dirents.js";
-import { type DirectoryReadDirentsResponse, MAX_BUF } from "../gen/fuchsia.io.js";
-import type { Folder } from "./tree.js";
+import { Status, ZxError } from "../../channel/index.js";
+import { type DirectoryEntry, packEntry } from "../common/dirents.js";
+import { MAX_BUF } from "../gen/fuchsia.io.js";
 
-/** One pass over a folder, in pages. It lists the names that were there at its start and still are. */
+/** One pass over a directory's entries, in pages, sorted by name. */
 export class Listing {
-  private readonly folder: Folder;
-  private readonly names: string[];
+  private readonly entries: DirectoryEntry[];
+  private readonly isPresent: (name: string) => boolean;
   private position = 0;
 
-  constructor(folder: Folder) {
-    this.folder = folder;
-    this.names = [".", ...[...folder.keys()].sort()];
+  /** An entry for which `isPresent` is false by the time of its page is left out. */
+  constructor(entries: DirectoryEntry[], isPresent: (name: string) => boolean) {
+    this.entries = [{ name: ".", kind: "directory" }, ...entries.sort((a, b) => (a.name < b.name ? -1 : 1))];
+    this.isPresent = isPresent;
   }
 
-  nextPage(maxBytes: bigint): DirectoryReadDirentsResponse {
+  /** The next entries, packed. An empty page means that the listing is complete. */
+  nextPage(maxBytes: bigint): Uint8Array {
     const buffer = new Uint8Array(Number(maxBytes < MAX_BUF ? maxBytes : MAX_BUF));
     let length = 0;
-    for (; this.position < this.names.length; this.position++) {
-      const name = this.names[this.position] as string;
-      const node = name === "." ? this.folder : this.folder.get(name);
-      if (node === undefined) continue;
-      const end = packEntry(buffer, length, { name, kind: node instanceof Map ? "directory" : node.kind });
+    for (; this.position < this.entries.length; this.position++) {
+      const entry = this.entries[this.position] as DirectoryEntry;
+      if (this.position > 0 && !this.isPresent(entry.name)) continue;
+      const end = packEntry(buffer, length, entry);
+      if (end === 0) throw new ZxError(Status.BUFFER_TOO_SMALL, "the next entry does not fit the page");
       if (end === length) break;
       length = end;
     }
-    const isStuck = length === 0 && this.position < this.names.length;
-    return { s: isStuck ? Status.BUFFER_TOO_SMALL : Status.OK, dirents: buffer.subarray(0, length) };
+    return buffer.subarray(0, length);
   }
 }

@@ -3,8 +3,9 @@ import { Status, ZxError } from "../../channel/index.js";
 import { Connector } from "../client/connector.js";
 import { type DirectoryEnd, RemoteDirectory } from "../client/remote-directory.js";
 import type { OpenRequest } from "../common/open-request.js";
+import { splitPath } from "../common/path.js";
 import { DirectoryServer } from "./directory-server.js";
-import { type Folder, insert, type Leaf, release, remove } from "./tree.js";
+import { descend, type Folder, insert, type Leaf, release, remove } from "./tree.js";
 
 /** How a directory is run. */
 export interface DirectoryOptions {
@@ -30,7 +31,7 @@ export abstract class LocalDirectory extends Connector {
 
   /** Adds a directory: the one behind `clientEnd`, which it takes over, or else an empty one. */
   addDirectory(path: string, clientEnd?: DirectoryEnd): void {
-    this.add(path, clientEnd === undefined ? new Map() : new RemoteDirectory(clientEnd));
+    this.add(path, clientEnd === undefined ? new Map() : new RemoteDirectory(clientEnd, this.server.loop));
   }
 
   /** Removes an entry and all below it. Connections that were made to them stay open. False if there is none. */
@@ -41,8 +42,8 @@ export abstract class LocalDirectory extends Connector {
   /** Removes every entry, and closes the connections that are served here. */
   close(): void {
     this.isClosed = true;
-    this.server.close();
     release(this.root);
+    this.server.close();
   }
 
   /** @internal Adds any node, and releases it if it cannot be added. */
@@ -54,6 +55,12 @@ export abstract class LocalDirectory extends Connector {
       release(node);
       throw error;
     }
+  }
+
+  /** @internal The folder or leaf at exactly this path. */
+  nodeAt(path: string): Folder | Leaf | undefined {
+    const found = descend(this.root, splitPath(path));
+    return found?.rest.length === 0 ? found.node : undefined;
   }
 
   /** @internal */

@@ -10,9 +10,10 @@ import {
 import { Status, ZxError } from "../../channel/index.js";
 import { DEFAULT_INSTANCE, discoverableName, serviceName } from "../common/names.js";
 import { checkName } from "../common/path.js";
+import { DIRECTORY_FLAGS } from "../common/rights.js";
 import { type DirectoryOptions, LocalDirectory } from "./local-directory.js";
 import { type ConnectionHandler, handlerLeaf, protocolLeaf } from "./protocol-leaf.js";
-import type { Folder, Leaf } from "./tree.js";
+import { type Folder, type Leaf, release } from "./tree.js";
 
 /** Where a protocol is added, and how its server is run. */
 export interface AddProtocolOptions extends BindingOptions {
@@ -37,7 +38,7 @@ export type ServiceServers<S extends Service> = {
 export class OutgoingDirectory extends LocalDirectory {
   /** @internal */
   protected readonly servicesPath = "svc";
-  /** The sets of its entries, and those of removed entries for as long as they have connections. */
+  /** The binding sets of the entries, and those of removed entries for as long as they have connections. */
   private readonly sets = new Set<{ close(): void }>();
 
   /** Makes a directory with nothing to offer yet. */
@@ -54,6 +55,12 @@ export class OutgoingDirectory extends LocalDirectory {
     handler: NoInfer<ConnectionHandler<P>>,
     options?: AddProtocolOptions,
   ): void;
+  /** Takes either. It comes last so that the compiler names a missing handler or a wrong reply. */
+  addProtocol<P extends Protocol>(
+    protocol: P,
+    target: NoInfer<Server<P> | ConnectionHandler<P>>,
+    options?: AddProtocolOptions,
+  ): BindingSet<P> | undefined;
   addProtocol<P extends Protocol>(
     protocol: P,
     target: Server<P> | ConnectionHandler<P>,
@@ -75,10 +82,15 @@ export class OutgoingDirectory extends LocalDirectory {
     checkLoopOptions(options);
     const path = instancePath(service, options.instance);
     const members: Folder = new Map();
-    for (const [key, { name, protocol }] of Object.entries(service.members)) {
-      const target = servers?.[key];
-      if (target === undefined) throw new ZxError(Status.INVALID_ARGS, `${service.name} needs a server for ${key}`);
-      members.set(name, this.makeEntry(`${path}/${name}`, protocol, target, options).leaf);
+    try {
+      for (const [key, { name, protocol }] of Object.entries(service.members)) {
+        const target = servers?.[key];
+        if (target === undefined) throw new ZxError(Status.INVALID_ARGS, `${service.name} needs a server for ${key}`);
+        members.set(name, this.makeEntry(`${path}/${name}`, protocol, target, options).leaf);
+      }
+    } catch (error) {
+      release(members);
+      throw error;
     }
     this.add(path, members);
   }
@@ -95,13 +107,14 @@ export class OutgoingDirectory extends LocalDirectory {
 
   /** Serves the whole directory on an end that was made elsewhere. */
   serve(serverEnd: ServerEnd<Protocol & { readonly name: "fuchsia.io/Directory" }>): void {
-    this.sendOwned(serverEnd, () => ({ path: ".", flags: 0n }));
+    this.sendOwned(serverEnd, () => ({ path: ".", flags: DIRECTORY_FLAGS }));
   }
 
   /** Removes every entry, and closes every connection but those that handlers have taken. */
   override close(): void {
     super.close();
     for (const set of [...this.sets]) set.close();
+    this.sets.clear();
   }
 
   private makeEntry<P extends Protocol>(
@@ -113,11 +126,11 @@ export class OutgoingDirectory extends LocalDirectory {
     if (typeof target === "function") return { leaf: handlerLeaf(path, loop, target) };
     const set = new BindingSet(protocol, target, { loop, concurrency });
     this.sets.add(set);
-    const release = (): void => {
+    const forget = (): void => {
       if (set.size === 0) this.sets.delete(set);
       else set.once("empty", () => this.sets.delete(set));
     };
-    return { leaf: { ...protocolLeaf<P>(loop, (serverEnd) => set.add(serverEnd)), release }, set };
+    return { leaf: { ...protocolLeaf<P>(path, loop, (serverEnd) => set.add(serverEnd)), release: forget }, set };
   }
 }
 

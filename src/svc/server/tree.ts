@@ -1,20 +1,39 @@
 import { Status, ZxError } from "../../channel/index.js";
-import type { OpenRequest } from "../common/open-request.js";
+import type { Opening, OpenRequest } from "../common/open-request.js";
 import { quotePath, splitPath } from "../common/path.js";
+import { notifyWatchers, type WatcherSet } from "./watcher-connection.js";
 
 /** An entry that deals with requests itself: a protocol, or a directory that is served elsewhere. */
 export interface Leaf {
   readonly kind: "protocol" | "directory";
   /** The request's path is what remains below the entry, or ".". */
-  open(request: OpenRequest): void;
-  /** The entry has been removed. */
+  open(request: OpenRequest): Opening;
+  /** Called when the entry is removed. */
   release?(): void;
 }
 
-/** A directory that is served here. */
+/** A directory that is served here. Once it is served, change it only with `insert` and `remove`, which tell watchers. */
 export type Folder = Map<string, Folder | Leaf>;
 
-/** Puts `node` at `path`, making the directories on the way. A folder may exist already. */
+const watcherSets = /* @__PURE__ */ new WeakMap<Folder, WatcherSet>();
+
+export function watchersOf(folder: Folder): WatcherSet {
+  const watchers = watcherSets.get(folder) ?? new Set();
+  watcherSets.set(folder, watchers);
+  return watchers;
+}
+
+function addEntry(folder: Folder, name: string, node: Folder | Leaf): void {
+  folder.set(name, node);
+  notifyWatchers(watcherSets.get(folder), { kind: "added", name });
+}
+
+function removeEntry(folder: Folder, name: string): void {
+  folder.delete(name);
+  notifyWatchers(watcherSets.get(folder), { kind: "removed", name });
+}
+
+/** Puts `node` at `path`, making the directories on the way. Adding an empty folder where there is a folder does nothing. */
 export function insert(root: Folder, path: string, node: Folder | Leaf): void {
   const names = splitPath(path);
   const last = names.pop();
@@ -22,9 +41,12 @@ export function insert(root: Folder, path: string, node: Folder | Leaf): void {
   for (const name of names) {
     const next = folder.get(name) ?? new Map();
     if (!(next instanceof Map)) {
-      throw new ZxError(Status.NOT_DIR, `cannot add ${quotePath(path)}: ${quotePath(name)} is not a directory of ours`);
+      throw new ZxError(
+        Status.NOT_DIR,
+        `cannot add ${quotePath(path)}: ${quotePath(name)} is not a directory that is served here`,
+      );
     }
-    folder.set(name, next);
+    if (!folder.has(name)) addEntry(folder, name, next);
     folder = next;
   }
   const existing = last === undefined ? root : folder.get(last);
@@ -32,7 +54,7 @@ export function insert(root: Folder, path: string, node: Folder | Leaf): void {
   if (existing !== undefined || last === undefined) {
     throw new ZxError(Status.ALREADY_EXISTS, `the directory already has an entry at ${quotePath(path)}`);
   }
-  folder.set(last, node);
+  addEntry(folder, last, node);
 }
 
 /** Follows `names` down to a leaf or to their end, and gives the node there with the names that remain. */
@@ -50,7 +72,7 @@ export function remove(root: Folder, path: string): boolean {
   const parent = descend(root, names)?.node;
   const node = parent instanceof Map && last !== undefined ? parent.get(last) : undefined;
   if (node === undefined) return false;
-  (parent as Folder).delete(last as string);
+  removeEntry(parent as Folder, last as string);
   release(node);
   return true;
 }
@@ -60,8 +82,11 @@ export function release(top: Folder | Leaf): void {
   const nodes = [top];
   for (const node of nodes) {
     if (node instanceof Map) {
-      for (const child of node.values()) nodes.push(child);
-      node.clear();
+      for (const [name, child] of node) {
+        nodes.push(child);
+        removeEntry(node, name);
+      }
+      notifyWatchers(watcherSets.get(node), { kind: "deleted", name: "." });
     } else {
       node.release?.();
     }

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { describe, expect, it, vi } from "vitest";
 import {
   Binding,
@@ -14,11 +15,11 @@ import {
   ServiceDirectory,
   Status,
 } from "zirconia";
-import { Echo, EchoService } from "../../examples/echo-library/gen/fuchsia.examples.js";
-import { makeEcho } from "../../examples/echo-server/server.js";
-import { failureOf } from "../binding/connect.js";
-import { Open } from "../binding/gen/test.suite.js";
-import { isPeerClosed, settle } from "../binding/raw.js";
+import { Echo, EchoService } from "../../../examples/echo-library/gen/fuchsia.examples.js";
+import { makeEcho } from "../../../examples/echo-server/server.js";
+import { failureOf } from "../../binding/connect.js";
+import { Open } from "../../binding/gen/test.suite.js";
+import { isPeerClosed, settle } from "../../binding/raw.js";
 
 const tagged = (tag) => makeEcho(() => tag);
 
@@ -100,6 +101,19 @@ describe("protocols", () => {
     t.outgoing.addProtocol(Echo, tagged("good"));
     expect([await ask(t.svc, "bad"), await ask(t.svc)]).toEqual([Status.INTERNAL, "good"]);
     expect(logged.mock.calls).toMatchObject([[{ cause: { message: "boom" } }]]);
+  });
+
+  it("run in the async context in which they were added, not in that of a client", async () => {
+    const store = new AsyncLocalStorage();
+    using t = store.run("opener", setUp);
+    const server = makeEcho(() => store.getStore());
+    store.run("owner", () => {
+      t.outgoing.addProtocol(Echo, server);
+      t.outgoing.addProtocol(Echo, (end) => new Binding(Echo, server).bind(end), { name: "handled" });
+    });
+    const answers = store.run("client", () => [ask(t.svc), ask(t.outgoing), ask(t.svc, "handled")]);
+    expect(await Promise.all(answers)).toEqual(["owner", "owner", "owner"]);
+    store.disable();
   });
 
   it("close a connection whose loop shuts down before its handler runs", async () => {

@@ -1,0 +1,1 @@
+export { Storage, type StorageId } from "./storage.js";
