@@ -43,7 +43,15 @@ export type {
   ServiceMember,
   TwoWayMethod,
 } from "./common/protocol.js";
-export { awaitsRemotePeer, failUnreadCalls, hasPendingCalls, waitingOn, warnOfHeldCalls } from "./common/stalls.js";
+export {
+  awaitsRemotePeer,
+  failUnreadCalls,
+  hasPendingCalls,
+  onStall,
+  runStallListeners,
+  waitingOn,
+  warnOfHeldCalls,
+} from "./common/stalls.js";
 export type {
   ClientMethods,
   EventHandlers,

@@ -28,6 +28,7 @@ export interface WaitingClient extends Waiter {
 
 /** Passive waiters leave the list only when it has doubled, so a call pays for no more than a test of `isListed`. */
 const waiters = /* @__PURE__ */ new Set<Waiter>();
+const stallListeners = /* @__PURE__ */ new Set<() => boolean>();
 const MIN_SWEEP_SIZE = 32;
 let sweepSize = MIN_SWEEP_SIZE;
 let isListening = false;
@@ -40,6 +41,25 @@ export function listWaiter(waiter: Waiter): void {
   }
   waiter.isListed = true;
   waiters.add(waiter);
+  listenForExit();
+}
+
+/**
+ * Calls `listener` when the process has nothing left to run and no call has failed for that, before any warning. It
+ * returns true if it has made new work. Gives the function that removes it.
+ */
+export function onStall(listener: () => boolean): () => void {
+  stallListeners.add(listener);
+  listenForExit();
+  return () => void stallListeners.delete(listener);
+}
+
+/** True if one of the listeners of `onStall` has made new work. */
+export function runStallListeners(): boolean {
+  return [...stallListeners].some((listener) => listener());
+}
+
+function listenForExit(): void {
   if (isListening) return;
   isListening = true;
   globalThis.process?.on?.("beforeExit", checkBeforeExit);
@@ -106,6 +126,6 @@ function clients(): WaitingClient[] {
 function checkBeforeExit(): void {
   if (!checksStallsItself || !nodeModule<{ isMainThread: boolean }>("node:worker_threads")?.isMainThread) return;
   // Node emits `beforeExit` again only if its event loop has had more work.
-  if (failUnreadCalls() > 0) afterHostTurn(() => {});
+  if (failUnreadCalls() > 0 || runStallListeners()) afterHostTurn(() => {});
   else warnOfHeldCalls();
 }
