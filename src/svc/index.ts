@@ -1,5 +1,6 @@
 export type { ConnectOptions, Connector, InstanceEvent, ServiceInstance } from "./client/connector.js";
-export { DirectoryWatcher, type WatchOptions } from "./client/directory-watcher.js";
+export { DirectoryWatcher } from "./client/directory-watcher.js";
+export type { WatchOptions } from "./client/event-iterator.js";
 export { RemoteDirectory } from "./client/remote-directory.js";
 export { ServiceDirectory } from "./client/service-directory.js";
 export type { DirectoryEntry } from "./common/dirents.js";

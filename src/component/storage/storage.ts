@@ -1,11 +1,11 @@
-import { accessSync, constants, lstatSync, mkdirSync, renameSync } from "node:fs";
+import { accessSync, constants, lstatSync, mkdirSync, realpathSync, renameSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import type { Loop } from "../../async-loop/index.js";
 import { Status, ZxError } from "../../channel/index.js";
 import { type OpenRequest, refuseFor } from "../../svc/index.js";
 import { quote } from "../../text/index.js";
-import { HostFolder, onHost } from "../../vfs/index.js";
+import { HostFolder, isAtOrBelow, onHost } from "../../vfs/index.js";
 import { capabilityFolder, componentFolder, FORMAT_FOLDER, PENDING_FOLDER } from "./layout.js";
 import { newTemporaryName, removeLeftovers, removeOrWarn } from "./leftovers.js";
 
@@ -58,6 +58,11 @@ export class Storage {
     } catch (error) {
       refuseFor(request.channel, error);
     }
+  }
+
+  /** Whether a host path without symbolic links is part of the storage, which may lie inside a package. */
+  contains(path: string): boolean {
+    return this.root !== undefined && isAtOrBelow(path, this.root);
   }
 
   /** Deletes all storage of one component, and closes the connections to it. Throws if the host refuses. */
@@ -121,21 +126,21 @@ function prepareKeptFolder(directory: string): string {
   }
   const root = resolve(directory, FORMAT_FOLDER);
   try {
-    onHost(() => {
+    return onHost(() => {
       const pending = ensureFolder(join(root, PENDING_FOLDER));
       accessSync(root, constants.W_OK);
       removeLeftovers(pending, MAX_PENDING_AGE_MS);
+      return realpathSync.native(root);
     });
   } catch (error) {
     if (!(error instanceof ZxError)) throw error;
     throw new ZxError(error.status, `cannot keep storage in ${quote(directory)}: ${error.summary}`);
   }
-  return root;
 }
 
 function makeTemporaryFolder(): string {
   removeLeftovers(tmpdir());
-  const folder = join(tmpdir(), newTemporaryName());
+  const folder = join(realpathSync.native(tmpdir()), newTemporaryName());
   mkdirSync(folder, { mode: 0o700 });
   if (temporaryFolders.size === 0) process.on("exit", removeTemporaryFolders);
   temporaryFolders.add(folder);

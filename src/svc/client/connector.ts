@@ -22,7 +22,7 @@ import { DIRECTORY_FLAGS } from "../common/rights.js";
 import type { DirectoryEvent } from "../common/watch-events.js";
 import { type Directory, Flags, MAX_BUF } from "../gen/fuchsia.io.js";
 import { basicDirectory } from "./basic-directory.js";
-import { directoryEvents, type WatchOptions } from "./directory-watcher.js";
+import { iterateEvents, type WatchOptions } from "./event-iterator.js";
 import { ListingReader } from "./listing-reader.js";
 
 /** Where to connect to. */
@@ -126,15 +126,16 @@ export abstract class Connector implements Disposable {
    * @throws NOT_FOUND, from the loop, if the directory has no folder for the service.
    */
   watchInstances(service: Service, options?: WatchOptions): AsyncIterableIterator<InstanceEvent> {
-    return instanceEvents(this.watch(this.servicePath(service), options));
+    const path = this.servicePath(service);
+    return iterateEvents({ open: () => this.openToList(path), convert: toInstanceEvent }, options);
   }
 
   /**
    * Reports the entries of a directory at or below this one, and then each change. The watch begins with the first
    * `next()`. It ends when the directory is removed or its server closes, or when the signal aborts.
    */
-  watch(path = ".", options: WatchOptions = {}): AsyncIterableIterator<DirectoryEvent> {
-    return directoryEvents(() => this.openToList(path), chooseLoop(options), options.signal);
+  watch(path = ".", options?: WatchOptions): AsyncIterableIterator<DirectoryEvent> {
+    return iterateEvents({ open: () => this.openToList(path), convert: (event) => event }, options);
   }
 
   /** The entries of a directory at or below this one. */
@@ -212,9 +213,7 @@ export abstract class Connector implements Disposable {
   }
 }
 
-async function* instanceEvents(events: AsyncIterable<DirectoryEvent>): AsyncIterableIterator<InstanceEvent> {
-  for await (const { kind, name } of events) {
-    if (kind === "existing" || kind === "added") yield { kind: "added", name };
-    else if (kind === "removed") yield { kind, name };
-  }
+function toInstanceEvent({ kind, name }: DirectoryEvent): InstanceEvent | undefined {
+  if (kind === "existing" || kind === "added") return { kind: "added", name };
+  return kind === "removed" ? { kind, name } : undefined;
 }

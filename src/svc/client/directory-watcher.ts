@@ -1,17 +1,11 @@
 import { type Loop, Watcher } from "../../async-loop/index.js";
-import { bindClient, type Client, type ClientEnd, type ClientOptions, FidlError } from "../../binding/index.js";
-import { Channel, onAbort, Signals, Status, ZxError } from "../../channel/index.js";
+import { bindClient, type Client, type ClientEnd, FidlError } from "../../binding/index.js";
+import { Channel, Signals, Status, ZxError } from "../../channel/index.js";
 import { quotePath } from "../common/path.js";
 import { ALL_EVENTS, type DirectoryEvent, unpackEvents } from "../common/watch-events.js";
 import type { DirectoryBasics } from "../gen/fuchsia.io.js";
 import { basicDirectory } from "./basic-directory.js";
 import type { DirectoryEnd } from "./remote-directory.js";
-
-/** How a watch is run. */
-export interface WatchOptions extends ClientOptions {
-  /** Ends the watch, without an error, when it aborts. */
-  signal?: AbortSignal | undefined;
-}
 
 /** Watches a directory, and reports by callbacks on a loop, so it also works while the thread blocks in a call. */
 export class DirectoryWatcher extends Watcher implements Disposable {
@@ -88,51 +82,5 @@ export class DirectoryWatcher extends Watcher implements Disposable {
     this.stop();
     this.channel.close();
     this.onClosed(error);
-  }
-}
-
-/** The events of the directory that `open` connects to. The next message is read only when its events are wanted. */
-export async function* directoryEvents(
-  open: () => DirectoryEnd,
-  loop: Loop,
-  signal: AbortSignal | undefined,
-): AsyncIterableIterator<DirectoryEvent> {
-  if (signal?.aborted) return;
-  const events: DirectoryEvent[] = [];
-  let ending: { error: unknown } | undefined;
-  let wake = (): void => {};
-  const onEvent = (event: DirectoryEvent): void => {
-    events.push(event);
-    watcher.setPaused(true);
-    wake();
-  };
-  const onClosed = (error: unknown): void => {
-    ending = { error };
-    wake();
-  };
-  const watcher = new DirectoryWatcher(open(), loop, onEvent, onClosed);
-  const stopListening =
-    signal &&
-    onAbort(signal, () => {
-      watcher[Symbol.dispose]();
-      onClosed(undefined);
-    });
-  try {
-    while (!signal?.aborted && (events.length > 0 || ending === undefined)) {
-      const event = events.shift();
-      if (event !== undefined) {
-        yield event;
-        continue;
-      }
-      watcher.setPaused(false);
-      await new Promise<void>((resolve) => {
-        wake = resolve;
-      });
-    }
-    const error = (await watcher.refusal) ?? ending?.error;
-    if (error !== undefined && !signal?.aborted) throw error;
-  } finally {
-    stopListening?.();
-    watcher[Symbol.dispose]();
   }
 }

@@ -1,6 +1,6 @@
 import type { Client } from "../../binding/index.js";
 import { Status, ZxError } from "../../channel/index.js";
-import { Directory, splitPath, WRITE_RIGHTS } from "../../svc/index.js";
+import { Directory, splitPath } from "../../svc/index.js";
 import { newPendingName } from "../common/pending-name.js";
 import { File, Flags } from "../gen/fuchsia.io.js";
 import { type FileSource, forEachChunk, MAX_FILE_BYTES, openClient, unwrap } from "./file-client.js";
@@ -12,12 +12,12 @@ export async function writeFile(source: FileSource, path: string, bytes: Uint8Ar
   const folders = splitPath(path);
   const name = folders.pop();
   if (name === undefined || path.endsWith("/")) throw new ZxError(Status.NOT_FILE, "the path is that of a directory");
-  using parent = await openParent(source, folders);
+  const parent = await openParent(source, folders);
   const pendingName = newPendingName();
-  const flags = Flags.PROTOCOL_FILE | Flags.FLAG_MUST_CREATE | Flags.PERM_WRITE_BYTES;
-  // The file stays open until it has been renamed, because our server discards it when it is closed.
-  using file = openClient(source, File, ["", ...folders, pendingName].join("/"), flags);
+  let file: Client<File> | undefined;
   try {
+    const flags = Flags.PROTOCOL_FILE | Flags.FLAG_MUST_CREATE | Flags.PERM_WRITE_BYTES;
+    file = openClient(source, File, ["", ...folders, pendingName].join("/"), flags);
     await fill(file, bytes);
     const { s, token } = await parent.getToken();
     if (token === null) throw new ZxError(s || Status.IO, "the server refused GetToken");
@@ -26,6 +26,10 @@ export async function writeFile(source: FileSource, path: string, bytes: Uint8Ar
     // The first failure is the one to report.
     await parent.unlink({ name: pendingName, options: {} }).catch(() => {});
     throw error;
+  } finally {
+    // Only now, because our server discards a pending file when it is closed.
+    file?.$.close();
+    parent.$.close();
   }
 }
 
@@ -60,7 +64,7 @@ async function openDirectory(
   folders: readonly string[],
   create: bigint,
 ): Promise<Client<Directory>> {
-  const flags = Flags.PROTOCOL_DIRECTORY | WRITE_RIGHTS | create;
+  const flags = Flags.PROTOCOL_DIRECTORY | Flags.PERM_ENUMERATE | Flags.PERM_MODIFY_DIRECTORY | create;
   const directory = openClient(source, Directory, `/${folders.join("/")}`, flags);
   try {
     // A failed open shows in the first call.

@@ -120,9 +120,14 @@ class FileConnection implements NodeConnection {
     }
     const { size } = this.node;
     // Made before anything is read, as it refuses a file that is too large.
-    using vmo = Vmo.create(size);
-    if (has(VmoFlags.READ)) vmo.write(this.node.read(0n, Number(size)));
+    const vmo = Vmo.create(size);
+    try {
+      if (has(VmoFlags.READ)) vmo.write(this.node.read(0n, Number(size)));
+    } catch (error) {
+      vmo.close();
+      throw error;
+    }
     const withheld = (has(VmoFlags.READ) ? 0 : Rights.READ) | (has(VmoFlags.WRITE) ? 0 : Rights.WRITE);
-    return vmo.duplicate(vmo.rights & ~withheld);
+    return vmo.replace(vmo.rights & ~withheld);
   }
 }

@@ -1,7 +1,7 @@
 // A host folder, served over fuchsia.io. Every call to the host is synchronous: blocking clients on this thread can be
 // answered, and no other component's request can come between the check of a path and its use.
 import { isUtf8 } from "node:buffer";
-import { type Dirent, mkdirSync, readdirSync, utimesSync } from "node:fs";
+import { type Dirent, mkdirSync, readdirSync, realpathSync, utimesSync } from "node:fs";
 import type { Loop } from "../../async-loop/index.js";
 import { Status, ZxError } from "../../channel/index.js";
 import {
@@ -43,6 +43,8 @@ export interface HostFolderOptions {
    * file can lie until `writeFile` has filled it.
    */
   readonly newPendingPath?: () => string;
+  /** Whether a host path below the folder is closed to clients. The path has no symbolic links. */
+  readonly isPrivate?: (path: string) => boolean;
 }
 
 /** A host folder as a directory entry. It is read-only, with the rights `rx*`, unless it is made writable (`rw*`). */
@@ -50,14 +52,16 @@ export class HostFolder implements Leaf {
   readonly kind = "directory";
   private readonly root: string;
   private readonly rights: bigint;
+  private readonly isPrivate: HostFolderOptions["isPrivate"];
   private readonly connections: ConnectionSet;
   private readonly directories = new OpenDirectories();
   private readonly pending: PendingFiles | undefined;
   private readonly editor: TreeEditor;
 
   /** Nothing on the host is touched until the first request. */
-  constructor(root: string, { loop, newPendingPath }: HostFolderOptions) {
+  constructor(root: string, { loop, newPendingPath, isPrivate }: HostFolderOptions) {
     this.root = root;
+    this.isPrivate = isPrivate;
     this.rights = READ_RIGHTS | (newPendingPath === undefined ? EXECUTE_RIGHTS : WRITE_RIGHTS);
     this.connections = new ConnectionSet(loop);
     this.pending = newPendingPath && new PendingFiles(newPendingPath);
@@ -95,6 +99,9 @@ export class HostFolder implements Leaf {
     }
     const parent = followFolders(start.locate().path, names);
     const { path, stats } = followEntry(parent, name);
+    if (this.isPrivate?.(realpathSync.native(stats === undefined ? parent : path))) {
+      throw new ZxError(Status.ACCESS_DENIED, `${quotePath(request.path)} is private to other components`);
+    }
     if (stats === undefined) {
       if (!mayCreate(request.flags)) throw new ZxError(Status.NOT_FOUND, `there is no entry ${quotePath(name)}`);
       checkSettable(request.options?.createAttributes ?? {});

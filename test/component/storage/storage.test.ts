@@ -3,8 +3,9 @@ import { join } from "node:path";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { Loop } from "zirconia";
 import { Storage } from "../../../src/component/storage/index.js";
-import { componentFolder } from "../../../src/component/storage/layout.js";
+import { capabilityFolder, componentFolder } from "../../../src/component/storage/layout.js";
 import { newTemporaryName } from "../../../src/component/storage/leftovers.js";
+import { HostFolder } from "../../../src/vfs/index.js";
 import { outcomeOf } from "../../channel/support.js";
 import { runModule } from "../../support/programs.js";
 import { storageNamespace, temporaryFolder, text } from "../../vfs/support.js";
@@ -93,6 +94,19 @@ it("does not follow a link that stands for a component's folder", async () => {
   await of("a").writeFile("/data/f", "");
   fs.symlinkSync(componentFolder("a"), join(folder, "v1", componentFolder("b")));
   expect(await outcomeOf(of("b").readFile("/data/f"))).toBe("ACCESS_DENIED");
+});
+
+it("cannot be read through a package that it lies in", async () => {
+  const folder = temporaryFolder({ "data/asset": "" });
+  const { storage, of } = open(join(folder, "kept"));
+  await of("a").writeFile("/data/f", "");
+  const namespace = of("b");
+  namespace.add("/pkg", new HostFolder(folder, { loop: Loop.default, isPrivate: (path) => storage.contains(path) }));
+  const theirs = `kept/v1/${componentFolder("a")}/${capabilityFolder(".", "data")}`;
+  fs.symlinkSync(`${theirs}/f`, join(folder, "link"));
+  const paths = ["kept/v1", `${theirs}/f`, `${theirs}/none`, "link", "data/asset"];
+  const outcomes = await Promise.all(paths.map((path) => outcomeOf(namespace.readFile(`/pkg/${path}`))));
+  expect(outcomes).toEqual([...Array(4).fill("ACCESS_DENIED"), "OK"]);
 });
 
 it("says why a folder cannot be used", () => {

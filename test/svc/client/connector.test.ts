@@ -200,7 +200,8 @@ describe("watching", () => {
     const aborter = new AbortController();
     const events = outgoing.watch("svc", { signal: aborter.signal, loop });
     await take(events, 1);
-    const next = how === "return" ? events.return() : events.next();
+    const next = events.next();
+    if (how === "return") await events.return();
     if (how === "abort") aborter.abort();
     if (how === "shutdown") loop.shutdown();
     expect(await next).toMatchObject({ done: true });

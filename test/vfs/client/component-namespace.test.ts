@@ -56,7 +56,7 @@ it.each([
   ["readFile", "/data/../other/f", Status.INVALID_ARGS, 'may not contain ".."'],
   ["readFile", undefined, Status.INVALID_ARGS, "must be a string"],
   ["writeFile", "/none/a/f", Status.NOT_FOUND, 'cannot write "/none/a/f"'],
-  ["writeFile", "/pkg/f", Status.ACCESS_DENIED, "lacks the rights write_bytes"],
+  ["writeFile", "/pkg/f", Status.ACCESS_DENIED, "lacks the right modify_directory"],
   ["writeFile", "/data/d", Status.NOT_FILE, 'cannot write "/data/d"'],
   ["writeFile", "/data/new/", Status.NOT_FILE, "that of a directory"],
   ["writeFile", "/data/d/f/below", Status.NOT_DIR, "is a file"],
