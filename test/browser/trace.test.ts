@@ -6,7 +6,7 @@ import { startTracing } from "zirconia/trace";
 import { setComponentFinder, tap } from "../../src/binding/index.js";
 import { tempFolder } from "../files/temp-folder.js";
 import { Vault } from "../trace/gen/test.trace.js";
-import { HOSTILE, vaultServer } from "../trace/support.js";
+import { connectJobs, HOSTILE, JOB, vaultServer } from "../trace/support.js";
 import { useChromium } from "./chromium.js";
 
 const openPage = useChromium();
@@ -91,6 +91,25 @@ test("a bad byte is marked, and a sensitive one withheld", async () => {
   await page.click("#row-1");
   await sees(".byte.bad").toBe("77");
   await sees(".error").toContain("the magic number 119");
+});
+
+test("large messages, failed calls and cancellations have their rows", async () => {
+  const { page, errors, sees } = await pageOf(async () => {
+    using jobs = connectJobs(({ label }) => {
+      if (label === "fail") throw new RangeError("out of paper");
+      return label === "hang" ? new Promise(() => {}) : { rows: [] };
+    });
+    await jobs.client.run({ ...JOB, data: new Uint8Array(5_000_000).fill(7) });
+    await jobs.client.run({ ...JOB, label: "fail" }).catch(() => {});
+    await jobs.client.run({ ...JOB, label: "hang" }, { timeout: 20 }).catch(() => {});
+    await jobs.client.run(JOB);
+  });
+  await sees("#heading").toContain("a body of 5,000,048 bytes in a VMO");
+  await sees(".row .name").toContain("Jobs.Run failed Jobs.Run Jobs.Run cancel");
+  await page.click("#row-2");
+  await page.keyboard.press("r");
+  await sees(".stack").toContain("RangeError: out of paper\n");
+  expect(errors).toEqual([]);
 });
 
 test("hostile text stays text, and the policy lets nothing else run or load", async () => {

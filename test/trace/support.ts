@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
-import { Binding, bindClient, createEndpoints, type Server } from "zirconia";
-import { Vault } from "./gen/test.trace.js";
+import { Binding, bindClient, createEndpoints, type Protocol, type Server } from "zirconia";
+import { Jobs, Vault } from "./gen/test.trace.js";
 
 export const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
@@ -17,10 +17,20 @@ export const vaultServer: Server<Vault> = {
   ping() {},
 };
 
-export function connectVault(server: Partial<Server<Vault>> = {}) {
-  const { clientEnd, serverEnd } = createEndpoints(Vault);
-  const binding = new Binding(Vault, { ...vaultServer, ...server }).bind(serverEnd);
-  const client = bindClient(Vault, clientEnd);
+export const connectVault = (server: Partial<Server<Vault>> = {}) => connect(Vault, { ...vaultServer, ...server });
+
+export const JOB = { data: new Uint8Array(0), secret: "", label: "" };
+
+export function connectJobs(run: Server<Jobs>["run"]) {
+  const connection = connect(Jobs, { run });
+  connection.binding.on("error", () => {});
+  return connection;
+}
+
+function connect<P extends Protocol>(protocol: P, server: Server<P>) {
+  const { clientEnd, serverEnd } = createEndpoints(protocol);
+  const binding = new Binding(protocol, server).bind(serverEnd);
+  const client = bindClient(protocol, clientEnd);
   return {
     client,
     binding,

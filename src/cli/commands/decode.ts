@@ -6,7 +6,8 @@ const NOTES = `
 The message is the last argument: a file of binary or hex, the hex itself, or
 - for standard input, which is also read if it is left out. The output of xxd,
 hexdump and od counts as hex. A message with a header is found by its ordinal.
-A persisted value or a bare body needs --type.
+A large message is its 32 bytes, and then those of its VMO. A persisted value
+or a bare body needs --type.
 If it is malformed, an annotated dump points at the first bad byte.
 
 Examples:

@@ -40,13 +40,15 @@ export async function encodeInput(args: readonly string[], options: EncodeOption
   const input = await readArguments(args, options, { what: "JSON", literal: /^\s*[[{"]|^(\d+|null)$/ });
   if (input === undefined) return;
   const { name, bytes: text } = input.subject;
-  const { bytes, handles } = encodeJson(input.schema, parseValue(decodeText(text, name), name), options);
+  const { bytes, handles, isLarge } = encodeJson(input.schema, parseValue(decodeText(text, name), name), options);
   const isOurs = (existing: Buffer): boolean =>
     isEncoding(existing, options.type === undefined ? undefined : input.schema.type(options.type));
   if (options.out !== undefined)
     writeFiles([{ path: options.out, content: options.hex ? `${toHex(bytes)}\n` : bytes, isOurs }]);
   else if (options.binary) process.stdout.write(bytes);
   else print(toHex(bytes));
+  if (isLarge)
+    printNote("This is a large message: the channel carries its first 32 bytes, and its last handle the rest.");
   if (handles > 0) printNote(`These bytes go with ${plural(handles, "handle")}.`);
 }
 

@@ -1,7 +1,9 @@
+import type { ControlKind } from "../reading/inspect/control-messages.js";
 import type { Inspection } from "../reading/inspect/inspect.js";
 import type { HandleInfo } from "../reading/inspect/placeholder-handle.js";
 
-export type EventKind = "request" | "reply" | "event" | "epitaph" | "raw" | "malformed" | "refused" | "close" | "route";
+export type EventKind =
+  "request" | "reply" | "event" | ControlKind | "raw" | "malformed" | "refused" | "close" | "route";
 
 /** One line of a trace, and one row of its page. */
 export interface TraceEvent {
@@ -21,6 +23,8 @@ export interface TraceEvent {
   readonly text: string;
   /** What went wrong, if the text does not say. */
   readonly error?: string | undefined;
+  /** For the page: the stack and causes of an error that failed a call or ended a connection. */
+  readonly stack?: string | undefined;
   readonly failed: boolean;
   /** The higher of the koids of the channel's ends, which is the server's unless the ends were swapped. */
   readonly channel?: number;
@@ -33,8 +37,10 @@ export interface TraceEvent {
 }
 
 export interface TracedMessage {
-  /** Only valid while the event is being emitted. */
+  /** For a large message, its frame and then its body. They are only valid while the event is being emitted. */
   readonly bytes: Uint8Array;
+  /** How many of the bytes the channel carries. */
+  readonly channelLength: number;
   readonly handles: readonly HandleInfo[];
   readonly inspection: Inspection | undefined;
 }

@@ -6,7 +6,7 @@
  *   flags: number, channel: number, txid: number, latency: number, detail: number]} RowData
  * @typedef {[depth: number, name: string, type: string, text: string,
  *   spans: [start: number, end: number, role: string][]]} FieldData
- * @typedef {{ text?: string, bytes?: string, hidden?: number[], flaw?: number,
+ * @typedef {{ text?: string, stack?: string, bytes?: string, bodySize?: number, hidden?: number[], flaw?: number,
  *   handles?: [label: string, rights: string][], fields?: FieldData[] }} DetailData
  * @typedef {{ version: number, title: string, truncated: boolean, names: string[], rows: RowData[],
  *   chunks: [firstDetail: number, gzip: string][] }} PageData
@@ -15,6 +15,7 @@
 
 export const READABLE_VERSION = 1;
 const UNBOUND = "(unbound)";
+const ANSWERS = ["reply", "failed", "cancelled"];
 
 /**
  * @param {RowData} row
@@ -37,7 +38,7 @@ function toEntry([time, kind, from, to, protocol, method, text, flags, channel, 
     txid,
     latency,
     detail,
-    /** The request of a reply, or the reply to a request, by its place among all entries. */
+    /** The request of an answer or a cancellation, or the answer to a request, by its place among all entries. */
     partner: -1,
     /** All that the filter looks at. It is made when first needed. */
     searchText: "",
@@ -52,9 +53,10 @@ export function entriesOf({ rows, names }) {
   for (const [index, entry] of entries.entries()) {
     const key = `${entry.channel} ${entry.txid}`;
     if (entry.kind === "request") calls.set(key, index);
-    const request = entry.kind === "reply" ? entries[calls.get(key) ?? -1] : undefined;
+    const isAnswer = ANSWERS.includes(entry.kind);
+    const request = isAnswer || entry.kind === "cancel" ? entries[calls.get(key) ?? -1] : undefined;
     if (request === undefined) continue;
-    request.partner = index;
+    if (isAnswer) request.partner = index;
     entry.partner = calls.get(key) ?? -1;
   }
   const parties = new Set(entries.flatMap(({ from, to }) => [from, to]).filter((name) => name !== UNBOUND));

@@ -39,7 +39,7 @@ export class DetailView {
     const facts = [
       kind === "route" ? from : `${from} → ${to}`,
       entry.wasUnread && "no client or server has read it",
-      detail.bytes !== undefined && `${this.bytes.bytes.length} bytes`,
+      detail.bytes !== undefined && describeSize(this.bytes.bytes.length, detail.bodySize),
       channel !== 0 && `channel#${channel}`,
       txid !== 0 && `txid ${txid >= 2 ** 31 ? `0x${txid.toString(16)}` : txid}`,
       latency >= 0 && `answered after ${formatDuration(latency)}`,
@@ -53,7 +53,7 @@ export class DetailView {
 
   /** @param {import("./data.js").DetailData} detail */
   fill(detail) {
-    const { fields = [], handles = [], text, bytes } = detail;
+    const { fields = [], handles = [], text, stack, bytes } = detail;
     this.fields = fields;
     this.selected = -1;
     const rows = fields.map(([depth, name, type, value, spans], index) => {
@@ -68,6 +68,7 @@ export class DetailView {
     });
     this.tree.replaceChildren(
       ...(text ? [element(bytes === undefined ? "remark" : "remark error", text)] : []),
+      ...(stack ? [element("remark stack", stack)] : []),
       ...rows,
       ...handles.map(([label, rights]) => element("field handle", element("key", label), element("type", rights))),
     );
@@ -91,6 +92,15 @@ export class DetailView {
     const next = this.fields.findIndex(([other], at) => at > index && other <= depth);
     this.bytes.mark(index, next < 0 ? this.fields.length : next, scrollsBytes);
   }
+}
+
+/**
+ * @param {number} kept How many of the message's bytes the page has.
+ * @param {number | undefined} bodySize
+ */
+function describeSize(kept, bodySize) {
+  if (bodySize === undefined) return `${kept} bytes`;
+  return `a body of ${bodySize.toLocaleString("en")} bytes in a VMO, of which the start is shown`;
 }
 
 /**

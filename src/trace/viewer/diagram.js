@@ -114,6 +114,8 @@ export class Diagram {
 /** @param {Entry} entry */
 function titleOf({ kind, protocol, method }) {
   if (kind === "route") return `no route to ${protocol}`;
+  if (method !== "" && ["cancel", "cancelled", "failed"].includes(kind))
+    return `${shortName(protocol)}.${method} ${kind}`;
   return method === "" ? `${shortName(protocol)} ${kind}`.trim() : `${shortName(protocol)}.${method}`;
 }
 

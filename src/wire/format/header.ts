@@ -11,7 +11,7 @@ export const MAGIC = 1;
 /** The bit of the first at-rest flag byte that marks wire format v2. */
 export const AT_REST_V2 = 0x02;
 /** The dynamic flag of a flexible method. */
-export const DYNAMIC_FLEXIBLE = 0x80;
+const DYNAMIC_FLEXIBLE = 0x80;
 /** The dynamic flag of a message whose body lies in a VMO (RFC-0196). */
 const BYTE_OVERFLOW = 0x40;
 

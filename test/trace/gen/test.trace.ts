@@ -2,6 +2,15 @@
 
 import * as $ from "zirconia/codegen/v1";
 
+export interface Jobs {
+  readonly name: "test.trace/Jobs";
+  readonly openness: "closed";
+  readonly extended: $.Extended;
+  readonly methods: {
+    readonly run: $.TwoWayMethod<JobsRunRequest, JobsRunResponse>;
+  };
+}
+
 export interface Other {
   readonly name: "test.trace/Other";
   readonly openness: "closed";
@@ -29,6 +38,20 @@ export type Mood = number;
 export const Mood = {
   CALM: 1,
 } as const;
+
+export interface JobsRunRequest {
+  /** FIDL: `data vector<uint8>` */
+  data: Uint8Array;
+  /** FIDL: `secret string` */
+  secret: string;
+  /** FIDL: `label string` */
+  label: string;
+}
+
+export interface JobsRunResponse {
+  /** FIDL: `rows vector<Settings>` */
+  rows: Settings[];
+}
 
 export interface Key {
   /** FIDL: `material vector<uint8>` */
@@ -116,6 +139,31 @@ export type Vault_Count_Result =
   | { kind: "frameworkErr"; value: number };
 
 export const Mood$codec: $.FlexibleEnumCodec<Mood> = /* @__PURE__ */ $.flexibleEnum("test.trace/Mood", "uint8", Mood, 255);
+
+export const JobsRunRequest: $.Codec<JobsRunRequest> = /* @__PURE__ */ $.struct("test.trace/JobsRunRequest", {
+  size: 48,
+  sensitive: ["secret"],
+  offsets: { data: 0, secret: 16, label: 32 },
+  write(e, at, v) {
+    e.bytes(at, v.data);
+    e.string(at + 16, v.secret);
+    e.string(at + 32, v.label);
+  },
+  read(d, at) {
+    return { data: d.bytes(at), secret: d.string(at + 16), label: d.string(at + 32) };
+  },
+});
+
+export const JobsRunResponse: $.Codec<JobsRunResponse> = /* @__PURE__ */ $.struct("test.trace/JobsRunResponse", {
+  size: 16,
+  offsets: { rows: 0 },
+  write(e, at, v) {
+    e.vector(at, v.rows, 16, (e, at, v) => Settings.write(e, at, v));
+  },
+  read(d, at) {
+    return { rows: d.vector(at, 16, (d, at) => Settings.read(d, at)) };
+  },
+});
 
 export const Key: $.Codec<Key> = /* @__PURE__ */ $.struct("test.trace/Key", {
   size: 16,
@@ -287,6 +335,18 @@ export const Vault_Count_Result: $.Codec<Vault_Count_Result> = /* @__PURE__ */ $
     [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
   ],
 });
+
+export const Jobs: Jobs = {
+  name: "test.trace/Jobs",
+  openness: "closed",
+  extended: $.extended,
+  methods: {
+    run: {
+      kind: "twoWay", name: "Run", ordinal: 0xb37891577745c93n, flexible: false, request: JobsRunRequest,
+      response: JobsRunResponse,
+    },
+  },
+};
 
 export const Other: Other = {
   name: "test.trace/Other",

@@ -4,8 +4,8 @@ import { encode, persist } from "zirconia";
 import { bytesFrom } from "../../../src/trace/index.js";
 import { runCli, startCli } from "../../cli/run-cli.js";
 import { listing, tempFolder } from "../../files/temp-folder.js";
-import { hex } from "../../wire/helpers.js";
-import { Settings, Vault } from "../gen/test.trace.js";
+import { header, hex, u64, ZERO } from "../../wire/helpers.js";
+import { Jobs, Settings, Vault } from "../gen/test.trace.js";
 import { HOSTILE, here } from "../support.js";
 
 const FIDL = here("fidl");
@@ -172,9 +172,47 @@ describe("messages", () => {
       { ...TELL_JSON, method: "test.trace/Vault.OnNews", kind: "event" },
       TELL.replace(ordinal("tell"), ordinal("onNews")),
     ],
+    [
+      { kind: "cancel", txid: 0, value: { txid: 7, reason: 2, awaitHandler: false } },
+      "000000000200000101000000ffffffff0700000002000000",
+    ],
+    [{ kind: "cancelled", txid: 7, value: null }, "070000000200000102000000ffffffff"],
+    [
+      { kind: "failed", txid: 7, value: { reason: 1, status: -1, message: "no", path: null, error: null } },
+      `070000000200000103000000ffffffff01000000ffffffff${header(2)}${ZERO.repeat(4)}6e6f000000000000`,
+    ],
   ])("%j goes both ways", async (json, bytes) => {
     expect(await encoded(json)).toBe(bytes);
     expect(JSON.parse((await decode(bytes)).stdout)).toEqual(json);
+  });
+
+  test("a large message is its frame and then its body", async () => {
+    const value = { data: "ab".repeat(70_000), secret: "", label: "end" };
+    const large = await encoded(value, "--method", "Jobs.Run");
+    const frame = `0100000002004001${hex(new Uint8Array(BigUint64Array.of(Jobs.methods.run.ordinal).buffer))}${ZERO}${u64(70_056)}`;
+    expect([large.slice(0, 64), large.length]).toEqual([frame, 64 + 2 * 70_056]);
+    const json = { method: "test.trace/Jobs.Run", kind: "request", txid: 1, bodySize: 70_056, value };
+    expect(JSON.parse((await decode(large + ZERO, "--handles", "vmo")).stdout)).toEqual(json);
+    expect((await encoded(json)) === large).toBe(true);
+    expect((await decode(large, "--dump")).stdout).toMatch(
+      /strict, large\n.*header.bodySize = 70056\n.*label = "end"/s,
+    );
+
+    const alone = await decode(frame, "--request");
+    expect([JSON.parse(alone.stdout), alone.stderr]).toEqual([
+      { ...json, value: null },
+      expect.stringContaining("70056 bytes lies in a VMO"),
+    ]);
+    for (const bad of [large.slice(0, -16), `${large}01`]) {
+      expect(await decode(bad)).toMatchObject({ code: 1, stderr: expect.stringContaining("its frame says 70056") });
+    }
+    expect((await decode(frame.replace(u64(70_056), u64(8)))).stderr).toContain("belongs in the channel (at byte 24)");
+  });
+
+  test("other protocols have no large messages", async () => {
+    const { stderr } = await runCli("encode", FIDL, JSON.stringify({ text: "x".repeat(70_000) }), "--method", "Tell");
+    expect(stderr).toContain("only an @extended protocol");
+    expect((await decode(TELL.replace("02000001", "02004001"))).stderr).toContain("is not of an @extended protocol");
   });
 
   test("handles are assumed, or checked against those given", async () => {

@@ -14,12 +14,14 @@ import {
   ZxEvent,
 } from "zirconia";
 import { startTracing, type TraceOptions } from "zirconia/trace";
-import { actAs, tap } from "../../../src/binding/index.js";
+import { actAs, methodTable, tap } from "../../../src/binding/index.js";
+import { Packet } from "../../../src/channel/index.js";
+import { openLink } from "../../../src/link/index.js";
 import { nameFilter } from "../../../src/trace/recording/live/filter.js";
-import { encodeMessage } from "../../../src/wire/index.js";
+import { encodeMessage, writeLargeFrame } from "../../../src/wire/index.js";
 import { listing, tempFolder } from "../../files/temp-folder.js";
-import { Other, Vault } from "../gen/test.trace.js";
-import { connectVault, HOSTILE, readPage, vaultServer } from "../support.js";
+import { Jobs, Other, Vault } from "../gen/test.trace.js";
+import { connectJobs, connectVault, HOSTILE, JOB, readPage, vaultServer } from "../support.js";
 
 const written: string[] = [];
 
@@ -219,6 +221,153 @@ describe("@sensitive", () => {
     expect(events.map(({ kind }) => kind)).toEqual(["malformed", "close"]);
     expect(details.map(JSON.parse).filter((detail) => detail.bytes && leaks(detail))).toEqual([]);
   });
+});
+
+describe("@extended", () => {
+  const [up, down] = ["main:client → main:server test.trace/Jobs.Run", "main:server → main:client test.trace/Jobs.Run"];
+
+  test("a large message is decoded from its VMO, and the page keeps its start without its secrets", async () => {
+    const out = tempFolder()("trace.html");
+    const { trace, lines } = traced({ out, print: true });
+    const rows = Array.from({ length: 3000 }, () => ({ mood: 1 }));
+    using jobs = connectJobs(({ data }) => ({ rows: data.length === 5 ? rows : [] }));
+    const reply = await jobs.client.run({ data: new Uint8Array(5), secret: "hunter22", label: "x".repeat(3_000_000) });
+    await jobs.client.run({ data: new Uint8Array(100_000).fill(1), secret: "hunter22", label: "after" });
+    trace.stop();
+    expect(reply).toEqual({ rows });
+    expect(lines()[0]).toMatch(
+      /^request .*secret: <sensitive>, label: "x{900,1000}… \} \(channel#N, txid 1, 3000064 bytes in vmo#N\)$/,
+    );
+    expect(lines()[1]).toMatch(
+      /^reply .*\[\{ mood: CALM \}, .* … 29\d\d more\] \} \(.*72016 bytes in vmo#N, after N ms\)$/,
+    );
+    const [first, , third] = readPage(out).events.map(({ detail }) => detail);
+    expect([first.bodySize, atob(first.bytes).length, /hunter22/.test(atob(first.bytes))]).toEqual([
+      3_000_064,
+      65_536,
+      false,
+    ]);
+    expect(third.fields).toContainEqual([
+      1,
+      "label",
+      "string",
+      '"after"',
+      expect.arrayContaining([[100_088, 100_093, ""]]),
+    ]);
+  });
+
+  test("a large message without its VMO is malformed", async () => {
+    const { lines } = traced();
+    const [raw, served] = Channel.create();
+    using _raw = raw;
+    new Binding(Jobs, { run: () => ({ rows: [] }) }).bind(new ServerEnd(served));
+    const frame = Packet.from(Uint8Array.of(...rawMessage(Jobs.methods.run).with(0, 1), ...new Uint8Array(16)));
+    writeLargeFrame(frame, 70_000);
+    raw.writePacket(frame);
+    await turn();
+    expect(lines()[1]).toMatch(/^malformed .*Jobs.Run 32 bytes the last handle is not a read-only VMO/);
+  });
+
+  test("a failed call names its method and its error, whose stack is in the page", async () => {
+    const out = tempFolder()("trace.html");
+    const { trace, lines } = traced({ out, print: true });
+    using jobs = connectJobs(function brokenHandler() {
+      throw new RangeError("out of paper", { cause: new Error("tray 2") });
+    });
+    await expect(jobs.client.run(JOB)).rejects.toMatchObject({ cause: { message: "out of paper" } });
+    trace.stop();
+    expect(lines()[1]).toMatch(
+      new RegExp(`^failed ${down} HANDLER_FAILURE: .*out of paper \\(channel#N, txid 1, after N ms\\)$`),
+    );
+    expect(readPage(out).events[1].detail.stack).toMatch(
+      /^RangeError: out of paper\n.*brokenHandler.*\nCaused by: Error: tray 2/s,
+    );
+  });
+
+  test("a cancellation and its answer name the call", async () => {
+    const { lines } = traced();
+    using jobs = connectJobs(() => new Promise(() => {}));
+    const controller = new AbortController();
+    const call = jobs.client.run(JOB, { signal: controller.signal }).catch(({ reason }) => reason);
+    await turn();
+    controller.abort();
+    expect(await call).toBe("ABORTED");
+    await turn();
+    expect(lines().slice(1)).toEqual([
+      `cancel ${up} ABORTED (channel#N, txid 1)`,
+      `cancelled ${down} (channel#N, txid 1, after N ms)`,
+    ]);
+  });
+});
+
+describe("why a connection ended", () => {
+  test("is shown once when a handler throws", async () => {
+    const { lines } = traced();
+    using vault = connectVault({ say: () => Promise.reject(new Error("on purpose")) });
+    vault.binding.on("error", () => {});
+    await vault.client.say({ text: "" }).catch(() => {});
+    expect(lines().filter((line) => line.startsWith("close"))).toEqual([
+      expect.stringMatching(/^close main:server .* HANDLER_FAILURE: .*on purpose/),
+    ]);
+  });
+
+  test("is shown by the peer of an end that nobody had bound", async () => {
+    const { lines } = traced();
+    const { clientEnd, serverEnd } = createEndpoints(Vault);
+    const client = bindClient(Vault, clientEnd);
+    serverEnd.channel.closeWithCause({ message: "the thread crashed", error: new Error("boom") });
+    await client.$.closed;
+    expect(lines()).toEqual([
+      "close ? → main test.trace/Vault the server end was closed unbound: the thread crashed (channel#N)",
+    ]);
+  });
+});
+
+test("a queued message that is put back has one line, and hides no other", () => {
+  const { lines } = traced();
+  const { clientEnd, serverEnd } = createEndpoints(Vault);
+  const { channel } = serverEnd;
+  using client = bindClient(Vault, clientEnd);
+  for (const text of ["one", "two"]) client.tell({ text });
+  using _channel = channel;
+  tap.bound(channel, methodTable(Vault), "server");
+  channel.putBack(channel.readPacket());
+  for (const _ of [1, 2]) channel.readPacket().release();
+  expect(
+    lines()
+      .slice(2)
+      .map((line) => /"\w+"/.exec(line)[0]),
+  ).toEqual(['"one"', '"two"']);
+});
+
+test("each side of a link shows the messages that cross it once, decoded", async () => {
+  const { lines } = traced();
+  const { port1, port2 } = new MessageChannel();
+  using near = openLink(port1);
+  using far = openLink(port2);
+  const server = { run: ({ label }) => (label ? Promise.reject(new Error(label)) : { rows: [] }) };
+  const binding = actAs("worker", () => new Binding(Jobs, server).bind(new ServerEnd(far.channel)));
+  binding.on("error", () => {});
+  using client = bindClient(Jobs, new ClientEnd(near.channel));
+  await client.run({ ...JOB, data: new Uint8Array(70_000) });
+  await client.run({ ...JOB, label: "oops" }).catch(() => {});
+  binding.close();
+  await client.$.closed;
+  expect(
+    lines().map((line) => line.replace(/ test.trace\/Jobs(\S*) .*?(vmo|oops|gone|closed|rows|$).*/, "$1 $2")),
+  ).toEqual([
+    "request main → remote.Run vmo",
+    "request remote → worker.Run vmo",
+    "reply worker → remote.Run rows",
+    "reply remote → main.Run rows",
+    "request main → remote.Run oops",
+    "request remote → worker.Run oops",
+    "failed worker → remote.Run oops",
+    "failed remote → main.Run oops",
+    "close worker → remote closed",
+    "close remote → main gone",
+  ]);
+  expect(lines().filter((line) => line.includes("after N ms"))).toHaveLength(4);
 });
 
 describe("filters", () => {

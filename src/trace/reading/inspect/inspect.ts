@@ -1,16 +1,20 @@
 // The three forms that FIDL bytes take: a bare body, a persisted value and a transactional message.
 
-import { Status } from "../../../channel/index.js";
-import type { LayoutShape, MessageView, Shape } from "../../../wire/index.js";
+import type { MessageView, Shape } from "../../../wire/index.js";
 import {
   AT_REST_V2,
   checkHeader,
+  checkLargeFrame,
   checkPersistenceHeader,
   DecodeError,
   FieldError,
   HEADER_OFFSETS,
+  type HeaderFailure,
   hasByteOverflow,
   isFlexible,
+  LARGE_FRAME_OFFSETS,
+  LARGE_FRAME_SIZE,
+  largeBodySizeOf,
   MESSAGE_HEADER_SIZE,
   ordinalOf,
   PERSISTENCE_HEADER_SIZE,
@@ -41,33 +45,17 @@ export interface Inspection {
   /** Bytes that must not be shown. */
   readonly hidden: readonly Span[];
   readonly skippedUnknown: boolean;
+  /** Set for a large message: the size of the body, which travels in a VMO. */
+  readonly largeBodySize?: number;
 }
 
 /** What an ordinal stands for. */
 export interface MessageType {
   readonly name: string;
   readonly payload: Shape | undefined;
+  /** Whether the message may be a large one. */
+  readonly isExtended: boolean;
 }
-
-const STATUS: Shape = {
-  kind: "enum",
-  name: "zx/Status",
-  type: "int32",
-  flexible: true,
-  names: new Map(Object.entries(Status).map(([name, status]) => [status, name])),
-};
-
-const EPITAPH_PAYLOAD: LayoutShape = {
-  kind: "struct",
-  name: "fidl/Epitaph",
-  size: 4,
-  resource: false,
-  flexible: false,
-  sensitive: false,
-  members: [{ key: "status", position: 0, shape: STATUS, sensitive: false }],
-};
-
-export const EPITAPH: MessageType = { name: "epitaph", payload: EPITAPH_PAYLOAD };
 
 const NOT_READ = { body: undefined, value: undefined, failure: undefined, hidden: [], skippedUnknown: false };
 
@@ -88,7 +76,7 @@ export function hasUsualHeader(bytes: Uint8Array): boolean {
   return usual.every((byte, index) => byte === bytes[index]);
 }
 
-function viewOf({ buffer, byteOffset, length }: Uint8Array): MessageView {
+export function viewOf({ buffer, byteOffset, length }: Uint8Array): MessageView {
   return { view: new DataView(buffer, byteOffset, length), length };
 }
 
@@ -116,17 +104,20 @@ export function inspectPersisted(bytes: Uint8Array, shape: Shape, options: Inspe
   return { ...inspect(bytes, PERSISTENCE_HEADER_SIZE, shape, { ...options, handles: options.handles ?? [] }), header };
 }
 
-/** Without a type, only the header is looked at. */
+/**
+ * Without a type, only the header is looked at. A large message is its frame, followed by the bytes of its VMO if they
+ * are at hand.
+ */
 export function inspectMessage(bytes: Uint8Array, type: MessageType | undefined, options: InspectOptions): Inspection {
   const parsed = headerOf(bytes);
-  const invalid = checkHeader(viewOf(bytes));
-  const failure = invalid && { offset: invalid.offset, path: "", detail: invalid.detail };
+  const failure = toDecodeFailure(checkHeader(viewOf(bytes)));
   if (parsed === undefined) return { ...NOT_READ, header: undefined, failure };
+  const isLarge = type?.isExtended === true && hasByteOverflow(viewOf(bytes));
   const { txid, atRestFlags, dynamicFlags, magic, ordinal } = HEADER_OFFSETS;
   const header = headerField(bytes, [
     ["txid", txid, atRestFlags, String(parsed.txid)],
     ["atRestFlags", atRestFlags, dynamicFlags, formatName(bytes[atRestFlags])],
-    ["dynamicFlags", dynamicFlags, magic, parsed.flexible ? "flexible" : "strict"],
+    ["dynamicFlags", dynamicFlags, magic, `${parsed.flexible ? "flexible" : "strict"}${isLarge ? ", large" : ""}`],
     ["magic", magic, ordinal, String(bytes[magic])],
     [
       "ordinal",
@@ -137,7 +128,45 @@ export function inspectMessage(bytes: Uint8Array, type: MessageType | undefined,
   ]);
   if (failure !== undefined) return { ...NOT_READ, header, failure, hidden: hideAll(bytes, type?.payload, options) };
   if (type === undefined) return { ...NOT_READ, header };
+  if (isLarge) return inspectLarge(bytes, header, type.payload, options);
   return { ...inspect(bytes, MESSAGE_HEADER_SIZE, type.payload, options), header };
+}
+
+function inspectLarge(
+  bytes: Uint8Array,
+  header: Field,
+  payload: Shape | undefined,
+  options: InspectOptions,
+): Inspection {
+  const frame = viewOf(bytes.subarray(0, options.channelLength ?? LARGE_FRAME_SIZE));
+  const failure = toDecodeFailure(checkLargeFrame(frame));
+  if (failure !== undefined) return { ...NOT_READ, header, failure, hidden: hideAll(bytes, payload, options) };
+  const largeBodySize = largeBodySizeOf(frame);
+  const { flags, reserved, bodySize } = LARGE_FRAME_OFFSETS;
+  const info = headerField(bytes, [
+    ["largeFlags", flags, reserved, "0"],
+    ["reserved", reserved, bodySize, ""],
+    ["bodySize", bodySize, LARGE_FRAME_SIZE, String(largeBodySize)],
+  ]);
+  header.children.push(...info.children);
+  if (bytes.length === LARGE_FRAME_SIZE) return { ...NOT_READ, header, largeBodySize };
+  // A VMO is whole pages, so zeros may follow the body.
+  const end = LARGE_FRAME_SIZE + largeBodySize;
+  const stray = bytes.subarray(end).findIndex((byte) => byte !== 0);
+  const inspection = inspect(bytes.subarray(0, end), LARGE_FRAME_SIZE, payload, {
+    ...options,
+    handles: options.handles?.slice(0, -1),
+  });
+  const missing = `the body has ${bytes.length - LARGE_FRAME_SIZE} bytes, and its frame says ${largeBodySize}`;
+  const wrongSize =
+    bytes.length < end || stray >= 0
+      ? { offset: Math.min(bytes.length, end + Math.max(stray, 0)), path: "", detail: missing }
+      : undefined;
+  return { ...inspection, header, largeBodySize, failure: wrongSize ?? inspection.failure };
+}
+
+function toDecodeFailure(failure: HeaderFailure | undefined): DecodeFailure | undefined {
+  return failure && { offset: failure.offset, path: "", detail: failure.detail };
 }
 
 function formatName(flags = 0): string {

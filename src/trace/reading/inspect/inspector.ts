@@ -18,6 +18,8 @@ export interface InspectOptions {
   readonly redact?: boolean;
   /** If false, only the fields are wanted, and long byte vectors are not converted for the value. */
   readonly needsValue?: boolean;
+  /** How many of the bytes came through the channel, if that is known. The others are the body of a large message. */
+  readonly channelLength?: number;
 }
 
 /** A field's text shows this many characters of a string, or digits of bytes. */

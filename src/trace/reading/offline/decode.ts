@@ -1,12 +1,13 @@
-import { EPITAPH_ORDINAL, HEADER_OFFSETS, type NamedShape } from "../../../wire/index.js";
+import { HEADER_OFFSETS, hasByteOverflow, type NamedShape } from "../../../wire/index.js";
+import { controlTypeOf } from "../inspect/control-messages.js";
 import {
-  EPITAPH,
   hasUsualHeader,
   headerOf,
   type Inspection,
   inspectBody,
   inspectMessage,
   inspectPersisted,
+  viewOf,
 } from "../inspect/inspect.js";
 import type { InspectOptions } from "../inspect/inspector.js";
 import { CodingError } from "./coding-error.js";
@@ -57,25 +58,30 @@ export function decodeMessage(
   options: InspectOptions,
 ): Decoded {
   const header = headerOf(bytes);
-  if (header?.ordinal === EPITAPH_ORDINAL) {
-    const inspection = inspectMessage(bytes, EPITAPH, options);
-    const json = { kind: "epitaph", txid: header.txid, value: inspection.value };
-    return { subject: "an epitaph", inspection, json, notes: [] };
+  const control = controlTypeOf(header?.ordinal);
+  if (header !== undefined && control !== undefined) {
+    const inspection = inspectMessage(bytes, control, options);
+    const json = { kind: control.name, txid: header.txid, ...contentOf(inspection) };
+    const subject = control.name === "epitaph" ? "an epitaph" : `the control message "${control.name}"`;
+    return { subject, inspection, json, notes: notesOnBody(inspection) };
   }
-  const named = header && schema.methodWith(header.ordinal);
+  const isLarge = header !== undefined && hasByteOverflow(viewOf(bytes));
+  const named = header && schema.methodWith(header.ordinal, isLarge);
   if (header === undefined || named === undefined) return unknownMessage(bytes, options);
 
   const { txid } = header;
   const readings = (kind === undefined ? kindsOf(named) : [kind]).map((each) => {
-    const inspection = inspectMessage(bytes, { name: named.name, payload: payloadOf(schema, named, each) }, options);
-    const json = { method: named.name, kind: each, txid, value: inspection.value ?? null };
+    const inspection = inspectMessage(bytes, { ...named, payload: payloadOf(schema, named, each) }, options);
+    const json = { method: named.name, kind: each, txid, ...contentOf(inspection) };
     return { subject: `the ${each} of ${named.name}`, inspection, json };
   });
   // Nothing in a header tells a request from a reply, so it is the one that reads, or else that reads further.
   const best = readings.reduce((first, second) =>
     reach(second.inspection) > reach(first.inspection) ? second : first,
   );
-  const notes: string[] = [];
+  const notes = notesOnBody(best.inspection);
+  if (isLarge && !named.isExtended)
+    notes.push(`the header marks a large message, but ${named.name} is not of an @extended protocol`);
   if (readings.length > 1 && readings.every(({ inspection }) => inspection.failure === undefined)) {
     notes.push("these bytes are valid as the request and as the reply; for the reply, pass --reply");
   } else if (readings.length > 1 && best.inspection.failure !== undefined) {
@@ -85,6 +91,17 @@ export function decodeMessage(
     notes.push(`a peer would refuse this message, as its txid must ${txid === 0 ? "not " : ""}be 0`);
   }
   return { ...best, notes };
+}
+
+function contentOf({ value = null, largeBodySize }: Inspection): object {
+  return largeBodySize === undefined ? { value } : { bodySize: largeBodySize, value };
+}
+
+function notesOnBody({ largeBodySize, body, failure }: Inspection): string[] {
+  if (largeBodySize === undefined || body !== undefined || failure !== undefined) return [];
+  return [
+    `this is a large message, whose body of ${largeBodySize} bytes lies in a VMO; to decode the body, put the VMO's bytes after these 32`,
+  ];
 }
 
 function reach({ failure }: Inspection): number {

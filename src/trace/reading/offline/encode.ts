@@ -1,8 +1,21 @@
 import { MAX_MESSAGE_BYTES, MAX_MESSAGE_HANDLES } from "../../../channel/index.js";
 import { quote } from "../../../text/index.js";
 import type { NamedShape } from "../../../wire/index.js";
-import { closeHandleList, EPITAPH_ORDINAL, encode, encodeMessage, persist, splitOrdinal } from "../../../wire/index.js";
-import { EPITAPH } from "../inspect/inspect.js";
+import {
+  closeHandleList,
+  encode,
+  encodeAnySize,
+  encodeMessage,
+  LARGE_FRAME_SIZE,
+  LargeMessage,
+  MAX_LARGE_BODY_BYTES,
+  MESSAGE_HEADER_SIZE,
+  persist,
+  splitOrdinal,
+  writeLargeFrame,
+} from "../../../wire/index.js";
+import { CONTROL_TYPES } from "../inspect/control-messages.js";
+import { viewOf } from "../inspect/inspect.js";
 import { CodingError } from "./coding-error.js";
 import { isPersistable, kindsOf, type MessageKind, notPersistable, payloadOf } from "./decode.js";
 import { jsonCodec } from "./json-codec.js";
@@ -12,6 +25,8 @@ export interface EncodedBytes {
   readonly bytes: Uint8Array;
   /** How many handles would go with them. */
   readonly handles: number;
+  /** Whether the bytes are the frame of a large message, followed by the contents of its VMO. */
+  readonly isLarge?: boolean;
 }
 
 /** A message as `decode` prints it. It comes from JSON, so nothing in it can be taken on trust. */
@@ -20,6 +35,15 @@ export interface MessageJson {
   readonly kind?: unknown;
   readonly txid?: unknown;
   readonly value?: unknown;
+}
+
+interface MessageLayout {
+  readonly name: string;
+  readonly ordinal: bigint;
+  readonly flexible: boolean;
+  readonly usualTxid: number;
+  readonly payload: NamedShape | undefined;
+  readonly isExtended: boolean;
 }
 
 const MESSAGE_KEYS = ["method", "kind", "txid", "value"];
@@ -35,47 +59,66 @@ export function encodeValue(shape: NamedShape, json: unknown, form: "persisted" 
 }
 
 export function encodeMessageJson(schema: Schema, message: MessageJson): EncodedBytes {
-  const isEpitaph = message?.kind === "epitaph";
-  if (!isEpitaph && typeof message?.method !== "string") {
+  const control = CONTROL_TYPES.find(({ name }) => name === message?.kind);
+  if (control === undefined && typeof message?.method !== "string") {
     const advice =
       'pass --method or --type, or give a whole message: { "method": …, "kind": …, "txid": …, "value": … }';
     throw new CodingError(`the JSON does not say what it is; ${advice}`);
   }
-  const stray = Object.keys(message).find((key) => !MESSAGE_KEYS.includes(key));
+  const stray = Object.keys(message).find((key) => !MESSAGE_KEYS.includes(key) && key !== "bodySize");
   if (stray !== undefined) {
     throw new CodingError(`a message has ${MESSAGE_KEYS.join(", ")}, and no ${quote(stray, 60)}`);
   }
-  if (isEpitaph) return transactional(message, 0, EPITAPH_ORDINAL, false, EPITAPH.payload as NamedShape);
+  if (control !== undefined) {
+    const answersCall = control.isExtended && control.sender === "server";
+    return transactional(message, { ...control, usualTxid: answersCall ? 1 : 0, flexible: false });
+  }
   const named = schema.method(message.method as string);
   const { kind, ordinal, strict } = named.method;
   const payload = payloadOf(schema, named, (message.kind ?? kindsOf(named)[0]) as MessageKind);
-  if (payload === undefined && !isNothing(message.value)) {
-    throw new CodingError(`this message of ${named.name} has no payload, so its value must be null`);
-  }
-  return transactional(message, kind === "twoway" ? 1 : 0, BigInt(ordinal), !strict, payload);
+  return transactional(message, {
+    ...named,
+    ordinal: BigInt(ordinal),
+    flexible: !strict,
+    usualTxid: kind === "twoway" ? 1 : 0,
+    payload,
+  });
 }
 
 function isNothing(json: unknown): boolean {
   return json === undefined || json === null || (typeof json === "object" && Object.keys(json).length === 0);
 }
 
-function transactional(
-  message: MessageJson,
-  usualTxid: number,
-  ordinal: bigint,
-  flexible: boolean,
-  payload: NamedShape | undefined,
-): EncodedBytes {
-  const { txid = usualTxid, value } = message;
+function transactional(message: MessageJson, layout: MessageLayout): EncodedBytes {
+  const { name, ordinal, flexible, payload, isExtended } = layout;
+  const { txid = layout.usualTxid, value } = message;
+  if (payload === undefined && !isNothing(value)) {
+    throw new CodingError(`this message of ${name} has no payload, so its value must be null`);
+  }
   if (typeof txid !== "number" || txid >>> 0 !== txid) throw new CodingError("a txid is an integer from 0 to 2^32-1");
-  const [low, high] = splitOrdinal(ordinal);
-  const packet = encodeMessage(txid, low, high, flexible, payload && jsonCodec(payload), value);
-  const bytes = packet.bytes.slice(0, packet.length);
-  const handles = packet.dispositions?.length ?? 0;
+  const header = [txid, ...splitOrdinal(ordinal), flexible] as const;
+  const encoded =
+    payload && isExtended
+      ? encodeAnySize(...header, jsonCodec(payload), value, MAX_LARGE_BODY_BYTES)
+      : encodeMessage(...header, payload && jsonCodec(payload), value);
+  const isLarge = encoded instanceof LargeMessage;
+  const packet = isLarge ? encoded.packet : encoded;
+  const bytes = isLarge ? withFrame(encoded) : packet.bytes.slice(0, packet.length);
+  const handles = (packet.dispositions?.length ?? 0) + (isLarge ? 1 : 0);
   packet.discard();
-  if (bytes.length <= MAX_MESSAGE_BYTES && handles <= MAX_MESSAGE_HANDLES) return { bytes, handles };
+  const fits = isLarge || bytes.length <= MAX_MESSAGE_BYTES;
+  if (fits && handles <= MAX_MESSAGE_HANDLES) return { bytes, handles, isLarge };
   const limits = `${MAX_MESSAGE_BYTES} bytes and ${MAX_MESSAGE_HANDLES} handles`;
+  const cure = fits ? "" : ", and only an @extended protocol has larger messages";
   throw new CodingError(
-    `the message has ${bytes.length} bytes and ${handles} handles; a channel carries at most ${limits}`,
+    `the message has ${bytes.length} bytes and ${handles} handles; a channel carries at most ${limits}${cure}`,
   );
+}
+
+function withFrame(message: LargeMessage): Uint8Array {
+  const bytes = new Uint8Array(LARGE_FRAME_SIZE + message.size);
+  bytes.set(message.packet.bytes.subarray(0, MESSAGE_HEADER_SIZE));
+  writeLargeFrame(viewOf(bytes), message.size);
+  message.copyTo(bytes.subarray(LARGE_FRAME_SIZE));
+  return bytes;
 }

@@ -11,6 +11,7 @@ export interface NamedMethod {
   /** Such as "fuchsia.examples/Echo.EchoString". */
   readonly name: string;
   readonly method: Method;
+  readonly isExtended: boolean;
 }
 
 /** The types and methods of some libraries. */
@@ -33,7 +34,10 @@ export class Schema {
     }
     this.methods = libraries
       .flatMap((library) => library.protocol_declarations)
-      .flatMap(({ name, methods }) => methods.map((method) => ({ name: `${name}.${method.name}`, method })));
+      .flatMap((protocol) => {
+        const isExtended = hasAttribute(protocol, "extended");
+        return protocol.methods.map((method) => ({ name: `${protocol.name}.${method.name}`, method, isExtended }));
+      });
   }
 
   /** A type by its full name, or by its own if only one library has that. */
@@ -49,9 +53,11 @@ export class Schema {
     return byName.get(choose("method", name, [...byName.keys()])) as NamedMethod;
   }
 
-  /** A method that other protocols compose is named after the one that declares it. */
-  methodWith(ordinal: bigint): NamedMethod | undefined {
-    const found = this.methods.filter(({ method }) => BigInt(method.ordinal) === ordinal);
+  /** A method that other protocols compose is named after the one that declares it, if it can carry the message. */
+  methodWith(ordinal: bigint, isLarge: boolean): NamedMethod | undefined {
+    const all = this.methods.filter(({ method }) => BigInt(method.ordinal) === ordinal);
+    const extended = all.filter(({ isExtended }) => isExtended);
+    const found = isLarge && extended.length > 0 ? extended : all;
     return found.find(({ method }) => !method.is_composed) ?? found[0];
   }
 
@@ -115,7 +121,7 @@ export class Schema {
 
   private layout(kind: LayoutShape["kind"], declaration: Table): LayoutShape {
     const { name, resource, strict, members, type_shape_v2 } = declaration;
-    const sensitive = isSensitive(declaration);
+    const sensitive = hasAttribute(declaration, "sensitive");
     const flexible = kind === "union" && !strict;
     const layout: LayoutShape = {
       kind,
@@ -130,7 +136,12 @@ export class Schema {
     this.shapes.set(name, layout);
     for (const member of withKeys(members)) {
       const { key, ordinal: position, type } = member;
-      layout.members.push({ key, position, shape: this.shapeOf(type), sensitive: !sensitive && isSensitive(member) });
+      layout.members.push({
+        key,
+        position,
+        shape: this.shapeOf(type),
+        sensitive: !sensitive && hasAttribute(member, "sensitive"),
+      });
     }
     return layout;
   }
@@ -144,8 +155,8 @@ function isByte(shape: Shape): boolean {
   return shape.kind === "primitive" && shape.type === "uint8";
 }
 
-function isSensitive({ maybe_attributes = [] }: Element): boolean {
-  return maybe_attributes.some(({ name }) => name === "sensitive");
+function hasAttribute({ maybe_attributes = [] }: Element, wanted: string): boolean {
+  return maybe_attributes.some(({ name }) => name === wanted);
 }
 
 function integer(type: IntegerType, digits: string): Integer {

@@ -9,6 +9,9 @@ const COLORS: Record<EventKind, number> = {
   reply: 32,
   event: 35,
   epitaph: 33,
+  cancel: 33,
+  cancelled: 33,
+  failed: RED,
   raw: DIM,
   malformed: RED,
   refused: RED,
@@ -44,10 +47,14 @@ function parties({ kind, from = "?", to = "?", role }: TraceEvent): string {
 function trailer({ channel, txid, latency, message, text }: TraceEvent): string {
   if (channel === undefined) return "";
   // The value does not show a handle that lies in an unknown member, or past the end of the line.
-  const handles = (message?.handles ?? []).map(handleLabel).filter((label) => !text.includes(label));
+  const labels = (message?.handles ?? []).map(handleLabel);
+  const bodySize = message?.inspection?.largeBodySize;
+  const body = bodySize === undefined ? "" : `${bodySize} bytes in ${labels.pop() ?? "a VMO"}`;
+  const handles = labels.filter((label) => !text.includes(label));
   const facts = [
     `channel#${channel}`,
     txid ? `txid ${txid >= 2 ** 31 ? `0x${txid.toString(16)}` : txid}` : "",
+    body,
     handles.length > 0 ? `with ${handles.join(" ")}` : "",
     latency === undefined ? "" : `after ${latency.toFixed(3)} ms`,
   ];

@@ -8,7 +8,15 @@ export interface Owner {
   readonly protocol: string;
   readonly role: "client" | "server";
   /** Set once it has closed the end, and said so in the trace. */
-  readonly hasClosed: boolean;
+  readonly closed?: "voluntarily" | "failed";
+}
+
+/** A call that awaits its reply. */
+export interface Call {
+  /** When its request was written, in milliseconds. */
+  readonly time: number;
+  /** The low half of its method's ordinal as an int32, if that was recorded. */
+  readonly ordinalLow: number | undefined;
 }
 
 // The counters at the start of the memory.
@@ -24,6 +32,10 @@ const OWNER = 0;
 const QUEUED = 1;
 const REPORTED = 2;
 const WRITER = 3;
+const PUT_BACK = 4;
+
+/** The map of calls holds a time under the txid, and an ordinal under the txid plus this. */
+const ORDINAL_KEY = 2 ** 32;
 
 const TEXT_BYTES = 8 << 20;
 
@@ -73,7 +85,7 @@ export class Registry {
 
   /** Drops all that is known of an end, once both ends have closed. */
   forget(koid: number): void {
-    for (const entry of [OWNER, QUEUED, REPORTED, WRITER]) this.ends.delete(koid, entry);
+    for (const entry of [OWNER, QUEUED, REPORTED, WRITER, PUT_BACK]) this.ends.delete(koid, entry);
   }
 
   /** Whether messages wait at this end that their reader is still to report. */
@@ -91,16 +103,34 @@ export class Registry {
     this.ends.set(koid, REPORTED, this.ends.get(koid, REPORTED) + 1);
   }
 
-  /** Times are in milliseconds. */
-  callMade(clientKoid: number, txid: number, time: number): void {
-    this.calls.set(clientKoid, txid, Math.round(time * 1000) + 1);
+  /** The reader has put a message back, and will read it a second time. */
+  addPutBack(koid: number): void {
+    this.ends.set(koid, PUT_BACK, this.ends.get(koid, PUT_BACK) + 1);
   }
 
-  /** When the call was made, if that is known. The entry is removed. */
-  takeCall(clientKoid: number, txid: number): number | undefined {
-    const stored = this.calls.get(clientKoid, txid);
+  /** Whether the message that has just been read is one that was put back. */
+  takePutBack(koid: number): boolean {
+    const count = this.ends.get(koid, PUT_BACK);
+    if (count > 0) this.ends.set(koid, PUT_BACK, count - 1);
+    return count > 0;
+  }
+
+  addCall(clientKoid: number, txid: number, { time, ordinalLow }: Call): void {
+    this.calls.set(clientKoid, txid, Math.round(time * 1000) + 1);
+    if (ordinalLow !== undefined) this.calls.set(clientKoid, ORDINAL_KEY + txid, (ordinalLow >>> 0) + 1);
+  }
+
+  callOf(clientKoid: number, txid: number): Call | undefined {
+    const time = this.calls.get(clientKoid, txid);
+    const ordinal = this.calls.get(clientKoid, ORDINAL_KEY + txid);
+    return time === 0
+      ? undefined
+      : { time: (time - 1) / 1000, ordinalLow: ordinal === 0 ? undefined : (ordinal - 1) | 0 };
+  }
+
+  deleteCall(clientKoid: number, txid: number): void {
     this.calls.delete(clientKoid, txid);
-    return stored === 0 ? undefined : (stored - 1) / 1000;
+    this.calls.delete(clientKoid, ORDINAL_KEY + txid);
   }
 
   /** Takes room for one event in the spool. "last" is the answer to the first that does not fit. */

@@ -1,10 +1,13 @@
 import type { MethodTable, Tap, Teardown, ThreadTrace } from "../../../binding/index.js";
-import { type Channel, type Packet, Signals, type WriteTap } from "../../../channel/index.js";
+import { type Channel, type KernelObject, type Packet, Signals, type WriteTap } from "../../../channel/index.js";
 import { ownModuleUrl } from "../../../files/index.js";
 import { printable } from "../../../text/index.js";
 import { writeNow } from "../../../thread/index.js";
+import { MESSAGE_HEADER_SIZE, ordinalLowOf, txidOf } from "../../../wire/index.js";
+import { toHex } from "../../reading/inspect/field.js";
 import type { TraceEvent } from "../event.js";
-import { describeMessage, hasEpitaphOrdinal, type Interpretation } from "./describe-message.js";
+import { describeOwnClose, describePeerClose } from "./describe-close.js";
+import { describeMessage, hasEpitaphOrdinal } from "./describe-message.js";
 import { Output, type OutputSettings, STDERR } from "./output.js";
 import { type Owner, Registry } from "./registry.js";
 import type { Runtime } from "./runtime.js";
@@ -33,6 +36,9 @@ type Delivery = Pick<TraceEvent, "time" | "from" | "to" | "role" | "protocol" | 
 // Captured at load, so that a test which fakes timers does not stop the clock.
 export const hrtime: () => bigint = process.hrtime.bigint;
 
+/** The name of whoever is on the other side of a link. */
+const REMOTE = "remote";
+
 const JOIN_MODULE = ownModuleUrl("./join", import.meta.url);
 
 /** Turns what happens on one thread's channels into events. */
@@ -43,6 +49,8 @@ export class Tracer implements Tap {
   private readonly registry: Registry;
   private readonly output: Output;
   private readonly ends = new WeakMap<Channel, End>();
+  /** The message that each end could not write for lack of memory. Its event is out, so its next try has none. */
+  private readonly retries = new WeakMap<Channel, string>();
   private readonly runtime: Runtime;
   private hasFailed = false;
   readonly stop: () => void;
@@ -57,53 +65,27 @@ export class Tracer implements Tap {
 
   readonly write: WriteTap = (channel, object, packet) => {
     // The event comes before the write. Afterwards the packet is the reader's, and the reply might come first in the trace.
-    const delivery = this.guard(() => this.onWrite(channel, object, packet, object.state.signals()));
+    const delivery = this.guard(() => this.onWrite(channel, object, packet));
     try {
       return object.state.write(packet);
     } catch (error) {
-      this.guard(() => delivery && this.onRefused(delivery, object, packet, error));
+      this.guard(() => delivery && this.onRefused(channel, delivery, object, packet, error));
       throw error;
     }
   };
 
   bound(channel: Channel, table: MethodTable, role: Owner["role"]): void {
-    const owner = { name: this.currentName(), protocol: table.protocol.name, role, hasClosed: false };
+    const owner = { name: this.currentName(), protocol: table.protocol.name, role };
     const end = { koid: Number(channel.koid), relatedKoid: Number(channel.relatedKoid), owner, table };
+    if (!this.ends.has(channel)) this.watchReads(channel);
     this.ends.set(channel, end);
     this.registry.setOwner(end.koid, owner);
-
-    // The handle is this connection's alone. Wrapping it spares untraced reads a test.
-    const { readPacket, callPacket } = channel;
-    const seen = (packet: Packet | null): Packet | null => {
-      if (packet !== null) this.guard(() => this.onRead(end, packet));
-      return packet;
-    };
-    channel.readPacket = () => seen(readPacket.call(channel));
-    channel.callPacket = (...call) => seen(callPacket.apply(channel, call));
+    if (channel.hasRemotePeer) this.registry.setWriter(end.relatedKoid, REMOTE);
   }
 
-  ended(channel: Channel, { reason, message }: Teardown): void {
+  ended(channel: Channel, teardown: Teardown): void {
     const end = this.ends.get(channel);
-    if (end === undefined) return;
-    this.guard(() => {
-      const { registry } = this;
-      const { koid, relatedKoid, owner } = end;
-      if (!channel.isValid) return registry.setOwner(koid, undefined);
-      const peer = registry.ownerOf(relatedKoid);
-      const close = { time: this.now(), kind: "close", protocol: owner.protocol, channel: idOf(end) } as const;
-      if (reason !== "PEER_CLOSED" && reason !== "EPITAPH") {
-        const failed = reason !== "VOLUNTARY_SHUTDOWN";
-        const text = failed ? `${reason}: ${message}` : message;
-        this.output.emit({ ...close, from: owner.name, to: this.nameOf(relatedKoid), role: owner.role, text, failed });
-      } else if (reason === "PEER_CLOSED" && !peer?.hasClosed) {
-        const role = opposite(owner.role);
-        const text = peer === undefined ? `the ${role} end was closed unbound` : `the ${role} is gone`;
-        this.output.emit({ ...close, from: this.nameOf(relatedKoid), to: owner.name, role, text, failed: false });
-      }
-      if (!(channel.signals & Signals.PEER_CLOSED)) return registry.setOwner(koid, { ...owner, hasClosed: true });
-      registry.forget(koid);
-      registry.forget(relatedKoid);
-    });
+    if (end !== undefined) this.guard(() => this.onEnded(channel, end, teardown));
   }
 
   routeFailed(component: string, capability: string, reason: string): void {
@@ -116,72 +98,135 @@ export class Tracer implements Tap {
     return { module: JOIN_MODULE.href, data: { ...this.settings, thread: name } satisfies ThreadSettings };
   }
 
-  private onWrite(channel: Channel, koids: Koids, packet: Packet, signals: number): Delivery {
+  /** The handle is one connection's alone, so wrapping its methods spares untraced reads a test. */
+  private watchReads(channel: Channel): void {
+    const { readPacket, callPacket, putBack } = channel;
+    const withEnd = (action: (end: End) => void): void => this.guard(() => action(this.ends.get(channel) as End));
+    channel.readPacket = () => {
+      const packet = readPacket.call(channel);
+      if (packet !== null) withEnd((end) => this.registry.takePutBack(end.koid) || this.onRead(end, packet));
+      return packet;
+    };
+    channel.callPacket = (...call) => {
+      const packet = callPacket.apply(channel, call);
+      if (packet !== null) withEnd((end) => this.onRead(end, packet));
+      return packet;
+    };
+    channel.putBack = (packet) => {
+      withEnd((end) => this.registry.addPutBack(end.koid));
+      putBack.call(channel, packet);
+    };
+  }
+
+  private onWrite(channel: Channel, object: KernelObject, packet: Packet): Delivery {
+    const { registry } = this;
+    const { koid, relatedKoid } = object;
     const end = this.ends.get(channel);
-    const peer = this.registry.ownerOf(koids.relatedKoid);
+    const isFromLink = object.remote !== undefined;
+    const peer = registry.ownerOf(relatedKoid);
+    if (channel.hasRemotePeer) registry.setWriter(relatedKoid, REMOTE);
+    const isToLink = peer === undefined && registry.writerOf(relatedKoid) === REMOTE;
     const role = end?.owner.role ?? (peer && opposite(peer.role));
-    const isLost = (signals & Signals.PEER_CLOSED) !== 0;
+    const isLost = (object.state.signals() & Signals.PEER_CLOSED) !== 0;
     const isKnown = peer !== undefined && (end !== undefined || (role === "server" && hasEpitaphOrdinal(packet)));
-    // Behind a queued message the next is queued too, or their lines would come in the wrong order.
-    const isQueued = !isLost && (!isKnown || this.registry.hasQueued(koids.relatedKoid));
-    if (isQueued) this.registry.addQueued(koids.relatedKoid, 1);
+    // Behind a queued message the next is queued too, or their lines would come in the wrong order. No binding in this
+    // trace will read what goes to a link.
+    const isQueued = !isLost && !isToLink && (!isKnown || registry.hasQueued(relatedKoid));
+    if (isQueued) registry.addQueued(relatedKoid, 1);
+    const from = end?.owner.name ?? (isFromLink ? REMOTE : this.currentName());
     // The owner is stored on each write, because a full registry evicts entries.
-    if (end !== undefined) this.registry.setOwner(koids.koid, end.owner);
-    else this.registry.setWriter(koids.koid, this.currentName());
+    if (end !== undefined) registry.setOwner(koid, end.owner);
+    else registry.setWriter(koid, from);
     const delivery: Delivery = {
       time: this.now(),
-      from: end?.owner.name ?? this.currentName(),
-      to: peer?.name,
+      from,
+      to: isToLink ? REMOTE : peer?.name,
       role,
       protocol: (end?.owner ?? peer)?.protocol,
       stage: isQueued ? "queued" : undefined,
       error: isLost ? "not delivered: the peer has closed" : undefined,
     };
-    const txid = txidOf(packet);
-    if (txid !== 0 && role !== "server") this.registry.callMade(koids.koid, txid, delivery.time);
-    const calledAt =
-      txid !== 0 && role === "server" && !isQueued ? this.registry.takeCall(koids.relatedKoid, txid) : undefined;
-    this.emitMessage(delivery, koids, packet, end && { table: end.table, sender: end.owner.role }, calledAt);
+    const txid = txidIn(packet);
+    if (txid !== 0 && role !== "server") {
+      const mayBeExtended = end === undefined || end.table.extension !== undefined;
+      registry.addCall(koid, txid, {
+        time: delivery.time,
+        ordinalLow: mayBeExtended ? ordinalLowOf(packet) : undefined,
+      });
+    }
+    const isRetry = this.retries.has(channel) && this.retries.get(channel) === identityOf(packet);
+    if (isRetry) this.retries.delete(channel);
+    // A link does not know the types of what it writes, so its messages are shown when they are read.
+    else if (!isFromLink || (isKnown && !isQueued)) this.emitMessage(delivery, object, packet, end?.table);
     return delivery;
   }
 
-  private onRefused(delivery: Delivery, koids: Koids, packet: Packet, thrown: unknown): void {
+  private onRefused(channel: Channel, delivery: Delivery, koids: Koids, packet: Packet, thrown: unknown): void {
     if (delivery.stage === "queued") this.registry.addQueued(koids.relatedKoid, -1);
+    if (packet.ignoresLimit && thrown instanceof this.runtime.NoRoomError) {
+      this.retries.set(channel, identityOf(packet));
+      return;
+    }
     const error = `not delivered: ${thrown instanceof Error ? thrown.message : thrown}`;
-    const event = { time: this.now(), channel: idOf(koids), txid: txidOf(packet), text: "the message above" };
+    const event = { time: this.now(), channel: idOf(koids), txid: txidIn(packet), text: "the message above" };
     this.output.emit({ ...delivery, ...event, kind: "refused", stage: undefined, error, failed: true });
   }
 
   private onRead(end: End, packet: Packet): void {
     const { koid, relatedKoid, owner, table } = end;
     if (!this.registry.hasQueued(koid)) return;
-    const role = opposite(owner.role);
-    const calledAt = role === "server" ? this.registry.takeCall(koid, txidOf(packet)) : undefined;
     this.registry.setOwner(koid, owner);
-    const from = this.nameOf(relatedKoid);
-    const delivery: Delivery = {
-      time: this.now(),
-      from,
-      to: owner.name,
-      role,
-      protocol: owner.protocol,
-      stage: "read",
-    };
-    this.emitMessage(delivery, end, packet, { table, sender: role }, calledAt);
+    const parties = { from: this.nameOf(relatedKoid), to: owner.name, role: opposite(owner.role) };
+    const delivery: Delivery = { ...parties, time: this.now(), protocol: owner.protocol, stage: "read" };
+    this.emitMessage(delivery, { koid: relatedKoid, relatedKoid: koid }, packet, table);
     this.registry.addReported(koid);
   }
 
-  private emitMessage(
-    delivery: Delivery,
-    koids: Koids,
-    packet: Packet,
-    interpretation: Interpretation | undefined,
-    calledAt?: number,
-  ): void {
-    if (!this.output.wants(delivery)) return;
-    const description = describeMessage(packet, interpretation);
-    const latency = calledAt === undefined ? undefined : Math.max(0, delivery.time - calledAt);
-    this.output.emit({ ...delivery, ...description, latency, channel: idOf(koids) });
+  private onEnded(channel: Channel, end: End, teardown: Teardown): void {
+    const { registry } = this;
+    const { koid, relatedKoid, owner } = end;
+    if (!channel.isValid) {
+      registry.setOwner(koid, undefined);
+      return;
+    }
+    const peerName = this.nameOf(relatedKoid);
+    const close = { time: this.now(), kind: "close", protocol: owner.protocol, channel: idOf(end) } as const;
+    let closed: Owner["closed"] = "voluntarily";
+    if (teardown.reason === "PEER_CLOSED" || teardown.reason === "EPITAPH") {
+      const role = opposite(owner.role);
+      const peer = {
+        role,
+        owner: registry.ownerOf(relatedKoid),
+        isRemote: peerName === REMOTE,
+        cause: channel.peerCloseCause,
+      };
+      const description = describePeerClose(teardown, peer);
+      if (description !== undefined)
+        this.output.emit({ ...close, ...description, from: peerName, to: owner.name, role });
+    } else {
+      const description = describeOwnClose(teardown);
+      if (description.failed) closed = "failed";
+      this.output.emit({ ...close, ...description, from: owner.name, to: peerName, role: owner.role });
+    }
+    if (channel.signals & Signals.PEER_CLOSED) for (const each of [koid, relatedKoid]) registry.forget(each);
+    else registry.setOwner(koid, { ...owner, closed });
+  }
+
+  /** `writer` is the end that wrote the packet, and `table` describes the protocol if that is known. */
+  private emitMessage(delivery: Delivery, writer: Koids, packet: Packet, table: MethodTable | undefined): void {
+    const { registry } = this;
+    const { role: sender, stage, time } = delivery;
+    const clientKoid = sender === "server" ? writer.relatedKoid : writer.koid;
+    const txid = txidIn(packet);
+    const answered =
+      txid !== 0 && sender === "server" && stage !== "queued" ? registry.callOf(clientKoid, txid) : undefined;
+    if (this.output.wants(delivery)) {
+      const ordinalOfCall = (id: number): number | undefined => registry.callOf(clientKoid, id)?.ordinalLow;
+      const description = describeMessage(packet, table && sender && { table, sender, ordinalOfCall });
+      const latency = answered && Math.max(0, time - answered.time);
+      this.output.emit({ ...delivery, ...description, latency, channel: idOf(writer) });
+    }
+    if (answered !== undefined) registry.deleteCall(clientKoid, txid);
   }
 
   private nameOf(koid: number): string | undefined {
@@ -217,6 +262,11 @@ function idOf({ koid, relatedKoid }: Koids): number {
   return Math.max(koid, relatedKoid);
 }
 
-function txidOf({ length, view }: Packet): number {
-  return length < 4 ? 0 : view.getUint32(0, true);
+/** The txid as a uint32, or 0 if the packet is too short to be a FIDL message. */
+function txidIn(packet: Packet): number {
+  return packet.length < MESSAGE_HEADER_SIZE ? 0 : txidOf(packet) >>> 0;
+}
+
+function identityOf({ bytes, length }: Packet): string {
+  return `${length} ${toHex(bytes.subarray(0, Math.min(length, MESSAGE_HEADER_SIZE)))}`;
 }

@@ -1,8 +1,8 @@
 // Events wait for the page in a file, a line of JSON each. Every thread appends to it as they happen.
 
 import { readSync, writeSync } from "node:fs";
-import { rightsName } from "../../../channel/index.js";
-import { printable } from "../../../text/index.js";
+import { MAX_MESSAGE_BYTES, rightsName } from "../../../channel/index.js";
+import { printable, printableLines } from "../../../text/index.js";
 import { type Field, shorten } from "../../reading/inspect/field.js";
 import { handleLabel } from "../../reading/inspect/placeholder-handle.js";
 import type { TracedMessage, TraceEvent } from "../event.js";
@@ -11,10 +11,11 @@ export const MAX_EVENTS = 250_000;
 export const MAX_SPOOL_BYTES = 256 << 20;
 
 const LONGEST_SUMMARY = 160;
+const LONGEST_STACK = 10_000;
 const FULL = "full";
 
 /** An event as its row needs it. Its text is safe to show. */
-export type Summary = Omit<TraceEvent, "message" | "error"> & {
+export type Summary = Omit<TraceEvent, "message" | "error" | "stack"> & {
   /** The same for a message when it is queued and when it is read. */
   readonly identity?: string;
 };
@@ -22,7 +23,7 @@ export type Summary = Omit<TraceEvent, "message" | "error"> & {
 /** Asks for room that all threads share. */
 export type Reserve = (bytes: number, maxEvents: number, maxBytes: number) => "granted" | "last" | "refused";
 
-export function spoolEvent(fd: number, { message, error, ...event }: TraceEvent, reserve: Reserve): void {
+export function spoolEvent(fd: number, { message, error, stack, ...event }: TraceEvent, reserve: Reserve): void {
   const safe = (text: string | undefined): string | undefined => text && printable(text);
   const summary: Summary = {
     ...event,
@@ -32,9 +33,15 @@ export function spoolEvent(fd: number, { message, error, ...event }: TraceEvent,
     method: safe(event.method),
     text: shorten(printable(error ?? event.text), LONGEST_SUMMARY),
     ...(message &&
-      event.stage && { identity: `${event.channel} ${message.bytes.length} ${base64(message.bytes.subarray(0, 16))}` }),
+      event.stage && {
+        identity: `${event.channel} ${message.channelLength} ${base64(message.bytes.subarray(0, 16))}`,
+      }),
   };
-  const detail = { text: safe(message ? error : (error ?? event.text)), ...(message && messageDetail(message)) };
+  const detail = {
+    text: safe(message ? error : (error ?? event.text)),
+    stack: stack && printableLines(shorten(stack, LONGEST_STACK)),
+    ...(message && messageDetail(message)),
+  };
   // JSON has no bare tab or newline in it. One write, so that the lines of two threads cannot mix.
   const line = Buffer.from(`${JSON.stringify(summary)}\t${JSON.stringify(detail)}\n`);
   const answer = reserve(line.length, MAX_EVENTS, MAX_SPOOL_BYTES);
@@ -42,13 +49,16 @@ export function spoolEvent(fd: number, { message, error, ...event }: TraceEvent,
 }
 
 function messageDetail({ bytes, handles, inspection }: TracedMessage): object {
-  const { header, body, failure, hidden = [] } = inspection ?? {};
-  const shown = hidden.length === 0 ? bytes : bytes.slice();
+  const { header, body, failure, largeBodySize } = inspection ?? {};
+  // Of a large message, the page keeps as many bytes as a small one can have.
+  const shown = bytes.slice(0, MAX_MESSAGE_BYTES);
+  const hidden = (inspection?.hidden ?? []).filter(({ start }) => start < shown.length);
   for (const { start, end } of hidden) shown.fill(0, start, end);
   const fields: unknown[] = [];
   for (const field of [body, header]) if (field !== undefined) flatten(field, 0, fields);
   return {
     bytes: base64(shown),
+    bodySize: largeBodySize,
     hidden: hidden.flatMap(({ start, end }) => [start, end]),
     // Pages of version 1 have the first bad byte under this key.
     flaw: failure?.offset,
