@@ -7,6 +7,7 @@ import {
   bindClient,
   bindSyncClient,
   Channel,
+  ClientEnd,
   createEndpoints,
   Rights,
   ServerEnd,

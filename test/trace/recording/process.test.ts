@@ -1,31 +1,12 @@
 // Tracing as users meet it: the built package, in a process of its own, under plain Node.
 
-import { spawn } from "node:child_process";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { PROJECT_ROOT } from "../../../scripts/project.js";
-import { listing, tempFolder } from "../../files/temp-folder.js";
-import { CLI, compiled } from "../../support/programs.js";
+import { tempFolder } from "../../files/temp-folder.js";
 import { readPage } from "../support.js";
-
-const project = fileURLToPath(compiled("test/trace/scripts"));
-
-function node(args: string[], env: Record<string, string> = {}) {
-  const child = spawn(process.execPath, args, { cwd: project, env: { ...process.env, NO_COLOR: "1", ...env } });
-  onTestFinished(() => void child.kill("SIGKILL"));
-  const output = { stdout: "", stderr: "" };
-  for (const name of ["stdout", "stderr"] as const) {
-    child[name].setEncoding("utf8").on("data", (text) => {
-      output[name] += text;
-    });
-  }
-  const closed = new Promise((resolve) => child.on("close", (code, signal) => resolve({ code, signal, ...output })));
-  return { child, output, closed };
-}
-
-const SAY = /request +main:client → main:server +test.trace\/Vault.Say +\{ text: "hello" \}/;
+import { checkPageAfter, cli, node, REALM_LINES, RUN, SAY, told, tracedTo } from "./processes.js";
 
 describe("ZIRCONIA_TRACE", () => {
   test.each([
@@ -59,33 +40,13 @@ test("a bundle of the main entry has nothing of the tracer", async () => {
 });
 
 describe("the page is written whole, and nothing else is left", () => {
-  function tracedTo(ending: string) {
-    const path = tempFolder();
-    const env = { ZIRCONIA_TRACE: "1", ZIRCONIA_TRACE_OUT: path("trace.html"), TMPDIR: path() };
-    const check = () => {
-      expect(listing(path())).toEqual(["trace.html"]);
-      expect(readPage(path("trace.html")).events.map(({ kind }) => kind)).toEqual(["request", "reply"]);
-    };
-    return { ...node(["one-thread.js", ending], env), check };
-  }
-
-  test.each([
-    ["exit", 3],
-    ["throw", 1],
-  ])("after a %s", async (ending, code) => {
-    const { closed, check } = tracedTo(ending);
-    expect(await closed).toMatchObject({ code });
+  test("after process.exit", async () => {
+    const { closed, check } = tracedTo("exit");
+    expect(await closed).toMatchObject({ code: 3 });
     check();
   });
 
-  test.each(["SIGINT", "SIGKILL"] as const)("after a %s, which still ends a process that blocks", async (signal) => {
-    const { child, output, closed, check } = tracedTo("block");
-    await vi.waitFor(() => expect(output.stdout).toBe("hello\n"), { timeout: 30_000 });
-    await vi.waitFor(() => expect(output.stderr).toMatch(SAY), { timeout: 30_000 });
-    child.kill(signal);
-    expect(await closed).toMatchObject({ signal });
-    check();
-  });
+  test("after a SIGKILL", () => checkPageAfter("SIGKILL"));
 });
 
 test("threads are traced, also grandchildren and one that is killed", async () => {
@@ -107,51 +68,7 @@ test("threads are traced, also grandchildren and one that is killed", async () =
   ]);
 });
 
-describe("zirconia run and launch", () => {
-  const cli = (args: string[], env?) => node([CLI, ...args], env);
-  const RUN = ["run", "realm/meta/root.cml", "--start", "app"];
-  const told = (stderr: string) =>
-    [...stderr.matchAll(/^ *[\d.]+ {2}(?!queued|close)(\w+) +(.+?) {2}(\S+)/gm)].map((match) =>
-      match.slice(1).join(" "),
-    );
-  const SAID = ["request app → vault test.trace/Vault.Say", "reply vault → app test.trace/Vault.Say"];
-
-  test.each([[[]], [["--inline"]]])("%j names components, and tells of failed routes", async (flags) => {
-    const { code, stderr } = await cli([...RUN, ...flags, "--trace", "--trace-protocol", "!fuchsia.io"]).closed;
-    expect(code, stderr).toBe(0);
-    expect(told(stderr)).toEqual([
-      ...SAID,
-      "route app test.trace.Missing",
-      "epitaph component_manager → app test.trace/Vault",
-    ]);
-  });
-
-  test("the variable and a filter by component work too", async () => {
-    const { stderr } = await cli(RUN, { ZIRCONIA_TRACE: "1", ZIRCONIA_TRACE_COMPONENT: "vault" }).closed;
-    expect(told(stderr)).toEqual(expect.arrayContaining(SAID));
-    expect(told(stderr).filter((line) => !/vault →|→ vault/.test(line))).toEqual([]);
-  });
-
-  test("launch takes the flags, and a filter alone implies --trace", async () => {
-    const launch = ["launch", "realm/meta/app.cml", "realm/meta/vault.cml", "test.trace.Vault"];
-    expect(told((await cli([...launch, "--trace-protocol", "Vault"]).closed).stderr).slice(0, 2)).toEqual(SAID);
-  });
-
-  test.each([
-    ["crash", 1],
-    ["hang", 130],
-  ])("the page is written after a %s", async (ending, code) => {
-    const out = tempFolder()("trace.html");
-    const flags = ["--trace", "--trace-out", out, "--stop-timeout", "50"];
-    const { child, output, closed } = cli([...RUN, ...flags], { ENDING: ending });
-    await vi.waitFor(() => expect(output.stderr).toContain("NOT_FOUND"), { timeout: 30_000 });
-    if (ending === "hang") child.kill("SIGINT");
-    expect(await closed).toMatchObject({ code });
-    expect(readPage(out).events).toContainEqual(expect.objectContaining({ kind: "reply", from: "vault", to: "app" }));
-  });
-
-  test("--trace-out will not take a manifest for its page", async () => {
-    const { code, stderr } = await cli([...RUN, "--trace-out", "realm/meta/app.cml"]).closed;
-    expect([code, stderr]).toEqual([2, expect.stringContaining("ends in .html")]);
-  });
+test("zirconia run names components, and tells of failed routes", async () => {
+  const { code, stderr } = await cli([...RUN, "--inline", "--trace", "--trace-protocol", "!fuchsia.io"]).closed;
+  expect([code, told(stderr)], stderr).toEqual([0, REALM_LINES]);
 });

@@ -4,7 +4,7 @@ import { quote } from "../../../text/index.js";
 import type { LayoutShape, MemberShape, Shape } from "../../../wire/index.js";
 import { Decoder, type Integer, plural, type UnknownVariant } from "../../../wire/index.js";
 import { assembler } from "./assemble.js";
-import { type Field, leafField, type Span, shorten, toHex } from "./field.js";
+import { type Field, leafField, type Span, toHex } from "./field.js";
 import { floatToJson } from "./floats.js";
 import { type HandleInfo, handleLabel, PlaceholderHandle } from "./placeholder-handle.js";
 import { paddingOf, sizeOf, typeName } from "./shape.js";
@@ -16,14 +16,16 @@ export interface InspectOptions {
   readonly maxFields: number;
   /** Whether to leave out what is `@sensitive`. */
   readonly redact?: boolean;
-  /** If false, only the fields are wanted, and long byte vectors are not converted for the value. */
+  /** If false, only the fields are wanted, and the value has "" for bytes. */
   readonly needsValue?: boolean;
   /** How many of the bytes came through the channel, if that is known. The others are the body of a large message. */
   readonly channelLength?: number;
 }
 
-/** A field's text shows this many characters of a string, or digits of bytes. */
-const LONGEST_TEXT = 1 << 16;
+/** The characters of strings, and digits of bytes, that all fields may show. It is enough for any small message. */
+const TEXT_BUDGET = 1 << 17;
+/** What a field shows once that budget is spent. */
+const SHORTEST_TEXT = 100;
 const REDACTED = "<sensitive>";
 /** No envelope could count more. */
 const MAX_HANDLES = 0xffff;
@@ -43,13 +45,14 @@ export class Inspector extends Decoder {
   readonly hidden: Span[] = [];
   /** Whether a member was passed over that the type does not have. */
   skippedUnknown = false;
-  private readonly length: number;
+  private readonly input: Uint8Array;
   private readonly options: InspectOptions;
   private current: Field;
   /** Stands for every field that is omitted. */
   private readonly discarded = leafField("", "");
   private envelopes: Envelopes | undefined = undefined;
   private budget: number;
+  private textBudget = TEXT_BUDGET;
   private isHiding = false;
   /** Whether the current field is past the limit, or inside a hidden one. */
   private isOmitting = false;
@@ -60,7 +63,7 @@ export class Inspector extends Decoder {
   constructor(bytes: Uint8Array, start: number, top: Field, options: InspectOptions) {
     const handles = options.handles?.map((info) => new PlaceholderHandle(info).asHandle) ?? new Array(MAX_HANDLES);
     super(bytes, new DataView(bytes.buffer, bytes.byteOffset, bytes.length), start, bytes.length, handles);
-    this.length = bytes.length;
+    this.input = bytes;
     this.options = options;
     this.current = top;
     this.budget = options.maxFields;
@@ -130,7 +133,7 @@ export class Inspector extends Decoder {
   /** Bytes are marked before they are checked, so that a bad byte has its place. */
   private mark(start: number, size: number, role: string): void {
     const end = start + size;
-    if (size <= 0 || end > this.length || (this.isOmitting && !this.isHiding)) return;
+    if (size <= 0 || end > this.input.length || (this.isOmitting && !this.isHiding)) return;
     if (!this.isHiding) this.current.spans.push({ start, end, role });
     else if (this.hidden.at(-1)?.end !== start) this.hidden.push({ start, end, role: "hidden" });
     else this.hidden.push({ start: this.hidden.pop()?.start ?? start, end, role: "hidden" });
@@ -164,14 +167,16 @@ export class Inspector extends Decoder {
       case "string": {
         this.markHeader(at);
         const text = this.anyString(at, shape.bound);
-        return this.isOmitting ? text : this.show(quote(text, LONGEST_TEXT), text);
+        return this.isOmitting ? text : this.show(quote(text, this.takeText(text.length)), text);
       }
-      case "bytes":
+      case "bytes": {
         this.markHeader(at);
-        return this.showBytes(this.bytes(at, shape.bound));
+        const length = this.header(at, shape.bound, "byte");
+        return this.showBytes(length === 0 ? 0 : this.leaf(at, length), length);
+      }
       case "byteArray":
         this.mark(at, shape.count, "");
-        return this.showBytes(this.byteArray(at, shape.count));
+        return this.showBytes(at, shape.count);
       case "vector":
         this.markHeader(at);
         return this.vector(at, sizeOf(shape.element), this.elementReader(shape.element), shape.bound);
@@ -187,9 +192,20 @@ export class Inspector extends Decoder {
     }
   }
 
-  private showBytes(bytes: Uint8Array): string {
-    const hex = toHex(this.options.needsValue === false ? bytes.subarray(0, LONGEST_TEXT) : bytes);
-    return this.show(`<${plural(bytes.length, "byte")}${hex && `: ${shorten(hex, LONGEST_TEXT)}`}>`, hex);
+  /** How many characters of a text of `length` the current field shows. */
+  private takeText(length: number): number {
+    const shown = Math.min(length, Math.max(this.textBudget, SHORTEST_TEXT));
+    this.textBudget -= shown;
+    return shown;
+  }
+
+  private showBytes(start: number, length: number): string {
+    const bytes = this.input.subarray(start, start + length);
+    if (!this.isOmitting) {
+      const shown = bytes.subarray(0, this.takeText(length * 2) >> 1);
+      this.current.text = `<${plural(length, "byte")}${length > 0 ? ": " : ""}${toHex(shown)}${shown.length < length ? "…" : ""}>`;
+    }
+    return this.options.needsValue === false ? "" : toHex(bytes);
   }
 
   private elementReader(element: Shape): (d: Decoder, at: number) => unknown {
