@@ -51,7 +51,6 @@ export type {
   Shape,
 } from "./format/shape.js";
 export { closeHandleList, closeHandlesOf } from "./message/close-handles.js";
-export { closeHandlesIn } from "./message/close-reachable.js";
 export { decodeLargeBody, encodeAnySize, LargeMessage } from "./message/large-message.js";
 export { decodeBody, encodeMessage } from "./message/message.js";
 export {

@@ -1,10 +1,10 @@
-import { checkPageAfter, cli, REALM_LINES, RUN, SAID, told, tracedTo } from "./processes.js";
 import { describe, expect, test, vi } from "vitest";
 import { startTracing } from "zirconia/trace";
 import { tap } from "../../../src/binding/index.js";
 import { tempFolder } from "../../files/temp-folder.js";
 import { compiled, runNode } from "../../support/programs.js";
 import { readPage } from "../support.js";
+import { checkPageAfter, cli, REALM_LINES, RUN, SAID, told, tracedTo } from "./processes.js";
 
 test("a page stops at its limit, and says so", () => {
   const out = tempFolder()("trace.html");

@@ -23,15 +23,14 @@ export function node(args: string[], env: Record<string, string> = {}) {
 export const SAY = /request +main:client → main:server +test.trace\/Vault.Say +\{ text: "hello" \}/;
 
 export function tracedTo(ending: string) {
-    const path = tempFolder();
-    const env = { ZIRCONIA_TRACE: "1", ZIRCONIA_TRACE_OUT: path("trace.html"), TMPDIR: path() };
-    const check = () => {
-      expect(listing(path())).toEqual(["trace.html"]);
-      expect(readPage(path("trace.html")).events.map(({ kind }) => kind)).toEqual(["request", "reply"]);
-    };
-    return { ...node(["one-thread.js", ending], env), check };
-  }
-
+  const path = tempFolder();
+  const env = { ZIRCONIA_TRACE: "1", ZIRCONIA_TRACE_OUT: path("trace.html"), TMPDIR: path() };
+  const check = () => {
+    expect(listing(path())).toEqual(["trace.html"]);
+    expect(readPage(path("trace.html")).events.map(({ kind }) => kind)).toEqual(["request", "reply"]);
+  };
+  return { ...node(["one-thread.js", ending], env), check };
+}
 
 /** Sends a signal to a traced process that blocks, and checks the page that it leaves. */
 export async function checkPageAfter(signal: NodeJS.Signals) {
@@ -46,9 +45,11 @@ export async function checkPageAfter(signal: NodeJS.Signals) {
 export const cli = (args: string[], env?) => node([CLI, ...args], env);
 export const RUN = ["run", "realm/meta/root.cml", "--start", "app"];
 export const told = (stderr: string) =>
-    [...stderr.matchAll(/^ *[\d.]+ {2}(?!queued|close)(\w+) +(.+?) {2}(\S+)/gm)].map((match) =>
-      match.slice(1).join(" "),
-    );
+  [...stderr.matchAll(/^ *[\d.]+ {2}(?!queued|close)(\w+) +(.+?) {2}(\S+)/gm)].map((match) => match.slice(1).join(" "));
 export const SAID = ["request app → vault test.trace/Vault.Say", "reply vault → app test.trace/Vault.Say"];
 
-export const REALM_LINES = [...SAID, "route app test.trace.Missing", "epitaph component_manager → app test.trace/Vault"];
+export const REALM_LINES = [
+  ...SAID,
+  "route app test.trace.Missing",
+  "epitaph component_manager → app test.trace/Vault",
+];
