@@ -28,7 +28,7 @@ const STACKS = [
 export const CODEGEN_ENTRY = "src/entry/codegen-v1.ts";
 
 /** Other layers may import these files past their folder's index, which would load far more than they need. */
-export const DIRECT_IMPORTS = ["src/files/own-module.ts"];
+export const DIRECT_IMPORTS = ["src/files/own-module.ts", "src/thread/join/index.ts"];
 
 /** These run in browsers, so nothing that they reach may import Node or the toolchain. */
 export const BROWSER_ENTRIES = ["src/index.ts", CODEGEN_ENTRY, "src/entry/link.ts"];

@@ -1,3 +1,4 @@
+import { joinIfSpawned } from "../thread/index.js";
 import { traceIfAsked } from "./support/trace-switch.js";
 
 export {
@@ -12,4 +13,5 @@ export {
   type ThreadResourceLimits,
 } from "../thread/index.js";
 
+joinIfSpawned();
 traceIfAsked();

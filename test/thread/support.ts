@@ -2,9 +2,13 @@ import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import { bindClient, bindSyncClient, type Channel, createEndpoints, Signals } from "zirconia";
 import { type SpawnOptions, sharedMemoryUsage, spawn } from "zirconia/thread";
 import { own } from "../channel/support.js";
+import { compiled } from "../support/programs.js";
 import { Lab } from "./gen/test.lab.js";
 
-export const LAB = new URL("./workers/lab.ts", import.meta.url);
+/** The compiled copy of a module in workers/. */
+export const workerUrl = (name: string) => compiled(`test/thread/workers/${name}`);
+
+export const LAB = workerUrl("lab.ts");
 
 /** A module with this default export, which can import nothing of ours. */
 export const inline = (source: string) => `data:text/javascript,${encodeURIComponent(`export default ${source}`)}`;

@@ -1,46 +1,31 @@
-import { inspect, types } from "node:util";
+import { decodeError, encodeError } from "../../channel/index.js";
+import { quote } from "../../text/index.js";
+import type { Ending, ExitReport } from "../join/messages.js";
+import { writeNow } from "../load/output.js";
+import type { ThreadExit } from "./thread.js";
 
-/** How a thread ended. By then all of its handles have closed. */
-export interface ThreadExit {
-  /**
-   * "returned": its default export returned and nothing was left to do. "exited": it called `process.exit`.
-   * "error": it failed to load, or threw and nobody caught it. "killed": by `kill`. "out-of-memory": its heap was full.
-   */
-  readonly reason: "returned" | "exited" | "error" | "killed" | "out-of-memory";
-  /** What it gave `process.exit` or `process.exitCode`, by default 0. It is 1 if the thread failed or was killed. */
-  readonly code: number;
-  /** For "error" and "out-of-memory": the error, with the stack that it had in the thread. */
-  readonly error?: Error;
+export function toThreadExit({ ending, wasKilled, hasFinished }: ExitReport): ThreadExit {
+  const { code = 1, error, isOutOfMemory } = ending;
+  if (error !== undefined)
+    return { reason: isOutOfMemory ? "out-of-memory" : "error", code, error: decodeError(error) };
+  if (wasKilled) return { reason: "killed", code: 1 };
+  return { reason: hasFinished ? "returned" : "exited", code };
 }
 
-/** An error as plain data. A structured clone would lose its name, and fields such as `code` and `status`. */
-export interface ErrorReport {
-  readonly name: string;
-  readonly message: string;
-  readonly stack: string;
-  readonly fields: Record<string, unknown>;
-  readonly cause: ErrorReport | undefined;
+/** What the `error` event of Node's `Worker` says of a thread's end. */
+export function endingFor(thrown: unknown): Ending {
+  const isOutOfMemory = (thrown as NodeJS.ErrnoException | undefined)?.code === "ERR_WORKER_OUT_OF_MEMORY";
+  return { error: encodeError(thrown), isOutOfMemory };
 }
 
-const MAX_CAUSES = 8;
-
-export function reportError(thrown: unknown, depth = 0): ErrorReport {
-  if (!(thrown instanceof Error || types.isNativeError(thrown))) {
-    const message = typeof thrown === "string" ? thrown : inspect(thrown);
-    return { name: "Error", message, stack: `Error: ${message}`, fields: {}, cause: undefined };
-  }
-  const isPlain = ([, value]: [string, unknown]): boolean => Object(value) !== value && typeof value !== "symbol";
-  return {
-    name: String(thrown.name),
-    message: String(thrown.message),
-    stack: String(thrown.stack ?? thrown),
-    fields: Object.fromEntries(Object.entries(thrown).filter(isPlain)),
-    cause: thrown.cause === undefined || depth === MAX_CAUSES ? undefined : reportError(thrown.cause, depth + 1),
-  };
+export function printFailure(name: string, error: Error): void {
+  writeNow(2, `Thread ${quote(name)} failed: ${process.getBuiltinModule("node:util").inspect(error)}\n`);
 }
 
-export function reviveError({ name, message, stack, fields, cause }: ErrorReport): Error {
-  const error = new Error(message, cause === undefined ? undefined : { cause: reviveError(cause) });
-  Object.defineProperty(error, "name", { value: name, writable: true, configurable: true });
-  return Object.assign(error, fields, { stack });
+/**
+ * A thread's own account of its error is the fuller one. Node knows the final code, which an exit listener can change.
+ */
+export function mergeEndings(own: Ending, fromNode: Ending): Ending {
+  const failure = own.error === undefined || (own.isOutOfMemory && fromNode.code !== undefined) ? fromNode : own;
+  return { code: fromNode.code ?? own.code, error: failure.error, isOutOfMemory: failure.isOutOfMemory };
 }

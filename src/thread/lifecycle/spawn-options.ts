@@ -1,13 +1,11 @@
 // Checks what is given to `spawn`.
-import { resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import { ClientEnd, ServerEnd } from "../../binding/index.js";
 import { describeNonHandle, Handle, Rights, Status, ZxError } from "../../channel/index.js";
+import { quote } from "../../text/index.js";
+import type { HandleKind } from "../join/messages.js";
 
 /** What can be given to a new thread. It arrives as the same kind. */
 export type ThreadHandle = Handle | ClientEnd | ServerEnd;
-
-export type HandleKind = "handle" | "client" | "server";
 
 /** Limits on a thread's own heap and stack, as for Node's `Worker`. */
 export interface ThreadResourceLimits {
@@ -39,7 +37,8 @@ export function toModuleUrl(module: URL | string): URL {
   if (module instanceof URL) return module;
   if (typeof module !== "string" || module === "") throw invalid("the module must be a URL or a path");
   // A scheme has two letters or more, unlike a Windows drive.
-  return /^[a-z][a-z0-9+.-]+:/i.test(module) && URL.canParse(module) ? new URL(module) : pathToFileURL(resolve(module));
+  if (/^[a-z][a-z0-9+.-]+:/i.test(module) && URL.canParse(module)) return new URL(module);
+  return process.getBuiltinModule("node:url").pathToFileURL(module);
 }
 
 export function toName(name: string | undefined, url: URL): string {
@@ -52,7 +51,8 @@ export function toResourceLimits(limits: ThreadResourceLimits = {}): Record<stri
   if (typeof limits !== "object" || limits === null) throw invalid("`resourceLimits` must be an object");
   const given = Object.entries(limits).filter(([, value]) => value !== undefined);
   for (const [name, value] of given) {
-    if (!LIMIT_NAMES.includes(name)) throw invalid(`resourceLimits has no "${name}", only ${LIMIT_NAMES.join(", ")}`);
+    if (!LIMIT_NAMES.includes(name))
+      throw invalid(`resourceLimits has no ${quote(name)}, only ${LIMIT_NAMES.join(", ")}`);
     if (!Number.isFinite(value) || value <= 0) throw invalid(`resourceLimits.${name} must be a number above 0`);
   }
   return Object.fromEntries(given);
@@ -63,6 +63,7 @@ export function handleOf(item: unknown): Handle | undefined {
   return item instanceof Handle ? item : undefined;
 }
 
+/** @internal */
 export function kindOf(item: ThreadHandle): HandleKind {
   if (item instanceof Handle) return "handle";
   return item instanceof ClientEnd ? "client" : "server";
@@ -87,7 +88,7 @@ export function checkHandles(items: readonly ThreadHandle[]): void {
   }
 }
 
-/** A structured clone would turn a handle into a useless object, without a word. */
+/** A structured clone would turn a handle into a useless object, and throw no error. */
 export function checkArgs(args: unknown): void {
   const seen = new Set([args]);
   for (const value of seen) {
@@ -99,6 +100,6 @@ export function checkArgs(args: unknown): void {
   }
 }
 
-function invalid(problem: string): ZxError {
-  return new ZxError(Status.INVALID_ARGS, `cannot spawn: ${problem}`);
+function invalid(reason: string): ZxError {
+  return new ZxError(Status.INVALID_ARGS, `cannot spawn: ${reason}`);
 }

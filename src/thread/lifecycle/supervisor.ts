@@ -1,132 +1,175 @@
-// The thread that starts all workers and clears up after them. Only a worker's parent hears of its end, and any other
-// parent might be blocked. It runs no user code, and carries no messages.
-import { inspect } from "node:util";
-import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from "node:worker_threads";
-import { attachMemory, ROOT, SUPERVISOR, sharedWords } from "../memory/memory.js";
+// The thread that clears up after workers, since any other thread might be blocked when one ends. It also starts the
+// workers that other workers spawn, so that those outlive their parents. It runs no user code and carries no messages.
+// The build makes a script of this file, which shares no module with the runtime.
+import type { MessagePort } from "node:worker_threads";
+import { type CloseCause, decodeError } from "../../channel/index.js";
+import { freeThread } from "../idle/worker-states.js";
+import type { Ending, ExitReport, Job, Request, SupervisorData, WorkerData, WorkerSettings } from "../join/messages.js";
+import { writeNow, writeOutputDirectly } from "../load/output.js";
+import { serveBuffers } from "../memory/buffer-store.js";
+import {
+  attachMemory,
+  ROOT,
+  SUPERVISOR,
+  SUPERVISOR_FAILED,
+  SUPERVISOR_STARTED,
+  sharedWords,
+} from "../memory/memory.js";
 import { LockBusy, recoverLockFrom } from "../memory/transaction.js";
 import { releaseAll } from "../objects/release.js";
-import { EVERYTHING, NUDGE, ring, rouse } from "../wake/doorbell.js";
 import {
   claimedThreads,
-  freeThread,
   hasFinished,
-  isWatched,
+  hasFlag,
+  KILLED,
   parentSerialOf,
+  preventStart,
   type ThreadId,
+  WATCHED,
 } from "../wake/thread-table.js";
-import { reportError, type ThreadExit } from "./exit.js";
-import { launch } from "./launch.js";
-import type { Request, SpawnRequest, SupervisorData, WorkerData } from "./messages.js";
-import { writeNow } from "./output.js";
+import { ALL_OBJECTS_KEY, CONTROL_KEY, endSleep, wakeThread } from "../wake/wake-keys.js";
+import { createWorker } from "./create-worker.js";
+import { endingFor, mergeEndings, printFailure, toThreadExit } from "./exit.js";
+import { causeOfExit, type Requester, type SupervisedThread } from "./supervised-thread.js";
+import { watchRootWorker } from "./watch-root-worker.js";
 
-interface Member {
-  readonly id: ThreadId;
-  readonly port: MessagePort;
-  hasEnded: boolean;
-}
-
-interface Supervised extends Member {
-  readonly name: string;
-  readonly parent: Member;
-  worker?: Worker;
-  wasKilled: boolean;
-  failure?: { readonly thrown: unknown };
-}
+const { MessageChannel, receiveMessageOnPort, workerData } = process.getBuiltinModule("node:worker_threads");
+const { memory, port: rootPort, bootScript } = workerData as SupervisorData;
 
 /** By index, until their entries are free again. */
-const workers = new Map<number, Supervised>();
+const threads = new Map<number, SupervisedThread>();
 
-export function main({ memory, port }: SupervisorData): void {
+export function main(): void {
   attachMemory(memory, SUPERVISOR);
-  serve({ id: { index: ROOT, serial: 0 }, port, hasEnded: false });
-}
-
-function serve(member: Member): void {
-  member.port.on("message", (request: Request) => handle(member, request));
-}
-
-function handle(sender: Member, request: Request): void {
-  if (request.kind === "spawn") {
-    start(sender, request);
-    return;
-  }
-  const thread = workers.get(request.id.index);
-  if (thread?.id.serial !== request.id.serial || thread.hasEnded) return;
-  thread.wasKilled = true;
-  thread.worker?.terminate();
-}
-
-function start(parent: Member, { id, name, moduleUrl, handles, args, trace, env, resourceLimits }: SpawnRequest): void {
-  const { port1, port2 } = new MessageChannel();
-  const thread: Supervised = { id, name, parent, port: port1, hasEnded: false, wasKilled: false };
-  workers.set(id.index, thread);
-  serve(thread);
-  try {
-    const data: WorkerData = { memory: sharedWords.buffer, port: port2, id, moduleUrl, handles, args, trace };
-    thread.worker = launch("worker", data, { name, env, resourceLimits, transferList: [port2] });
-  } catch (thrown) {
-    thread.failure = { thrown };
-    ended(thread, 1);
-    return;
-  }
-  thread.worker.on("error", (thrown) => {
-    thread.failure ??= { thrown };
+  process.on("uncaughtExceptionMonitor", (error) => {
+    writeNow(2, `${error?.stack}\n`);
+    Atomics.store(sharedWords, SUPERVISOR_FAILED, 1);
   });
-  thread.worker.on("exit", (code) => ended(thread, code));
+  // What a worker prints before its first line comes through here.
+  writeOutputDirectly();
+  Atomics.store(sharedWords, SUPERVISOR_STARTED, 1);
+  const root: Requester = { id: { index: ROOT, serial: 0 }, port: rootPort, hasEnded: false };
+  rootPort.on("message", (request: Request) => handleRequest(root, request));
 }
 
-function ended(thread: Supervised, code: number): void {
-  const { id, parent, port, failure } = thread;
+function handleRequest(sender: Requester, request: Request): void {
+  if (request.kind === "start") start(sender, request.job, request.settings);
+  else if (request.kind === "watch")
+    watch(add(sender, request.id, request.settings.name, request.port), request.settings);
+  else if (request.kind === "ended") end(find(request.id), request.ending);
+  else if (request.kind === "kill") kill(find(request.id));
+  else if (request.kind === "buffers") serveBuffers(request.port);
+}
+
+function handleWorkerRequest(thread: SupervisedThread, request: Request): void {
+  if (request.kind === "ending") {
+    thread.ending = { ...request.ending, ...thread.ending };
+    thread.progress = request.progress;
+  } else if (request.kind === "cause") {
+    thread.cause = { message: request.message, error: request.error && decodeError(request.error) };
+  } else {
+    handleRequest(thread, request);
+  }
+}
+
+function find({ index, serial }: ThreadId): SupervisedThread | undefined {
+  const thread = threads.get(index);
+  return thread?.id.serial === serial ? thread : undefined;
+}
+
+function add(parent: Requester, id: ThreadId, name: string, port: MessagePort): SupervisedThread {
+  const thread: SupervisedThread = { id, name, parent, port, hasEnded: false, ending: {} };
+  threads.set(id.index, thread);
+  port.on("message", (request: Request) => handleWorkerRequest(thread, request));
+  port.on("close", () => {
+    thread.isPortClosed = true;
+  });
+  return thread;
+}
+
+function start(parent: Requester, job: Job, settings: WorkerSettings): void {
+  const { port1, port2 } = new MessageChannel();
+  const thread = add(parent, job.id, settings.name, port1);
+  const data: WorkerData = { memory, port: port2, job, execArgv: settings.execArgv };
+  let failure: Ending | undefined;
+  try {
+    thread.worker = createWorker(bootScript, settings, { workerData: data, transferList: [port2] })
+      .on("error", (thrown) => {
+        failure ??= endingFor(thrown);
+      })
+      .on("exit", (code) => end(thread, { ...failure, code }));
+  } catch (thrown) {
+    end(thread, endingFor(thrown));
+  }
+}
+
+function watch(thread: SupervisedThread, settings: WorkerSettings): void {
+  watchRootWorker(thread, settings, (ending) => end(thread, ending));
+}
+
+function kill(thread: SupervisedThread | undefined): void {
+  if (thread?.worker !== undefined) thread.worker.terminate();
+  // The root stops its own workers, but one that it stops early may keep its port until the root's event loop runs.
+  else if (thread !== undefined && preventStart(thread.id)) end(thread, {});
+}
+
+/** The thread runs no more code. Closes its handles, and then reports to its parent. */
+function end(thread: SupervisedThread | undefined, ending: Ending): void {
+  if (thread === undefined || thread.hasEnded) return;
+  const { id, parent } = thread;
   thread.hasEnded = true;
+  clearTimeout(thread.timer);
   recoverLockFrom(id.index);
-  const reason = reasonFor(thread);
+  takeLastRequests(thread);
+  const report: ExitReport = {
+    serial: id.serial,
+    ending: mergeEndings(thread.ending, ending),
+    wasKilled: hasFlag(id.index, KILLED),
+    hasFinished: hasFinished(id.index),
+  };
+  const exit = toThreadExit(report);
   // Before its handles close, since PEER_CLOSED may well bring the whole process down.
-  if (failure !== undefined && (parent.hasEnded || !isWatched(id.index))) {
-    writeNow(2, `Thread ${JSON.stringify(thread.name)} failed: ${inspect(failure.thrown)}\n`);
-  }
-  for (let got = receiveMessageOnPort(port); got !== undefined; got = receiveMessageOnPort(port)) {
-    handle(thread, got.message as Request);
-  }
-  port.close();
-  if (reason !== "returned") makeUpForLostRings();
+  if (exit.error !== undefined && (parent.hasEnded || !hasFlag(id.index, WATCHED)))
+    printFailure(thread.name, exit.error);
+  if (exit.reason !== "returned") repeatLostWakes();
+  const cause = causeOfExit(thread, exit);
   for (const index of claimedThreads()) {
-    // It died in `spawn`, after it had claimed an entry for the child and before it asked for it to be started.
-    if (parentSerialOf(index) === id.serial && !workers.has(index)) closeHandles(index, () => freeThread(index));
+    // The thread died in `spawn`, after it had claimed an entry for a child and before it asked for it to be started.
+    if (parentSerialOf(index) === id.serial && !threads.has(index)) closeHandles(index, cause, () => freeThread(index));
   }
-  closeHandles(id.index, () => {
+  closeHandles(id.index, cause, () => {
     if (!parent.hasEnded) {
-      const error = failure === undefined ? undefined : reportError(failure.thrown);
-      parent.port.postMessage({ serial: id.serial, reason, code: reason === "killed" ? 1 : code, error });
-      ring(parent.id.index, NUDGE);
+      parent.port.postMessage(report);
+      wakeThread(parent.id.index, CONTROL_KEY);
     }
-    workers.delete(id.index);
+    threads.delete(id.index);
     freeThread(id.index);
   });
 }
 
-function reasonFor({ id, failure, wasKilled }: Supervised): ThreadExit["reason"] {
-  if (failure !== undefined) {
-    const code = (failure.thrown as NodeJS.ErrnoException | undefined)?.code;
-    return code === "ERR_WORKER_OUT_OF_MEMORY" ? "out-of-memory" : "error";
+function takeLastRequests(thread: SupervisedThread): void {
+  // Node crashes if a port is read during its `close` event.
+  if (thread.isPortClosed) return;
+  for (let got = receiveMessageOnPort(thread.port); got !== undefined; got = receiveMessageOnPort(thread.port)) {
+    handleWorkerRequest(thread, got.message as Request);
   }
-  if (wasKilled) return "killed";
-  return hasFinished(id.index) ? "returned" : "exited";
+  thread.port.close();
 }
 
-/** A thread that was cut short may have changed an object and told nobody. */
-function makeUpForLostRings(): void {
+/** A thread that was cut short may have changed an object and woken nobody. */
+function repeatLostWakes(): void {
   for (const thread of [ROOT, ...claimedThreads()]) {
-    ring(thread, EVERYTHING);
-    rouse(thread);
+    wakeThread(thread, ALL_OBJECTS_KEY);
+    endSleep(thread);
   }
 }
 
-function closeHandles(thread: number, done: () => void): void {
+function closeHandles(thread: number, cause: CloseCause, done: () => void): void {
   try {
-    releaseAll(thread);
+    releaseAll(thread, cause);
   } catch (error) {
     if (!(error instanceof LockBusy)) throw error;
-    setImmediate(closeHandles, thread, done);
+    setImmediate(closeHandles, thread, cause, done);
     return;
   }
   done();

@@ -1,6 +1,6 @@
 // Gets the buffers of mapped VMOs from thread to thread. Only a message port can carry a SharedArrayBuffer, and a
 // sender does not know which thread will read its message. So the supervisor keeps each buffer, and hands it out.
-import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
+import type { MessagePort } from "node:worker_threads";
 import { Status, weighForCollector, ZxError } from "../../channel/index.js";
 import { currentThread, doubles, SUPERVISOR, SUPERVISOR_FAILED, sharedWords } from "./memory.js";
 
@@ -36,7 +36,7 @@ export function connectBufferStore(send: (port: MessagePort) => void): void {
 
 function post(request: Request): MessagePort {
   if (port === undefined) {
-    const { port1, port2 } = new MessageChannel();
+    const { port1, port2 } = new (process.getBuiltinModule("node:worker_threads").MessageChannel)();
     sendToSupervisor(port2);
     port = port1;
   }
@@ -51,6 +51,7 @@ export function keepBuffer(id: BufferId, buffer: SharedArrayBuffer): void {
 
 /** Blocks for the supervisor's answer, which needs no event loop on this thread. The caller must hold the VMO. */
 export function fetchBuffer(id: BufferId): SharedArrayBuffer {
+  const { receiveMessageOnPort } = process.getBuiltinModule("node:worker_threads");
   const answered = new Int32Array(new SharedArrayBuffer(4));
   for (;;) {
     Atomics.store(answered, 0, 0);

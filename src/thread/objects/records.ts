@@ -5,9 +5,9 @@ import { pushNode, removeNode } from "../memory/list.js";
 import { currentThread, doubles, LINE, loadWord, ROOT, sharedWords, threadRecord } from "../memory/memory.js";
 import { countUnread, endMemoryWait } from "../memory/pressure.js";
 import { storeAfterCommit, storeWithUndo, transact } from "../memory/transaction.js";
-import { EVERYTHING, noteFor } from "../wake/doorbell.js";
-import { heldObjects, notifyThread } from "../wake/held-objects.js";
+import { notifyAllObjects, notifyThread } from "../wake/held-objects.js";
 import { claimedThreads, HELD_REFERENCES } from "../wake/thread-table.js";
+import { ALL_OBJECTS_KEY, wakeKeyOf } from "../wake/wake-keys.js";
 
 // An object's record. The two records of a pair lie in one block, which lasts until both have closed.
 const RECORD_WORDS: number = 2 * LINE;
@@ -148,7 +148,7 @@ export function notifyHoldersAfterCommit(record: number, asserted: number): void
   for (let holder = loadWord(record + HOLDERS); holder !== 0; holder = loadWord(holder + HOLDER_LINK)) {
     const pulses = loadWord(holder + PULSES);
     if (asserted & ~pulses) storeAfterCommit(holder + PULSES, pulses | asserted);
-    pendingNotes.push(noteFor(record), loadWord(holder + THREAD));
+    pendingNotes.push(wakeKeyOf(record), loadWord(holder + THREAD));
   }
 }
 
@@ -167,6 +167,6 @@ export function transactAndNotify<T>(body: () => T): T {
 
 /** Nobody lists the writers that wait for memory, since that is rare. */
 function notifyEverything(): void {
-  for (const thread of [ROOT, ...claimedThreads()]) if (thread !== currentThread) notifyThread(thread, EVERYTHING);
-  for (const object of heldObjects()) object.notify();
+  for (const thread of [ROOT, ...claimedThreads()]) if (thread !== currentThread) notifyThread(thread, ALL_OBJECTS_KEY);
+  notifyAllObjects();
 }

@@ -18,8 +18,8 @@ import { OutOfMemoryError } from "../memory/heap.js";
 import { currentThread, loadWord, sharedWords } from "../memory/memory.js";
 import { isMemoryShort, memoryEpoch, requestMemory } from "../memory/pressure.js";
 import { transact } from "../memory/transaction.js";
-import { noteFor } from "../wake/doorbell.js";
 import { heldObject, notifyThread } from "../wake/held-objects.js";
+import { wakeKeyOf } from "../wake/wake-keys.js";
 import { loadCloseCause } from "./close-cause.js";
 import { createMessageBlock, paddedWords } from "./message-block.js";
 import {
@@ -76,7 +76,7 @@ export class SharedChannelState extends SharedState implements ChannelState {
     super(object, reference);
     this.transfer = transfer;
     this.queueLimit = loadWord(this.record + QUEUE_LIMIT);
-    this.peerNote = noteFor(this.peer);
+    this.peerNote = wakeKeyOf(this.peer);
     this.peerCostRead = Atomics.load(sharedWords, this.peer + COST_READ);
   }
 

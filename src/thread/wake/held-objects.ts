@@ -1,8 +1,8 @@
-// The shared objects that this thread holds, by their doorbell note.
+// The shared objects that this thread holds, by their wake key.
 import type { KernelObject } from "../../channel/index.js";
 import { currentThread } from "../memory/memory.js";
-import { noteFor, ring } from "./doorbell.js";
-import { stopResting } from "./keep-alive.js";
+import { keepAlive } from "./hooks.js";
+import { wakeKeyOf, wakeThread } from "./wake-keys.js";
 
 /** Ties an object of this thread to its record in shared memory. */
 export interface Holding {
@@ -13,45 +13,50 @@ export interface Holding {
 const holdings = new Map<number, Holding[]>();
 
 export function addHolding(holding: Holding): void {
-  const note = noteFor(holding.record);
-  const others = holdings.get(note);
-  if (others === undefined) holdings.set(note, [holding]);
+  const key = wakeKeyOf(holding.record);
+  const others = holdings.get(key);
+  if (others === undefined) holdings.set(key, [holding]);
   else others.push(holding);
 }
 
 export function removeHolding(holding: Holding): void {
-  const note = noteFor(holding.record);
-  const others = holdings.get(note)?.filter((other) => other !== holding) ?? [];
-  if (others.length === 0) holdings.delete(note);
-  else holdings.set(note, others);
+  const key = wakeKeyOf(holding.record);
+  const others = holdings.get(key)?.filter((other) => other !== holding) ?? [];
+  if (others.length === 0) holdings.delete(key);
+  else holdings.set(key, others);
 }
 
 export function heldObject(record: number): KernelObject | undefined {
-  return holdings.get(noteFor(record))?.find((holding) => holding.record === record)?.object;
+  return holdings.get(wakeKeyOf(record))?.find((holding) => holding.record === record)?.object;
 }
 
-export function* heldObjects(): Generator<KernelObject> {
-  for (const sharers of holdings.values()) for (const { object } of sharers) yield object;
+export function someHeldObject(test: (object: KernelObject) => boolean): boolean {
+  for (const sharers of holdings.values()) for (const { object } of sharers) if (test(object)) return true;
+  return false;
 }
 
-/** Tells the observers of the objects with this note to look again. False if there were none. */
-export function notifyNote(note: number): boolean {
-  const sharers = holdings.get(note);
+/** Tells the observers of the objects with this key to look again. False if there were none. */
+export function notifyObjects(key: number): boolean {
+  const sharers = holdings.get(key);
   if (sharers === undefined) return false;
-  let observed = false;
+  let wasObserved = false;
   for (const { object } of sharers) {
-    observed ||= object.isObserved;
+    wasObserved ||= object.isObserved;
     object.notify();
   }
-  return observed;
+  return wasObserved;
 }
 
-/** Tells a thread that its objects with this note may have changed. Not for use in a transaction. */
-export function notifyThread(thread: number, note: number): void {
+export function notifyAllObjects(): void {
+  for (const key of holdings.keys()) notifyObjects(key);
+}
+
+/** Tells a thread that its objects with this key may have changed. Not for use in a transaction. */
+export function notifyThread(thread: number, key: number): void {
   if (thread === currentThread) {
-    notifyNote(note);
+    notifyObjects(key);
   } else {
-    stopResting();
-    ring(thread, note);
+    keepAlive?.markActive();
+    wakeThread(thread, key);
   }
 }

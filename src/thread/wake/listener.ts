@@ -1,10 +1,9 @@
-// Answers the doorbell on the thread's event loop.
+// The receiving side of a wake: sleep, deliver the pending keys, let the work run, perhaps spin, and sleep again.
 import { afterHostTurn, now, unfaked } from "../../channel/index.js";
-import { currentThread, ROOT } from "../memory/memory.js";
-import { EVERYTHING, hasRung, NUDGE, nextRing, takeNotes } from "./doorbell.js";
-import { heldObjects, notifyNote } from "./held-objects.js";
-import { linger, stopResting } from "./keep-alive.js";
-import { countHit, countMiss, spinTime, spinUntil } from "./spin.js";
+import { notifyAllObjects, notifyObjects } from "./held-objects.js";
+import type { KeepAlive } from "./hooks.js";
+import { type SpinPolicy, spinUntil } from "./spin.js";
+import { ALL_OBJECTS_KEY, CONTROL_KEY, hasPendingWake, nextWake, takeWakeKeys } from "./wake-keys.js";
 
 /** How long messages may keep the thread before its timers and I/O get a turn. */
 const SLICE_MS = 1;
@@ -15,91 +14,106 @@ const TIGHT_SPIN_MS = 0.012;
 const nextTick = unfaked(process, "nextTick");
 const settled = Promise.resolve();
 
-let onNudge: () => void;
-let wasObserved = false;
-let sliceEnd = 0;
-let spinEnd = 0;
+// Each step of the listener inherits the AsyncLocalStorage context of the step before. The first step is chained here,
+// at load, so that the context of whoever first calls `spawn` is not kept and shown to every handler.
+let runFirstStep: (step: () => void) => void;
+new Promise<() => void>((resolve) => {
+  runFirstStep = resolve;
+}).then((step) => step());
 
-/** Listens for as long as the thread lives, without keeping it alive. */
-export function startListening(nudged: () => void): void {
-  onNudge = nudged;
-  sleep();
-}
+/** Tells this thread's objects what other threads have changed. A thread has one, which does not keep it alive. */
+export class WakeListener {
+  private readonly keepAlive: KeepAlive;
+  private readonly spin: SpinPolicy;
+  private readonly onControl: () => void;
+  private wasObserved = false;
+  private sliceEnd = 0;
+  private spinEnd = 0;
 
-/** Notifies the observers of whatever other threads have changed. False if there were none. */
-export function poll(): boolean {
-  if (!hasRung()) return false;
-  if (currentThread !== ROOT) stopResting();
-  wasObserved = false;
-  takeNotes(hear);
-  return wasObserved;
-}
-
-function hear(note: number): void {
-  if (note === NUDGE) {
-    onNudge();
-  } else if (note === EVERYTHING) {
-    for (const object of heldObjects()) object.notify();
-    onNudge();
-  } else if (notifyNote(note)) {
-    wasObserved = true;
+  constructor(keepAlive: KeepAlive, spin: SpinPolicy, onControl: () => void) {
+    this.keepAlive = keepAlive;
+    this.spin = spin;
+    this.onControl = onControl;
+    runFirstStep(() => this.sleep());
   }
-}
 
-function sleep(): void {
-  const ring = nextRing();
-  if (ring === undefined) settled.then(afterWork);
-  else ring.then(wake);
-}
-
-function wake(): void {
-  if (currentThread !== ROOT && hasRung()) linger();
-  sliceEnd = now() + SLICE_MS;
-  deliver();
-}
-
-function deliver(): void {
-  if (poll()) settled.then(afterWork);
-  else sleep();
-}
-
-/** A tick that is queued by a microtask runs once all microtasks have: the loops, and whatever awaited them. */
-function afterWork(): void {
-  nextTick(watch);
-}
-
-function watch(): void {
-  const time = now();
-  if (time >= sliceEnd) {
-    afterHostTurn(startSlice);
-  } else if (hasRung()) {
-    deliver();
-  } else if (spinTime(time) > 0) {
-    spinEnd = time + spinTime(time);
-    if (spinUntil(time + TIGHT_SPIN_MS)) caught();
-    else afterHostTurn(spinOn);
-  } else {
-    sleep();
+  /** Delivers the pending keys. False if nothing observed their objects. A blocked thread calls this itself. */
+  poll(): boolean {
+    if (!hasPendingWake()) return false;
+    this.keepAlive.markActive();
+    this.wasObserved = false;
+    takeWakeKeys(this.deliverKey);
+    return this.wasObserved;
   }
-}
 
-function startSlice(): void {
-  sliceEnd = now() + SLICE_MS;
-  watch();
-}
+  private readonly deliverKey = (key: number): void => {
+    if (key === CONTROL_KEY) {
+      this.onControl();
+    } else if (key === ALL_OBJECTS_KEY) {
+      notifyAllObjects();
+      this.wasObserved = true;
+      this.onControl();
+    } else if (notifyObjects(key)) {
+      this.wasObserved = true;
+    }
+  };
 
-function spinOn(): void {
-  if (hasRung()) {
-    caught();
-  } else if (now() < spinEnd) {
-    afterHostTurn(spinOn);
-  } else {
-    countMiss();
-    sleep();
+  private sleep(): void {
+    const wake = nextWake();
+    if (wake === undefined) {
+      settled.then(this.afterWork);
+    } else {
+      wake.then(this.wake);
+      this.keepAlive.willSleep();
+    }
   }
-}
 
-function caught(): void {
-  countHit();
-  deliver();
+  private readonly wake = (): void => {
+    this.keepAlive.woke();
+    this.sliceEnd = now() + SLICE_MS;
+    this.deliver();
+  };
+
+  private deliver(): void {
+    if (this.poll()) settled.then(this.afterWork);
+    else this.sleep();
+  }
+
+  /** A tick that is queued by a microtask runs once all microtasks have: the loops, and whatever awaited them. */
+  private readonly afterWork = (): void => nextTick(this.chooseNextStep);
+
+  private readonly chooseNextStep = (): void => {
+    const time = now();
+    if (time >= this.sliceEnd) {
+      afterHostTurn(this.startSlice);
+      return;
+    }
+    const spinLength = this.spin.beginWait(time);
+    if (hasPendingWake()) {
+      this.deliver();
+    } else if (spinLength === 0) {
+      this.sleep();
+    } else {
+      this.spinEnd = time + spinLength;
+      spinUntil(time + TIGHT_SPIN_MS);
+      this.continueSpin();
+    }
+  };
+
+  private readonly startSlice = (): void => {
+    this.sliceEnd = now() + SLICE_MS;
+    this.chooseNextStep();
+  };
+
+  private readonly continueSpin = (): void => {
+    if (hasPendingWake()) {
+      this.spin.countHit();
+      this.deliver();
+    } else if (now() < this.spinEnd) {
+      afterHostTurn(this.continueSpin);
+    } else {
+      this.spin.countMiss(this.spinEnd);
+      this.sleep();
+    }
+  };
 }

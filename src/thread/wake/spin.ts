@@ -1,15 +1,20 @@
-// Waking a sleeping thread costs ten times a call, so a thread watches its doorbell for a moment before it sleeps. That
-// only pays while the other side has a core of its own, so spinning pauses whenever it keeps failing.
-import { availableParallelism } from "node:os";
+// Waking a sleeping thread costs ten times a call, so in a quick exchange a thread watches for the next wake before it
+// sleeps. A thread earns that by waiting often, and loses it for a while when its spins fail, as on a busy machine.
 import { now } from "../../channel/index.js";
-import { hasRung } from "./doorbell.js";
+import { hasPendingWake } from "./wake-keys.js";
+
+/** Waits that begin less than this apart are part of a quick exchange. */
+const QUICK_INTERVAL_MS = 0.4;
+/** A quick wait earns one credit. The cap lets spinning outlast one slow wait, such as a garbage collection, but not two. */
+const CREDIT_TO_SPIN = 3;
+const MAX_CREDIT = 8;
+const SLOW_WAIT_COST = 4;
 
 /**
  * A spin must outlast a sleeping peer's waking and answering, or two threads would never fall into step. That takes
- * several times as long in some virtual machines, so each miss in a row triples the next spin.
+ * several times as long in some virtual machines, so each miss in a row doubles the next spin.
  */
 const SHORTEST_SPIN_MS = 0.08;
-const LONGEST_SPIN_MS = 0.72;
 const MISSES_BEFORE_PAUSE = 3;
 const MIN_PAUSE_MS = 1;
 const MAX_PAUSE_MS = 64;
@@ -17,38 +22,57 @@ const MAX_PAUSE_MS = 64;
 const HITS_TO_RECOVER = 64;
 const LOOKS_PER_CLOCK_CHECK = 32;
 
-let pausedUntil = availableParallelism() > 1 ? 0 : Infinity;
-let pause = MIN_PAUSE_MS;
-let spinLength = SHORTEST_SPIN_MS;
-let misses = 0;
-let hits = 0;
+/** Decides how long one thread spins before it sleeps. */
+export class SpinPolicy {
+  private lastWaitStart = -Infinity;
+  private credit = 0;
+  private pausedUntil: number;
+  private pause = MIN_PAUSE_MS;
+  private length = SHORTEST_SPIN_MS;
+  private misses = 0;
+  private hits = 0;
 
-/** How many milliseconds to spin for at this time; 0 during a pause. */
-export function spinTime(time: number): number {
-  return time >= pausedUntil ? spinLength : 0;
+  /** With one core the peer cannot answer during a spin. */
+  constructor(cores: number) {
+    this.pausedUntil = cores > 1 ? 0 : Infinity;
+  }
+
+  /** Records that a wait begins at `time`, and gives the milliseconds to spin for, which may be 0. */
+  beginWait(time: number): number {
+    if (time - this.lastWaitStart < QUICK_INTERVAL_MS) {
+      if (this.credit < MAX_CREDIT) this.credit++;
+    } else {
+      this.credit = Math.max(0, this.credit - SLOW_WAIT_COST);
+      // The last miss was the end of an exchange, which says nothing about the machine.
+      this.misses = 0;
+      this.length = SHORTEST_SPIN_MS;
+    }
+    this.lastWaitStart = time;
+    return this.credit >= CREDIT_TO_SPIN && time >= this.pausedUntil ? this.length : 0;
+  }
+
+  countHit(): void {
+    this.misses = 0;
+    if (++this.hits < HITS_TO_RECOVER) return;
+    this.hits = 0;
+    this.length = SHORTEST_SPIN_MS;
+    this.pause = Math.max(MIN_PAUSE_MS, this.pause / 2);
+  }
+
+  countMiss(time: number): void {
+    this.length = Math.min(QUICK_INTERVAL_MS, this.length * 2);
+    if (++this.misses < MISSES_BEFORE_PAUSE) return;
+    this.misses = this.hits = 0;
+    this.length = SHORTEST_SPIN_MS;
+    this.pausedUntil = time + this.pause;
+    this.pause = Math.min(MAX_PAUSE_MS, this.pause * 2);
+  }
 }
 
-/** Watches the doorbell until it rings (true) or `deadline`. */
+/** Watches for a wake until one comes (true) or until `deadline`. */
 export function spinUntil(deadline: number): boolean {
   do {
-    for (let look = 0; look < LOOKS_PER_CLOCK_CHECK; look++) if (hasRung()) return true;
+    for (let look = 0; look < LOOKS_PER_CLOCK_CHECK; look++) if (hasPendingWake()) return true;
   } while (now() < deadline);
   return false;
-}
-
-export function countHit(): void {
-  misses = 0;
-  if (++hits < HITS_TO_RECOVER) return;
-  hits = 0;
-  spinLength = SHORTEST_SPIN_MS;
-  pause = Math.max(MIN_PAUSE_MS, pause / 2);
-}
-
-export function countMiss(): void {
-  spinLength = Math.min(LONGEST_SPIN_MS, spinLength * 3);
-  if (++misses < MISSES_BEFORE_PAUSE) return;
-  misses = hits = 0;
-  spinLength = SHORTEST_SPIN_MS;
-  pausedUntil = now() + pause;
-  pause = Math.min(MAX_PAUSE_MS, pause * 2);
 }

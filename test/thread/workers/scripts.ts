@@ -1,4 +1,6 @@
+import { setTimeout as delay } from "node:timers/promises";
 import {
+  bindClient,
   bindSyncClient,
   Channel,
   ClientEnd,
@@ -11,12 +13,7 @@ import {
   type Vmo,
 } from "zirconia";
 import { spawn } from "zirconia/thread";
-import { Packet } from "../../../src/channel/index.js";
-import { allocate } from "../../../src/thread/memory/heap.js";
-import { IS_COMMITTED, sharedWords } from "../../../src/thread/memory/memory.js";
-import { transact } from "../../../src/thread/memory/transaction.js";
-import { createMessageBlock } from "../../../src/thread/objects/message-block.js";
-import { appendBlock } from "../../../src/thread/objects/queue.js";
+import { setExitCause } from "../../../src/thread/index.js";
 import { Lab } from "../gen/test.lab.js";
 
 const kept: Handle[] = [];
@@ -24,16 +21,7 @@ const kept: Handle[] = [];
 /** Message `number` of a flood: its length and every byte follow from the number. */
 export const numbered = (number: number) => new Uint8Array(1 + ((number * 997) % 3000)).fill(number);
 
-/** Ends the thread with the lock held, in the middle of a write, on one side of the commit or the other. */
-function dieWriting(channel: Channel, isCommitted: boolean) {
-  channel.write(Uint8Array.of(1));
-  transact(() => {
-    if (!isCommitted) allocate(100_000);
-    appendBlock(channel.object.state.record, createMessageBlock(Packet.from(Uint8Array.of(2)), []));
-    sharedWords[IS_COMMITTED] = Number(isCommitted);
-    process.exit(1);
-  });
-}
+const describe = (error) => `${error.reason} ${error.message}`;
 
 export const scripts = {
   keep: (...handles: Handle[]) => kept.push(...handles),
@@ -62,8 +50,25 @@ export const scripts = {
       }
     }
   },
-  dieBeforeCommit: (channel: Channel) => dieWriting(channel, false),
-  dieAfterCommit: (channel: Channel) => dieWriting(channel, true),
+  exitWithCause() {
+    setExitCause({ message: "caught first" });
+    process.exit();
+  },
+  exitUnheard() {
+    process.removeAllListeners("exit");
+    process.exit(5);
+  },
+  /** The first timer leaves the thread idle, and the second outlasts the silence that counts as a deadlock. */
+  wakeUnseen: () => delay(30, 0, { ref: false }).then(() => delay(1200, "late")),
+  awaitUnrefdTimer: () => delay(1200, "late", { ref: false }),
+  tryCall: (channel: Channel) => bindClient(Lab, new ClientEnd(channel)).echo({ text: "" }).catch(describe),
+  tryBlockingCall(channel: Channel) {
+    try {
+      return bindSyncClient(Lab, new ClientEnd(channel)).echo({ text: "" });
+    } catch (error) {
+      return describe(error);
+    }
+  },
   makeKoid() {
     const ends = Channel.create();
     const { koid } = ends[0];
@@ -89,7 +94,7 @@ export const scripts = {
   },
   /** Serves the channel from a thread that this one spawns. */
   delegate(channel: Channel) {
-    spawn(new URL("./lab.ts", import.meta.url), { handles: [new ServerEnd(channel)] });
+    spawn(new URL("./lab.js", import.meta.url), { handles: [new ServerEnd(channel)] });
   },
   relayThrough(channel: Channel, other: Channel) {
     using client = bindSyncClient(Lab, new ClientEnd(channel));

@@ -1,14 +1,14 @@
-// Finds rings of blocking calls. A ring alone proves nothing, since a blocked thread still serves its idle loops. It is
-// a deadlock once each thread in it has said that it cannot answer the call before it while its own is pending.
+// Finds cycles of blocking calls. A cycle alone proves nothing, since a blocked thread still serves its idle loops. It is
+// a deadlock once each thread in it has said that, while its own call is pending, it cannot answer the call to it.
 import { type Blocker, DeadlockError } from "../../channel/index.js";
 import { currentThread, ROOT, sharedWords, THREAD_COUNT, threadRecord } from "../memory/memory.js";
 import { OWNER } from "../objects/records.js";
 import { SharedChannelState } from "../objects/shared-channel.js";
-import { hasRung, NUDGE, ring } from "../wake/doorbell.js";
 import { heldObject } from "../wake/held-objects.js";
 import { BLOCKED_CALL } from "../wake/thread-table.js";
+import { CONTROL_KEY, hasPendingWake, wakeThread } from "../wake/wake-keys.js";
 
-/** A thread shows two calls while it sleeps: the one it waits for, and one that it cannot answer. */
+/** A thread publishes two calls while it sleeps: the one that it waits for, and one that it cannot answer. */
 const AWAITED = BLOCKED_CALL;
 const STUCK = BLOCKED_CALL + 2;
 
@@ -25,35 +25,35 @@ interface Caller extends Call {
 const NO_CALL: Call = { server: 0, txid: 0 };
 
 /** Shows other threads the call that this one sleeps in, and throws if that completes a deadlock. */
-export function showCall({ object, txid }: Blocker, hasTimers: boolean): void {
+export function publishCall({ object, txid }: Blocker, hasTimers: boolean): void {
   if (txid === 0 || !(object.state instanceof SharedChannelState)) return;
   store(AWAITED, { server: object.state.peer, txid });
-  const callers = findRing();
+  const callers = findCycle();
   const incoming = callers.at(-1);
   if (incoming === undefined || callers.length === 1) return;
-  const obstacle = obstacleTo(incoming, hasTimers);
-  if (obstacle === undefined) return;
+  const reason = whyUnanswerable(incoming, hasTimers);
+  if (reason === undefined) return;
   store(STUCK, incoming);
   const undecided = callers.find(({ thread }, index) => !isStuckOn(thread, callers.at(index - 1) as Call));
-  // A thread that fell asleep before the ring was closed must look again. In the end one alone gives way.
+  // A thread that fell asleep before the cycle was complete must look again. Then only the lowest thread fails its call.
   const next = undecided?.thread ?? Math.min(...callers.map(({ thread }) => thread));
   if (next !== currentThread) {
-    ring(next, NUDGE);
+    wakeThread(next, CONTROL_KEY);
   } else if (undecided === undefined) {
     throw new DeadlockError(
-      `${callers.length} threads are blocked in calls to each other, and this one cannot answer the call to it: ${obstacle}`,
+      `${callers.length} threads are blocked in calls to each other, and this one cannot answer the call to it: ${reason}`,
     );
   }
 }
 
-/** Must come before the thread clears its doorbell. */
-export function hideCall(): void {
+/** Must come before the thread takes its pending wake keys. */
+export function withdrawCall(): void {
   store(STUCK, NO_CALL);
   store(AWAITED, NO_CALL);
 }
 
 /** The calls that lead from this thread back to it, or none. */
-function findRing(): Caller[] {
+function findCycle(): Caller[] {
   const callers: Caller[] = [];
   let thread = currentThread;
   do {
@@ -67,7 +67,7 @@ function findRing(): Caller[] {
   return callers;
 }
 
-function obstacleTo({ server, txid }: Call, hasTimers: boolean): string | undefined {
+function whyUnanswerable({ server, txid }: Call, hasTimers: boolean): string | undefined {
   const object = heldObject(server);
   if (object === undefined) return undefined;
   if (object.isObserved || hasTimers) return object.deadlockReason(txid);
@@ -75,8 +75,8 @@ function obstacleTo({ server, txid }: Call, hasTimers: boolean): string | undefi
 }
 
 function isStuckOn(thread: number, call: Call): boolean {
-  // Looked at first: a thread that has been rung may be about to find its reply.
-  if (hasRung(thread)) return false;
+  // Looked at first: a thread that has been woken may be about to find its reply.
+  if (hasPendingWake(thread)) return false;
   const stuck = load(thread, STUCK);
   return stuck.server === call.server && stuck.txid === call.txid;
 }

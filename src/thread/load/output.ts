@@ -1,20 +1,19 @@
 // Node passes a worker's output through its parents' event loops, where it stalls if one blocks and is lost in a kill.
-import { writeSync } from "node:fs";
 import type { Writable } from "node:stream";
 
 const RETRY_MS = 1;
-let napCell: Int32Array | undefined;
+let sleepCell: Int32Array | undefined;
 
 /** Writes all of `data` to a file descriptor before it returns. Output that nobody reads any more is dropped. */
 export function writeNow(fd: number, data: string | Uint8Array): void {
   const buffer = typeof data === "string" ? Buffer.from(data) : data;
   for (let written = 0; written < buffer.length; ) {
     try {
-      written += writeSync(fd, buffer, written);
+      written += process.getBuiltinModule("node:fs").writeSync(fd, buffer, written);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== "EAGAIN") return;
-      napCell ??= new Int32Array(new SharedArrayBuffer(4));
-      Atomics.wait(napCell, 0, 0, RETRY_MS);
+      sleepCell ??= new Int32Array(new SharedArrayBuffer(4));
+      Atomics.wait(sleepCell, 0, 0, RETRY_MS);
     }
   }
 }

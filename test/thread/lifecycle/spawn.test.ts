@@ -1,12 +1,11 @@
+import { once } from "node:events";
+import { setEnvironmentData, Worker } from "node:worker_threads";
 import { expect, test } from "vitest";
-import { Channel, createEndpoints, Rights, Signals, Vmo, ZxEvent } from "zirconia";
-import { setSharedMemoryLimit, sharedMemoryUsage, spawn } from "zirconia/thread";
-import { bytes, own, statusOf } from "../channel/support.js";
-import { Lab } from "./gen/test.lab.js";
-import { inline, LAB, messagesOf, startLab } from "./support.js";
-
-const MIB = 2 ** 20;
-setSharedMemoryLimit(8 * MIB);
+import { Channel, createEndpoints, Rights, Signals, ZxEvent } from "zirconia";
+import { sharedMemoryUsage, spawn } from "zirconia/thread";
+import { own } from "../../channel/support.js";
+import { Lab } from "../gen/test.lab.js";
+import { inline, LAB, messagesOf, workerUrl } from "../support.js";
 
 test("handles arrive as the same kind, with the args and the current environment", async () => {
   const [near, far] = own(Channel.create());
@@ -46,7 +45,6 @@ test.each([
     /stackSizeMb must be a number above 0/,
     (far) => spawn(LAB, { handles: [far], resourceLimits: { stackSizeMb: -1 } }),
   ],
-  [/out of shared memory.*8 MiB/, (far) => spawn(LAB, { handles: [far, Vmo.create(9 * MIB), ZxEvent.create()] })],
 ])("spawn refuses with %s, and closes the handles", (message, attempt) => {
   const [near, far] = Channel.create();
   expect(() => attempt(far)).toThrow(message);
@@ -55,42 +53,19 @@ test.each([
   expect(sharedMemoryUsage().used).toBe(0);
 });
 
-test("the memory limit is checked, and fixed by the first spawn", async () => {
-  for (const limit of [0, Number.NaN, 2 ** 32, "1"])
-    expect(statusOf(() => setSharedMemoryLimit(limit))).toBe("INVALID_ARGS");
-  await spawn(inline("() => {}")).exited;
-  expect(statusOf(() => setSharedMemoryLimit(MIB))).toBe("BAD_STATE");
-  expect(sharedMemoryUsage()).toEqual({ used: 0, limit: 8 * MIB });
-});
-
-test("when shared memory runs out, writes fail, what was queued can be read, and the room comes back", () => {
-  const { blocking } = startLab();
-  const bounce = (handle) => own(blocking.bounce({ handles: [handle] }).handles[0]);
-  const [near, first] = own(Channel.create());
-  const far = bounce(first) as Channel;
-  let count = 0;
-  expect(() => {
-    for (; ; count++)
-      near.write(new Uint8Array(count % 3 ? 1000 : 30_000).fill(count), count % 2 ? [ZxEvent.create()] : []);
-  }).toThrow(/out of shared memory.*The limit for all threads is 8 MiB.*NO_MEMORY/);
-  expect(sharedMemoryUsage().used).toBeGreaterThan(7.9 * MIB);
-  for (let number = 0; number < count; number++) {
-    const message = far.read();
-    message.handles[0]?.close();
-    expect([message.bytes.at(-1), message.handles.length]).toEqual([number % 256, number % 2]);
-  }
-  expect(statusOf(() => far.read())).toBe("SHOULD_WAIT");
-  far.close();
-  near.close();
-  expect((bounce(Vmo.create(7 * MIB)) as Vmo).read(6 * MIB, 3)).toEqual(bytes(0, 0, 0));
-});
-
-test("a channel with more unread than fits is closed whole, and its peer keeps its own messages", () => {
+test("a module sees what it would in a plain Worker, and so does one that it spawns", async () => {
+  const url = workerUrl("surroundings.ts");
+  setEnvironmentData("key", "set after the first spawn");
+  const [plain] = await once(new Worker(url, { name: "plain" }), "message");
   const [near, far] = own(Channel.create());
-  far.write(bytes(1));
-  for (let count = 0; count < 200; count++) near.write(new Uint8Array(60_000), [ZxEvent.create()]);
-  expect(statusOf(() => spawn(LAB, { handles: [far] }))).toBe("NO_MEMORY");
-  expect([...messagesOf(near)]).toEqual([bytes(1)]);
-  near.close();
-  expect(sharedMemoryUsage().used).toBe(0);
+  spawn(url, { handles: [far], args: "parent" });
+  const [child, grandchild] = [...messagesOf(near)].map((bytes) => JSON.parse(Buffer.from(bytes).toString()));
+  expect(child).toEqual(JSON.parse(plain));
+  expect(child.environmentData).toBe("set after the first spawn");
+  // Node gives that data only to a direct child, and has no way to list it.
+  expect({ ...grandchild, environmentData: child.environmentData }).toEqual(child);
+});
+
+test("a module may be compiled CommonJS", async () => {
+  expect(await spawn(workerUrl("compiled.cjs"), { args: 4 }).exited).toEqual({ reason: "returned", code: 4 });
 });

@@ -1,0 +1,19 @@
+// The first code that each thread runs. A bundle of this package has no files to start threads from, so these are text.
+// scripts/bundle.ts replaces this module with one that holds boot.ts and supervisor.ts, each joined with all that it uses.
+import { IS_SOURCE, ownModuleUrl } from "../../files/own-module.js";
+
+export function bootScript(): string {
+  return scriptThatImports("./boot", "../join/index");
+}
+
+export function supervisorScript(): string {
+  return scriptThatImports("./supervisor");
+}
+
+/** A script that calls the first module's `main` with the others. Node 20 does not pass `--import tsx` on to workers. */
+function scriptThatImports(...paths: string[]): string {
+  const load = (url: URL | string): string => `(await import(${JSON.stringify(url)}))`;
+  const [entry, ...others] = paths.map((path) => load(ownModuleUrl(path, import.meta.url)));
+  const prelude = IS_SOURCE ? `${load(import.meta.resolve("tsx/esm/api"))}.register();` : "";
+  return `(async () => { ${prelude} ${entry}.main(${others}); })();`;
+}
