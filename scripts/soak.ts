@@ -2,9 +2,10 @@
 // It fails on growth of memory. Times are only printed, as ratios.
 import assert from "node:assert/strict";
 import { setImmediate as turn } from "node:timers/promises";
-import { type Client, OutgoingDirectory, ServiceDirectory } from "zirconia";
+import { Binding, bindClient, type Client, createEndpoints, OutgoingDirectory, ServiceDirectory } from "zirconia";
 import { Echo } from "../examples/echo-library/gen/fuchsia.examples.js";
 import { makeEcho } from "../examples/echo-server/server.js";
+import { Soak } from "./soak/gen/soak.js";
 
 const ROUNDS = 10;
 /** Pools and compiled code still settle a little after the first round. */
@@ -67,6 +68,28 @@ function compare(what: string, small: number, large: number): void {
 const echo = svc.connect(Echo);
 await checkFlat("1,000,000 calls", () => call(echo, 1_000_000 / ROUNDS));
 await checkFlat("100,000 connections", () => connect(100_000 / ROUNDS));
+
+const ends = createEndpoints(Soak);
+new Binding(Soak, {
+  echo: (request) => request,
+  hang: (_, { signal }) => new Promise(() => signal.addEventListener("abort", () => {})),
+  fail: () => Promise.reject(new RangeError("on purpose")),
+}).bind(ends.serverEnd);
+const extended = bindClient(Soak, ends.clientEnd);
+const data = new Uint8Array(5_000_000).fill(1);
+await checkFlat("2,000 calls of 5 MB", async () => {
+  for (let i = 0; i < 2000 / ROUNDS; i++) assert.equal((await extended.echo({ data })).data.length, data.length);
+});
+await checkFlat("50,000 cancelled and 50,000 failed calls", async () => {
+  for (let i = 0; i < 50_000 / ROUNDS; i++) {
+    const aborter = new AbortController();
+    const hanging = extended.hang({ signal: aborter.signal });
+    await assert.rejects(extended.fail(), { reason: "HANDLER_FAILURE" });
+    aborter.abort();
+    await assert.rejects(hanging, { reason: "ABORTED" });
+  }
+});
+extended.$.close();
 
 const alone = { call: await cost(100_000, (n) => call(echo, n)), connect: await cost(5000, connect) };
 const before = await memory();

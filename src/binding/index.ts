@@ -64,7 +64,6 @@ export type {
 } from "./common/types.js";
 export { CONTROL_MESSAGES, type ControlMessage } from "./extended/control-messages.js";
 export { extended } from "./extended/extended.js";
-export { MAX_LARGE_BODY_BYTES } from "./extended/large-message.js";
 export { Binding, type BindingEvents, type BindingOptions, checkServer } from "./server/binding.js";
 export { BindingSet, type BindingSetEvents } from "./server/binding-set.js";
 export { type ProtocolRequest, RequestStream, type Responder } from "./server/request-stream.js";

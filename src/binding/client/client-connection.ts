@@ -19,19 +19,17 @@ import { listWaiter, unlistWaiter, type WaitingClient } from "../common/stalls.j
 import { type CallOptions, limitCall, refuseOptions } from "./call-limits.js";
 import type { Caller } from "./client-class.js";
 import {
-  CLOSE_WAIT_MS,
   type ClientEvent,
   decodeEvent,
   decodeReply,
   FailedReply,
   failOneWay,
-  isCloseOnItsWay,
   repliesOutstanding,
-  serverClosed,
   unexpectedReply,
 } from "./client-message.js";
 import { EventHub } from "./event-hub.js";
 import { PendingCall, PendingCalls } from "./pending-calls.js";
+import { afterClose, serverClosed } from "./server-close.js";
 
 /** How far an event iterator may fall behind while the client has to read on for replies. */
 const MAX_LAG = 4 * DEFAULT_QUEUE_LIMIT;
@@ -40,6 +38,9 @@ const EVENT_OVERFLOW: Teardown = {
   status: Status.NO_RESOURCES,
   message: "the events that wait for the iterator have passed 256 MiB; the server should await ready() before each",
 };
+const NOBODY_READS =
+  "nothing is left to run, and no server has read the request. " +
+  "The server's end was never bound, its loop is not running, or it takes no more requests";
 
 /** An asynchronous client's side of one channel: it sends requests, and matches replies to their calls. */
 export class ClientConnection extends Connection implements Caller, WaitingClient {
@@ -102,6 +103,7 @@ export class ClientConnection extends Connection implements Caller, WaitingClien
     const failure = this.sendMessage(method, txid, method.payload, request, "the request");
     // A getter in the request may have closed the client, which settled the call.
     if (call.resolve === null) return call.promise;
+    call.writeIndex = this.writeCount;
     if (failure !== undefined) this.finish(txid, call, Promise.reject(new FidlError(method.fullName, failure)));
     else if (options != null) limitCall(this, txid, call, options);
     return call.promise;
@@ -179,14 +181,8 @@ export class ClientConnection extends Connection implements Caller, WaitingClien
   failUnreadCalls(): number {
     const { channel, outbox } = this;
     if (this.teardown !== undefined || channel.hasRemotePeer) return 0;
-    const { unreadCount } = channel;
-    const unread = this.calls.list().filter(([, { resolve, unsent, writeIndex }]) => {
-      return resolve !== null && (unsent !== null || ((this.writeCount - writeIndex) | 0) < unreadCount);
-    });
-    const failure = deadlocked(
-      "nothing is left to run, and no server has read the request. " +
-        "The server's end was never bound, its loop is not running, or it takes no more requests",
-    );
+    const unread = this.calls.listUnread(this.writeCount, channel.unreadCount);
+    const failure = deadlocked(NOBODY_READS);
     for (const [txid, call] of unread) this.giveUp(txid, call, failure);
     const senders = outbox?.hasWaiters ? 1 : 0;
     outbox?.rejectWaiters(() => rejectWithCallerStack(this.table.protocol.name, failure));
@@ -242,7 +238,6 @@ export class ClientConnection extends Connection implements Caller, WaitingClien
   }
 
   private receive(packet: Packet): void {
-    const { cost } = packet;
     let call: PendingCall | undefined;
     let txid: number;
     let decoded: unknown;
@@ -258,6 +253,7 @@ export class ClientConnection extends Connection implements Caller, WaitingClien
       return;
     }
     if (call === undefined) {
+      const { cost } = packet;
       packet.discard();
       this.receiveEvent(decoded as ClientEvent | number, cost);
       return;
@@ -285,19 +281,9 @@ export class ClientConnection extends Connection implements Caller, WaitingClien
   }
 
   private receiveEpitaph(epitaph: number): void {
-    const { channel, loop } = this;
-    const end = (): void => this.end(serverClosed(channel, this.path, epitaph));
-    if (!isCloseOnItsWay(channel)) {
-      end();
-      return;
-    }
     this.hasEpitaph = true;
     this.want(Signals.NONE);
-    const timer = loop.postDelayed(end, CLOSE_WAIT_MS);
-    loop.wait(channel, Signals.PEER_CLOSED, () => {
-      timer.cancel();
-      end();
-    });
+    afterClose(this.channel, this.loop, () => this.end(serverClosed(this.channel, this.path, epitaph)));
   }
 
   private pendingChanged(isPending: boolean): void {

@@ -1,26 +1,7 @@
 // The rules that asynchronous and blocking clients share. The functions that decode leave the packet to their caller.
-import {
-  type Channel,
-  describeBadWaitOptions,
-  type Packet,
-  Rights,
-  Signals,
-  Status,
-  type WaitOptions,
-  ZxError,
-} from "../../channel/index.js";
-import { quote } from "../../text/index.js";
+import { describeBadWaitOptions, type Packet, Status, type WaitOptions, ZxError } from "../../channel/index.js";
 import { closeHandlesOf, isEpitaph, isFlexible, ordinalHighOf, ordinalLowOf, ordinalOf } from "../../wire/index.js";
-import {
-  type Failure,
-  FidlError,
-  isPeerClose,
-  malformed,
-  type ProtocolError,
-  type Teardown,
-  unexpected,
-  withPeerCause,
-} from "../common/errors.js";
+import { type Failure, FidlError, isPeerClose, malformed, type ProtocolError, unexpected } from "../common/errors.js";
 import { decodeEpitaph, decodeFor, describeOrdinal } from "../common/message.js";
 import type { MethodEntry, MethodTable } from "../common/method-table.js";
 import { fromResultUnion, type ResultUnion, UNKNOWN_METHOD } from "../common/result-union.js";
@@ -73,27 +54,6 @@ export function dropEvent({ protocol }: MethodTable, { kind, value }: ClientEven
 
 export function unexpectedReply(txid: number): ProtocolError {
   return unexpected(`the server sent a reply with txid ${txid >>> 0}, which no call is waiting for`);
-}
-
-/** How long a client waits for the close that follows an epitaph. A server that never closes only delays the error. */
-export const CLOSE_WAIT_MS = 500;
-
-/** Whether an epitaph came from another thread ahead of the close, which brings the cause. */
-export function isCloseOnItsWay(channel: Channel): boolean {
-  if (channel.signals & Signals.PEER_CLOSED) return false;
-  return channel.hasRemotePeer || channel.access(Rights.NONE, "inspect").state.localPeer() === undefined;
-}
-
-/** The teardown for a server that has closed the connection to `path`, with or without an epitaph. */
-export function serverClosed(channel: Channel, path: string | undefined, epitaph?: number): Teardown {
-  const closed = `the server closed the connection${path === undefined ? "" : ` to ${quote(path)}`}`;
-  if (epitaph === undefined) {
-    return withPeerCause(channel, { reason: "PEER_CLOSED", status: Status.PEER_CLOSED, message: closed });
-  }
-  const status = epitaph === Status.OK ? Status.PEER_CLOSED : epitaph;
-  const isMissing = epitaph === Status.NOT_FOUND && path !== undefined;
-  const message = isMissing ? `nothing is served at ${quote(path)}` : `${closed} with an epitaph`;
-  return withPeerCause(channel, { reason: "EPITAPH", status, epitaph, message });
 }
 
 /** Handles a one-way call that was not sent. If the server has closed, the call still succeeds, as in Fuchsia. */

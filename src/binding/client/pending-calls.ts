@@ -51,6 +51,13 @@ export class PendingCalls {
     return this.slots.flatMap((slot, index) => (typeof slot === "object" ? [[index + 1, slot]] : []));
   }
 
+  /** The unsettled calls whose requests are unsent, or among the last `unreadCount` of `writeCount` messages. */
+  listUnread(writeCount: number, unreadCount: number): [txid: number, call: PendingCall][] {
+    return this.list().filter(([, { resolve, unsent, writeIndex }]) => {
+      return resolve !== null && (unsent !== null || ((writeCount - writeIndex) | 0) < unreadCount);
+    });
+  }
+
   add(call: PendingCall): number {
     const txid = this.freeTxid;
     this.freeTxid = txid > this.slots.length ? txid + 1 : (this.slots[txid - 1] as number);

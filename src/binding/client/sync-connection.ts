@@ -27,19 +27,17 @@ import type { MethodEntry, MethodTable } from "../common/method-table.js";
 import { isReady, noRoomError, watchReady, writeIfRoom } from "../common/room.js";
 import type { Caller } from "./client-class.js";
 import {
-  CLOSE_WAIT_MS,
   type ClientEvent,
   checkCallOptions,
   decodeEvent,
   decodeReply,
   FailedReply,
   failOneWay,
-  isCloseOnItsWay,
   repliesOutstanding,
-  serverClosed,
   unexpectedReply,
 } from "./client-message.js";
 import { EventBacklog } from "./event-backlog.js";
+import { CLOSE_WAIT_MS, isCloseOnItsWay, serverClosed } from "./server-close.js";
 
 /** A blocking client's side of one channel. Events stay in the channel until they are asked for. */
 export class SyncConnection implements Caller {

@@ -1,9 +1,9 @@
 import { type Loop, timeSlice, Watcher } from "../../async-loop/index.js";
 import { afterHostTurn, type Channel, type Packet, Signals } from "../../channel/index.js";
-import type { Codec } from "../../wire/index.js";
+import { type Codec, encodeMessage } from "../../wire/index.js";
 import type { Teardown } from "./errors.js";
 import { tap } from "./hooks.js";
-import { describeSendError, encodeFor } from "./message.js";
+import { describeSendError } from "./message.js";
 import type { MethodEntry, MethodTable } from "./method-table.js";
 import { Outbox, type OutboxOwner } from "./outbox.js";
 import { isReady, noRoomError } from "./room.js";
@@ -23,7 +23,7 @@ export abstract class Connection extends Watcher implements OutboxOwner {
   protected outbox: Outbox | undefined = undefined;
   /** How many messages have been written, as an int32 that wraps. */
   protected writeCount = 0;
-  /** Each sender that `ready` has let go may send one one-way message, even if others have filled the outbox meanwhile. */
+  /** Each `ready` entitles its caller to one one-way message, even if others have filled the outbox meanwhile. */
   private permits = 0;
   private lastMethod: unknown = undefined;
 
@@ -74,11 +74,15 @@ export abstract class Connection extends Watcher implements OutboxOwner {
     body: unknown,
     what: string,
   ): Teardown | undefined {
+    const { extension } = this.table;
     let packet: Packet;
     try {
-      packet = encodeFor(this.table, method, txid, codec, body, this.outbox === undefined ? this.channel : undefined);
+      packet =
+        extension === undefined
+          ? encodeMessage(txid, method.ordinalLow, method.ordinalHigh, method.flexible, codec, body)
+          : extension.encode(method, txid, codec, body, this.outbox === undefined ? this.channel : undefined);
     } catch (error) {
-      return describeSendError("ENCODE_FAILURE", `encode ${what}`, error, this.table.extension);
+      return describeSendError("ENCODE_FAILURE", `encode ${what}`, error, extension);
     }
     return this.sendPacket(packet, txid, what);
   }
@@ -87,8 +91,8 @@ export abstract class Connection extends Watcher implements OutboxOwner {
   protected sendPacket(packet: Packet, txid: number, what: string): Teardown | undefined {
     const { length } = packet;
     try {
-      if (this.outbox === undefined && this.channel.tryWritePacket(packet) !== "full") this.written(txid);
-      else this.sendLater(packet, txid);
+      if (this.outbox !== undefined || this.channel.tryWritePacket(packet) === "full") this.sendLater(packet, txid);
+      else this.writeCount = (this.writeCount + 1) | 0;
     } catch (error) {
       return describeSendError("WRITE_FAILURE", `write ${what}`, error, this.table.extension, length);
     }

@@ -81,7 +81,8 @@ export function takeChannel(end: unknown, role: "client" | "server"): Channel {
   const channel = end instanceof Expected ? end.channel : end;
   if (!(channel instanceof Channel)) {
     const got = end instanceof Other ? `the ${role === "client" ? "server" : "client"} end` : describeNonHandle(end);
-    const cure = `pass the ${role}End of createEndpoints()${role === "client" ? ", or what a directory's open() gives" : ""}`;
+    const alternative = role === "client" ? ", or what a directory's open() gives" : "";
+    const cure = `pass the ${role}End of createEndpoints()${alternative}`;
     throw new ZxError(Status.WRONG_TYPE, `expected the ${role} end of a protocol, got ${got}; ${cure}`);
   }
   channel.access(Rights.READ | Rights.WRITE | Rights.WAIT, "bind");

@@ -16,7 +16,7 @@ export interface OutboxOwner {
   outboxRan(): void;
 }
 
-/** The messages of one connection that wait for room in its channel, in order, and the senders that wait behind them. */
+/** The messages that wait for room in a connection's channel, in order, and the senders that wait behind them. */
 export class Outbox extends Watcher {
   /** The cost of the waiting one-way calls or events. Nothing but a limit on this holds their senders back. */
   oneWayCost = 0;

@@ -23,7 +23,7 @@ function makePrototype(): object {
   });
 }
 
-/** Controls an AbortSignal that looks for news whenever it is asked, so that a handler that never yields can poll it. */
+/** Controls an AbortSignal that calls `poll` whenever it is read, for handlers that never yield. */
 export class PolledController {
   readonly signal: AbortSignal;
   private readonly controller = new AbortController();

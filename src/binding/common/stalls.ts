@@ -1,5 +1,5 @@
-// What happens to pending calls when the whole process has nothing left to run. Calls whose request nobody has read fail
-// with DEADLOCK. If there are none, a warning names the calls that handlers still hold, and the process exits.
+// What happens to pending calls when the whole process has nothing left to run. Calls whose request nobody has read
+// fail with DEADLOCK. If there are none, a warning names the calls that handlers still hold, and the process exits.
 import type { Loop } from "../../async-loop/index.js";
 import { afterHostTurn, type Channel, type KernelObject, nodeModule, Rights } from "../../channel/index.js";
 import { checksStallsItself } from "./hooks.js";

@@ -54,7 +54,7 @@ class QueuedCall implements ExtendedCall {
   }
 }
 
-/** The cancellations that one pass takes in for calls that are not here. More could keep the server reading for ever. */
+/** How many cancellations of unknown calls one pass takes in. A flood of them must not hold the thread for ever. */
 const MAX_STRAY_CANCELS = 1 << 16;
 
 export class ReadAheadQueue implements CallQueue, Waiter {

@@ -2,7 +2,6 @@
 // last handle is a VMO that holds the body.
 import {
   type Channel,
-  MAX_MESSAGE_BYTES,
   MAX_MESSAGE_HANDLES,
   ObjectType,
   Packet,
@@ -13,25 +12,22 @@ import {
 } from "../../channel/index.js";
 import {
   type Codec,
+  checkLargeFrame,
   decodeBody,
   decodeLargeBody,
   encodeAnySize,
   encodeMessage,
   hasByteOverflow,
+  LARGE_FRAME_SIZE,
   type LargeMessage,
+  largeBodySizeOf,
+  MAX_LARGE_BODY_BYTES,
   MESSAGE_HEADER_SIZE,
-  setByteOverflow,
+  writeLargeFrame,
 } from "../../wire/index.js";
 import { malformed } from "../common/errors.js";
 import type { MessageKind } from "../common/extension.js";
 import { blankMessage } from "../common/message.js";
-
-/** The largest body of a message on an `@extended` protocol. */
-export const MAX_LARGE_BODY_BYTES: number = 512 * 1024 * 1024;
-
-/** The header is followed by flags and a reserved word, both zero, and then the body's size as a uint64. */
-const INFO_SIZE = 16;
-const SIZE_OFFSET = 24;
 
 export function encode(
   { ordinalLow, ordinalHigh, flexible }: MessageKind,
@@ -48,7 +44,9 @@ export function encode(
 /** Decodes a body, from the message's VMO if it has one. After a throw, the caller discards the packet. */
 export function decode(packet: Packet, codec: Codec<unknown> | undefined): unknown {
   if (!hasByteOverflow(packet)) return decodeBody(packet, codec);
-  const size = readBodySize(packet);
+  const failure = checkLargeFrame(packet);
+  if (failure !== undefined) throw malformed(failure.detail);
+  const size = largeBodySizeOf(packet);
   const handles = packet.handles ?? [];
   const vmo = handles.at(-1);
   if (!(vmo instanceof Vmo)) throw malformed("the last handle of a large message must be a VMO");
@@ -81,18 +79,17 @@ function frame(message: LargeMessage, channel: Channel | undefined): Packet {
     source.discard();
     throw error;
   }
-  const packet = blankMessage(INFO_SIZE);
+  const packet = blankMessage(LARGE_FRAME_SIZE - MESSAGE_HEADER_SIZE);
   packet.bytes.set(source.bytes.subarray(0, MESSAGE_HEADER_SIZE));
   source.release();
-  setByteOverflow(packet);
-  packet.view.setUint32(SIZE_OFFSET, size, true);
+  writeLargeFrame(packet, size);
   const rights = Rights.READ | Rights.TRANSFER | Rights.WAIT | Rights.INSPECT | Rights.GET_PROPERTY;
   packet.dispositions = [...dispositions, { handle, objectType: ObjectType.VMO, rights }];
   packet.extraCost = size;
   return packet;
 }
 
-/** A body that can be written at once goes straight to where the peer reads it. One that must wait takes no shared memory. */
+/** A body that can be written at once goes straight to where the peer reads it. One that must wait stays local. */
 function fillVmo({ parts, size }: LargeMessage, channel: Channel | undefined): Vmo {
   const vmo = channel?.hasRoomFor(size) ? Vmo.createFor(channel, size) : Vmo.create(size);
   let offset = 0;
@@ -101,19 +98,4 @@ function fillVmo({ parts, size }: LargeMessage, channel: Channel | undefined): V
     offset += part.length;
   }
   return vmo;
-}
-
-function readBodySize({ view, length }: Packet): number {
-  if (length !== MESSAGE_HEADER_SIZE + INFO_SIZE) {
-    throw malformed(`a large message must have 32 bytes in the channel, not ${length}`);
-  }
-  if (view.getBigUint64(MESSAGE_HEADER_SIZE) !== 0n) {
-    throw malformed("the flags and the reserved word of a large message must be zero");
-  }
-  const size = view.getBigUint64(SIZE_OFFSET, true);
-  const subject = `the body of a large message has ${size} bytes`;
-  if (size > MAX_LARGE_BODY_BYTES) throw malformed(`${subject}, and the limit is 512 MiB`);
-  if (size % 8n !== 0n) throw malformed(`${subject}, which is not a multiple of 8`);
-  if (size <= MAX_MESSAGE_BYTES - MESSAGE_HEADER_SIZE) throw malformed(`${subject}, and so belongs in the channel`);
-  return Number(size);
 }

@@ -92,7 +92,7 @@ export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvent
     return new Member(this, this.protocol, server, this.options).bind(serverEnd);
   }
 
-  /** Resolves when every client has room for an event, or has gone. Await it before each broadcast to lose no client. */
+  /** Resolves when every client has room or has gone. Await it before each broadcast, to lose no client. */
   async ready(): Promise<void> {
     await Promise.allSettled([...this.bindings].map((binding) => binding.ready()));
   }

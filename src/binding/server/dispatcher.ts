@@ -18,6 +18,8 @@ export interface DispatcherOwner {
 type Handlers = Record<string, ((request: unknown, context: HandlerContext) => unknown) | undefined>;
 
 const NO_HANDLERS: Handlers = {};
+/** More blocking calls than this are never nested on one connection in practice. */
+const MAX_BLOCKED_CALLS = 64;
 
 /** The ServerContext of a connection, or of one extended call. Its members are made on first use, to keep it small. */
 class HandlerContext {
@@ -171,6 +173,9 @@ export class Dispatcher extends ServerConnection {
     if (txid < 0) {
       this.promisedToBlocked ??= new Set();
       this.promisedToBlocked.add(txid);
+      // The oldest have long given up, and their handlers may never end.
+      const [oldest] = this.promisedToBlocked;
+      if (this.promisedToBlocked.size > MAX_BLOCKED_CALLS) this.promisedToBlocked.delete(oldest as number);
     }
     if (this.isFull) this.setPaused(true);
   }

@@ -15,7 +15,7 @@ export interface Responder<Response> extends Disposable {
   readonly signal: AbortSignal;
   /** Sends the reply. If the connection has ended or the call was cancelled, the reply is dropped. */
   send(response: Reply<Response>): void;
-  /** Acts as if a handler had thrown `error`: on an `@extended` protocol the call fails, and on others the connection. */
+  /** Acts as a handler's throw does: it fails the call on an `@extended` protocol, and the connection on others. */
   fail(error: unknown): void;
 }
 

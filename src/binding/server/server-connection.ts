@@ -45,8 +45,8 @@ export abstract class ServerConnection extends Connection implements CallQueueHo
   private isStalled = false;
   /** Whether the client's close has been seen behind requests that still wait. */
   private isClientGone = false;
-  /** Whether the last request is a one-way call that the client sent before it closed. Its handler may still finish. */
-  private isLastWord = false;
+  /** Set when a one-way call starts after its client has closed. Polling must not abort such a call. */
+  private isCloseHidden = false;
   /** The most that the client may have unread for a reply to overtake the outbox. */
   private overtakeLimit: number | undefined = undefined;
   private aborter: PolledController | undefined = undefined;
@@ -122,7 +122,7 @@ export abstract class ServerConnection extends Connection implements CallQueueHo
     }
   }
 
-  /** A handler has thrown. On an `@extended` protocol that fails its call alone; on any other it ends the connection. */
+  /** A handler has thrown. That fails its call alone on an `@extended` protocol, and ends the connection on others. */
   handlerFailed(method: MethodEntry, call: ExtendedCall | undefined, thrown: unknown): void {
     const isAwaited = call?.finish() === true;
     if (!isAwaited && (this.isAbort(thrown) || (call !== undefined && isAbortOf(call.signal, thrown)))) return;
@@ -155,7 +155,7 @@ export abstract class ServerConnection extends Connection implements CallQueueHo
     const { signals } = this.channel;
     this.outbox?.flush();
     if (!(signals & (Signals.READABLE | Signals.PEER_CLOSED)) || !this.readAhead(signals)) return;
-    if (signals & Signals.PEER_CLOSED && !this.isLastWord) this.abort(this.clientClosed());
+    if (signals & Signals.PEER_CLOSED && !this.isCloseHidden) this.abort(this.clientClosed());
     this.updateWanted();
   }
 
@@ -201,7 +201,10 @@ export abstract class ServerConnection extends Connection implements CallQueueHo
     this.updateWanted();
   }
 
-  /** A blocked caller reads no events, so its reply overtakes those that wait. A caller that only claims to be is bounded. */
+  /**
+   * A blocked caller reads no events, so its reply overtakes the events that wait. Any client can use the txids of
+   * blocking calls, so this has a limit.
+   */
   protected override sendLater(packet: Packet, txid: number): void {
     const { channel } = this;
     if (txid < 0) {
@@ -225,7 +228,7 @@ export abstract class ServerConnection extends Connection implements CallQueueHo
 
   protected ready(signals: number): void {
     if (this.queue !== undefined || this.isPaused || this.outbox !== undefined) {
-      this.takeTurnWithCare(signals);
+      this.takeCheckedTurn(signals);
       return;
     }
     const packet = this.channel.readPacket();
@@ -238,7 +241,7 @@ export abstract class ServerConnection extends Connection implements CallQueueHo
   }
 
   /** A turn in which the next request may have been cancelled, or may have to wait. */
-  private takeTurnWithCare(signals: number): void {
+  private takeCheckedTurn(signals: number): void {
     const { channel, queue } = this;
     if (!this.readAhead(signals)) return;
     const isClosed = (signals & Signals.PEER_CLOSED) !== 0;
@@ -307,7 +310,7 @@ export abstract class ServerConnection extends Connection implements CallQueueHo
     }
     packet.release();
     if (txid !== 0 && call === undefined) this.plainRepliesOwed++;
-    this.isLastWord = txid === 0 && (signals & Signals.PEER_CLOSED) !== 0;
+    this.isCloseHidden = txid === 0 && (signals & Signals.PEER_CLOSED) !== 0;
     this.noteMethod(method);
     this.dispatch(method, request, txid, call);
   }
