@@ -133,7 +133,7 @@ export class ClientConnection extends Connection implements Caller, WaitingClien
     const retained = Math.min(lag, this.channel.queueLimit >> 1);
     this.channel.retain(retained - this.retained);
     this.retained = retained;
-    const isHolding = lag > DEFAULT_QUEUE_LIMIT && this.unsettled === 0;
+    const isHolding = lag > this.channel.queueLimit && this.unsettled === 0;
     this.want(isHolding ? Signals.PEER_CLOSED : Signals.READABLE | Signals.PEER_CLOSED);
   }
 

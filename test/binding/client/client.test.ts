@@ -13,7 +13,7 @@ import {
   ZxEvent,
 } from "zirconia";
 import { connect, deferred, failureOf } from "../connect.js";
-import { Extended, Open } from "../gen/test.suite.js";
+import { Open } from "../gen/test.suite.js";
 import { isPeerClosed, settle } from "../raw.js";
 
 const echo = { twoWayStruct: (request) => request };
@@ -224,22 +224,15 @@ describe("events", () => {
     expect(rounds.filter((round) => round === 2)).toHaveLength(400);
   });
 
-  it("stops reading when the iterator falls 64 MiB behind, and skips nothing", async () => {
-    using t = connect(echo, { protocol: Extended });
+  it("stops reading when the iterator falls a whole queue behind, and skips nothing", async () => {
+    using t = connect(echo, { queueLimit: 10_000 });
     const events = t.client.$.events();
-    for (const size of [40e6, 40e6, 1, 2])
-      t.binding.events.onBytes({ bytes: new Uint8Array(size) }) ?? (await settle());
+    const sizes = [4000, 4001, 4002, 1, 2];
+    for (const size of sizes) await settle().then(() => t.binding.events.onBytes({ bytes: new Uint8Array(size) }));
+    await settle();
     expect(t.binding.connection.channel.unreadCount).toBe(2);
     expect(await t.client.twoWayStruct({ n: 1 })).toEqual({ n: 1 });
-    for (const size of [40e6, 40e6, 1, 2]) expect((await events.next()).value.value.bytes.length).toBe(size);
-  });
-
-  it("fails rather than skip events when a pending call makes it read 256 MiB ahead of the iterator", async () => {
-    using t = connect({ twoWay: never }, { protocol: Extended });
-    t.client.$.events();
-    const call = failureOf(() => t.client.twoWay());
-    for (const size of [2 ** 28, 1]) t.binding.events.onBytes({ bytes: new Uint8Array(size) });
-    expect(await call).toMatchObject({ reason: "EVENT_OVERFLOW" });
+    for (const size of sizes) expect((await events.next()).value.value.bytes.length).toBe(size);
   });
 
   it("closes the handles of events that nobody took", async () => {
