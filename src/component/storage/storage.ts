@@ -101,7 +101,8 @@ export class Storage {
     // Checked for every request, as the host may have removed or replaced either folder.
     const path = ensureFolder(join(ensureFolder(join(root, componentFolder(moniker))), key));
     const folders = this.folders.get(moniker) ?? new Map<string, HostFolder>();
-    const folder = folders.get(key) ?? new HostFolder(path, { loop, newPendingPath: () => newPendingPath(root) });
+    const options = { loop, isTemporary: temporaryFolders.has(root), newPendingPath: () => newPendingPath(root) };
+    const folder = folders.get(key) ?? new HostFolder(path, options);
     this.folders.set(moniker, folders.set(key, folder));
     return folder;
   }

@@ -13,6 +13,8 @@ export interface HostFileOptions {
   readonly rights: bigint;
   readonly write: boolean;
   readonly create: boolean;
+  /** Whether `sync` waits for the disk. */
+  readonly flush: boolean;
   /** Called after the descriptor has been closed. */
   readonly onClose?: () => void;
 }
@@ -57,7 +59,7 @@ export class HostFile implements ServedNode {
   }
 
   sync(): void {
-    if (this.options.write) onHost(() => fs.fsyncSync(this.descriptor));
+    if (this.options.write && this.options.flush) onHost(() => fs.fsyncSync(this.descriptor));
   }
 
   /** Up to `count` bytes from `offset`. There are fewer only at the end of the file. */

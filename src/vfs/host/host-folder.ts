@@ -43,6 +43,8 @@ export interface HostFolderOptions {
    * file can lie until `writeFile` has filled it.
    */
   readonly newPendingPath?: () => string;
+  /** Set if the folder need not survive a power cut. Sync then does not wait for the disk, which takes milliseconds. */
+  readonly isTemporary?: boolean;
   /** Whether a host path below the folder is closed to clients. The path has no symbolic links. */
   readonly isPrivate?: (path: string) => boolean;
 }
@@ -52,16 +54,17 @@ export class HostFolder implements Leaf {
   readonly kind = "directory";
   private readonly root: string;
   private readonly rights: bigint;
-  private readonly isPrivate: HostFolderOptions["isPrivate"];
+  private readonly options: HostFolderOptions;
   private readonly connections: ConnectionSet;
   private readonly directories = new OpenDirectories();
   private readonly pending: PendingFiles | undefined;
   private readonly editor: TreeEditor;
 
   /** Nothing on the host is touched until the first request. */
-  constructor(root: string, { loop, newPendingPath, isPrivate }: HostFolderOptions) {
+  constructor(root: string, options: HostFolderOptions) {
+    const { loop, newPendingPath } = options;
     this.root = root;
-    this.isPrivate = isPrivate;
+    this.options = options;
     this.rights = READ_RIGHTS | (newPendingPath === undefined ? EXECUTE_RIGHTS : WRITE_RIGHTS);
     this.connections = new ConnectionSet(loop);
     this.pending = newPendingPath && new PendingFiles(newPendingPath);
@@ -99,7 +102,7 @@ export class HostFolder implements Leaf {
     }
     const parent = followFolders(start.locate().path, names);
     const { path, stats } = followEntry(parent, name);
-    if (this.isPrivate?.(realpathSync.native(stats === undefined ? parent : path))) {
+    if (this.options.isPrivate?.(realpathSync.native(stats === undefined ? parent : path))) {
       throw new ZxError(Status.ACCESS_DENIED, `${quotePath(request.path)} is private to other components`);
     }
     if (stats === undefined) {
@@ -141,7 +144,12 @@ export class HostFolder implements Leaf {
   }
 
   private fileOptions({ flags }: OpenRequest, create: boolean): HostFileOptions {
-    return { rights: this.rights, write: hasAny(flags, Flags.PERM_WRITE_BYTES), create };
+    return {
+      rights: this.rights,
+      write: hasAny(flags, Flags.PERM_WRITE_BYTES),
+      create,
+      flush: !this.options.isTemporary,
+    };
   }
 
   private serveHostFile(file: HostFile, request: OpenRequest, isNew: boolean): void {
