@@ -1,7 +1,7 @@
 // Usage: stress.ts [--kills N] [--seconds N] [--seed N]
-// Four threads pass numbered messages and handles while they are killed and replaced at random. It fails if a message is
-// corrupt, repeated, out of order or lost with no death to blame, if anything hangs, or if memory is not given back.
-// The seed fixes each thread's choices; the system still chooses how the threads interleave.
+// Four threads pass numbered messages, handles and FIDL calls while they are killed and replaced at random. It fails
+// if a message is corrupt, repeated, out of order or lost with no death to blame, if anything hangs, or if memory is
+// not given back. The seed fixes each thread's choices; the system chooses how the threads interleave.
 
 import assert from "node:assert/strict";
 import { extname } from "node:path";
@@ -9,12 +9,12 @@ import { setTimeout as delay } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { Channel } from "zirconia";
 import { setSharedMemoryLimit, sharedMemoryUsage, spawn, type Thread, type ThreadExit } from "zirconia/thread";
-import { Board, Command, PATIENCE_MS, type PeerArgs, pack, seededRandom } from "./stress/common.js";
+import { Command, HANG_MS, type PeerArgs, pack, SharedFacts, seededRandom } from "./stress/common.js";
 
 const THREADS = 4;
 const MIB = 2 ** 20;
-const MAX_CALM_MS = 40;
-const FINAL_CALM_MS = 500;
+const MAX_MS_BETWEEN_KILLS = 40;
+const MS_AFTER_LAST_KILL = 500;
 const PEER_MODULE = new URL(`./stress/peer${extname(import.meta.url)}`, import.meta.url);
 
 interface Peer {
@@ -40,25 +40,25 @@ function readOptions(): Record<"kills" | "seconds" | "seed", number> {
 
 const { kills, seconds, seed } = readOptions();
 const random = seededRandom(seed);
-const board = Board.create(THREADS + kills);
+const facts = SharedFacts.create(THREADS + kills);
 const peers: Peer[] = [];
 let nextId = 0;
 
 function addPeer(): void {
   const id = nextId++;
   const [control, theirs] = Channel.create();
-  const args: PeerArgs = { seed: random(2 ** 31), board: board.buffer };
+  const args: PeerArgs = { seed: random(2 ** 31), facts: facts.buffer };
   const thread = spawn(PEER_MODULE, { handles: [theirs], args, name: `peer ${id}` });
   for (const other of peers) {
     const [near, far] = Channel.create();
-    control.write(pack([0, Command.LINK, other.id]), [near]);
-    other.control.write(pack([0, Command.LINK, id]), [far]);
+    control.write(pack([0, Command.CONNECT, other.id]), [near]);
+    other.control.write(pack([0, Command.CONNECT, id]), [far]);
   }
   peers.push({ id, thread, control });
 }
 
 function ask({ control }: Peer, command: number): void {
-  control.call(pack([0, command]), [], { timeout: PATIENCE_MS });
+  control.call(pack([0, command]), [], { timeout: HANG_MS });
 }
 
 function tellAll(command: number): void {
@@ -66,7 +66,7 @@ function tellAll(command: number): void {
 }
 
 async function expectExit({ id, thread, control }: Peer, reason: ThreadExit["reason"]): Promise<void> {
-  const exit = await Promise.race([thread.exited, delay(PATIENCE_MS, undefined, { ref: false })]);
+  const exit = await Promise.race([thread.exited, delay(HANG_MS, undefined, { ref: false })]);
   assert(exit !== undefined, `peer ${id} hangs`);
   assert.equal(exit.reason, reason, exit.error?.stack);
   control.close();
@@ -74,14 +74,14 @@ async function expectExit({ id, thread, control }: Peer, reason: ThreadExit["rea
 
 async function replaceOne(): Promise<void> {
   const [victim] = peers.splice(random(THREADS), 1) as [Peer];
-  board.beginUnrest(victim.id);
+  facts.beginKill(victim.id);
   victim.thread.kill();
   // Half the time this thread blocks on the dying one, and so cannot hear of its end.
   if (random(2) === 0) assert.throws(() => ask(victim, Command.IGNORE), /PEER_CLOSED/);
   await expectExit(victim, "killed");
   addPeer();
   tellAll(Command.PING);
-  board.endUnrest();
+  facts.endKill();
 }
 
 function median(samples: number[]): number {
@@ -97,14 +97,14 @@ tellAll(Command.PING);
 const resident: number[] = [];
 let peakShared = 0;
 while (resident.length < kills && performance.now() - start < seconds * 1000) {
-  await delay(random(MAX_CALM_MS));
+  await delay(random(MAX_MS_BETWEEN_KILLS));
   peakShared = Math.max(peakShared, sharedMemoryUsage().used);
   resident.push(process.memoryUsage.rss());
   await replaceOne();
 }
 
-// Only in a calm is every lost handle a failure, so the run ends with one.
-await delay(FINAL_CALM_MS);
+// Only while no thread dies is every lost handle a failure, so the run ends with such a time.
+await delay(MS_AFTER_LAST_KILL);
 tellAll(Command.FINISH);
 for (const peer of peers) await expectExit(peer, "returned");
 
@@ -112,13 +112,13 @@ const quarter = Math.ceil(resident.length / 4);
 const early = median(resident.slice(quarter, 2 * quarter));
 const late = median(resident.slice(-quarter));
 console.log(`Seed ${seed}: ${resident.length} kills in ${((performance.now() - start) / 1000).toFixed(0)} s`);
-console.log(`Checked: ${board.summary()}`);
+console.log(`Checked: ${facts.summary()}`);
 console.log(
   `Shared memory: at most ${(peakShared / MIB).toFixed(1)} MiB, ${sharedMemoryUsage().used} bytes at the end`,
 );
 console.log(
   `Resident: ${(early / MIB).toFixed(0)} MiB in the second quarter, ${(late / MIB).toFixed(0)} MiB in the last`,
 );
-board.checkAllKindsRan();
+facts.checkAllKindsRan();
 assert.equal(sharedMemoryUsage().used, 0, "shared memory has leaked");
 assert(quarter < 25 || late < 1.25 * early, "the process keeps growing");

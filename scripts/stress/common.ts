@@ -2,14 +2,14 @@
 import assert from "node:assert/strict";
 
 /** Whatever takes longer than this has hung. */
-export const PATIENCE_MS = 60_000;
+export const HANG_MS = 60_000;
 
 /** From the main thread to a peer. */
-export const Command = { LINK: 1, PING: 2, IGNORE: 3, FINISH: 4 } as const;
+export const Command = { CONNECT: 1, PING: 2, IGNORE: 3, FINISH: 4 } as const;
 
 export interface PeerArgs {
   readonly seed: number;
-  readonly board: SharedArrayBuffer;
+  readonly facts: SharedArrayBuffer;
 }
 
 /** Gives whole numbers below a bound. */
@@ -58,7 +58,18 @@ function fillAt(sum: number, index: number): number {
   return Math.imul(sum + index, 0x9e3779b1) >>> 24;
 }
 
-const TALLIES = ["messages", "handles", "blocking calls", "whole streams", "streams cut by a kill"] as const;
+const TALLIES = [
+  "messages",
+  "handles",
+  "blocking calls",
+  "whole streams",
+  "full queues",
+  "timeouts",
+  "never-bound ends",
+  "large requests",
+  "large replies",
+  "streams cut by a kill",
+] as const;
 type Tally = (typeof TALLIES)[number];
 
 /** Counts kills, twice each. It is odd from a kill until the victim has been replaced. */
@@ -66,7 +77,7 @@ const EPOCH = TALLIES.length;
 const KILLED = EPOCH + 1;
 
 /** Facts that the threads share by other means than those under test. */
-export class Board {
+export class SharedFacts {
   readonly buffer: SharedArrayBuffer;
   private readonly cells: Uint32Array;
 
@@ -75,20 +86,20 @@ export class Board {
     this.cells = new Uint32Array(buffer);
   }
 
-  static create(peerCount: number): Board {
-    return new Board(new SharedArrayBuffer(4 * (KILLED + peerCount)));
+  static create(peerCount: number): SharedFacts {
+    return new SharedFacts(new SharedArrayBuffer(4 * (KILLED + peerCount)));
   }
 
   get epoch(): number {
     return Atomics.load(this.cells, EPOCH);
   }
 
-  beginUnrest(victim: number): void {
+  beginKill(victim: number): void {
     Atomics.store(this.cells, KILLED + victim, 1);
     Atomics.add(this.cells, EPOCH, 1);
   }
 
-  endUnrest(): void {
+  endKill(): void {
     Atomics.add(this.cells, EPOCH, 1);
   }
 

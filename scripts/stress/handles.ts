@@ -1,7 +1,7 @@
 // The handles that peers send each other, and how each is checked.
 import assert from "node:assert/strict";
 import { Channel, EventPair, Fifo, type Handle, Loop, Signals, Socket, Status, Vmo, ZxError } from "zirconia";
-import { type Board, pack, type Random, unpack } from "./common.js";
+import { pack, type Random, type SharedFacts, unpack } from "./common.js";
 
 /** One of each kind of handle that holds data or signals, marked with `mark`. */
 export function makeBundle(mark: number, random: Random): Handle[] {
@@ -28,7 +28,7 @@ export function checkBundle(handles: Handle[], mark: number): void {
 }
 
 /** An end of a channel that carries numbered messages while both its ends hop from thread to thread. */
-export interface Traveller {
+export interface MovingEnd {
   readonly channel: Channel;
   readonly isWriter: boolean;
   /** The number of the next message to write or read. */
@@ -41,13 +41,12 @@ export interface Traveller {
 const LAST = 1;
 
 /** Uses the end for a while. True if it is to travel on. */
-export function host(traveller: Traveller, board: Board, random: Random): boolean {
-  const stays = traveller.hopsLeft === 0;
-  if (traveller.isWriter) return write(traveller, random(8) + 1, board, random) && !stays;
-  if (!stays) return read(traveller, random(4), board);
+export function useEnd(end: MovingEnd, facts: SharedFacts, random: Random): boolean {
+  const stays = end.hopsLeft === 0;
+  if (end.isWriter) return write(end, random(8) + 1, facts, random) && !stays;
+  if (!stays) return read(end, random(4), facts);
   const drain = (): void => {
-    if (read(traveller, Infinity, board))
-      Loop.default.wait(traveller.channel, Signals.READABLE | Signals.PEER_CLOSED, drain);
+    if (read(end, Infinity, facts)) Loop.default.wait(end.channel, Signals.READABLE | Signals.PEER_CLOSED, drain);
   };
   drain();
   return false;
@@ -62,34 +61,34 @@ export function isPeerClosed(error: unknown): boolean {
   return error instanceof ZxError && error.status === Status.PEER_CLOSED;
 }
 
-function write(traveller: Traveller, count: number, board: Board, random: Random): boolean {
-  const { channel, hopsLeft } = traveller;
+function write(end: MovingEnd, count: number, facts: SharedFacts, random: Random): boolean {
+  const { channel, hopsLeft } = end;
   try {
     for (let left = count; left > 0; left--) {
-      channel.write(pack([0, traveller.next++, hopsLeft === 0 && left === 1 ? LAST : 0], randomSize(random)));
+      channel.write(pack([0, end.next++, hopsLeft === 0 && left === 1 ? LAST : 0], randomSize(random)));
     }
     if (hopsLeft === 0) channel.close();
   } catch (error) {
     if (!isPeerClosed(error)) throw error;
-    board.checkLossSince(traveller.epoch);
+    facts.checkLossSince(end.epoch);
     channel.close();
   }
   return channel.isValid;
 }
 
-function read(traveller: Traveller, count: number, board: Board): boolean {
-  const { channel } = traveller;
+function read(end: MovingEnd, count: number, facts: SharedFacts): boolean {
+  const { channel } = end;
   for (let left = count; left > 0 && channel.isValid; left--) {
     const { signals } = channel;
     if (signals & Signals.READABLE) {
       const [, number, flag] = unpack(channel.read().bytes);
-      assert.equal(number, traveller.next++, "a travelling channel skipped or repeated a message");
-      board.count("messages");
+      assert.equal(number, end.next++, "a moving channel skipped or repeated a message");
+      facts.count("messages");
       if (flag !== LAST) continue;
-      board.count("whole streams");
+      facts.count("whole streams");
     } else if (signals & Signals.PEER_CLOSED) {
-      board.checkLossSince(traveller.epoch);
-      board.count("streams cut by a kill");
+      facts.checkLossSince(end.epoch);
+      facts.count("streams cut by a kill");
     } else {
       break;
     }
