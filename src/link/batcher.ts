@@ -18,6 +18,7 @@ const settled: Promise<void> = /* @__PURE__ */ Promise.resolve();
 export class Batcher {
   private readonly transport: Transport;
   private readonly failed: (error: unknown) => void;
+  private readonly sending: (() => void) | undefined;
   private frames: Frame[] = [];
   private buffers: Uint8Array[] = [];
   /** The packets whose bytes the frames point to. */
@@ -26,9 +27,10 @@ export class Batcher {
   private sendBy = 0;
   private isScheduled = false;
 
-  constructor(transport: Transport, failed: (error: unknown) => void) {
+  constructor(transport: Transport, failed: (error: unknown) => void, sending?: () => void) {
     this.transport = transport;
     this.failed = failed;
+    this.sending = sending;
   }
 
   /** Takes over the packet that holds the frame's bytes. */
@@ -67,6 +69,7 @@ export class Batcher {
     this.frames = [];
     this.buffers = [];
     this.size = 0;
+    this.sending?.();
     try {
       this.transport.send(RecordKind.BATCH, encode(Batch, { frames }).bytes, buffers);
     } catch (error) {

@@ -1,5 +1,5 @@
 import { type Channel, type CloseCause, Status, ZxError } from "../channel/index.js";
-import { Session } from "./session.js";
+import { type LinkHooks, Session } from "./session.js";
 import type { LinkEndpoint } from "./transport/open-transport.js";
 
 const DEFAULT_MAX_UNREAD_BYTES = 2 ** 31;
@@ -8,6 +8,8 @@ const DEFAULT_MAX_UNREAD_BYTES = 2 ** 31;
 export interface LinkOptions {
   /** The link ends if the other side sends more than this many bytes that nobody here has read. 2 GiB by default. */
   maxUnreadBytes?: number | undefined;
+  /** @internal */
+  hooks?: LinkHooks;
 }
 
 /** One side of a link. It ends by itself once its channel, and every end that crossed it, has closed. */
@@ -20,6 +22,8 @@ export interface Link extends Disposable {
   close(): void;
   /** @internal Whether the other side has opened its link too. */
   readonly hasConnected: boolean;
+  /** @internal Whether someone waits for the signals of an end, socket or eventpair whose peer is across the link. */
+  readonly hasWaits: boolean;
   /** @internal As `close`, and the peers of the link's ends learn the cause. */
   closeWithCause(cause: CloseCause): void;
 }
@@ -34,11 +38,11 @@ export interface Link extends Disposable {
  * const echo = bindClient(Echo, new ClientEnd(channel));
  */
 export function openLink(endpoint: LinkEndpoint, options: LinkOptions = {}): Link {
-  const { maxUnreadBytes = DEFAULT_MAX_UNREAD_BYTES } = options ?? {};
+  const { maxUnreadBytes = DEFAULT_MAX_UNREAD_BYTES, hooks } = options ?? {};
   if (typeof maxUnreadBytes !== "number" || !(maxUnreadBytes > 0)) {
     throw new ZxError(Status.INVALID_ARGS, `maxUnreadBytes must be a number above 0, not ${String(maxUnreadBytes)}`);
   }
-  const session = new Session(endpoint, maxUnreadBytes);
+  const session = new Session(endpoint, maxUnreadBytes, hooks);
   const close = (): void => session.close({ message: "the link was closed" });
   return {
     channel: session.channel,
@@ -47,6 +51,9 @@ export function openLink(endpoint: LinkEndpoint, options: LinkOptions = {}): Lin
     [Symbol.dispose]: close,
     get hasConnected(): boolean {
       return session.hasConnected;
+    },
+    get hasWaits(): boolean {
+      return session.hasWaits;
     },
     closeWithCause: (cause) => session.close(cause),
   };

@@ -12,6 +12,16 @@ import type { Transport, TransportListener } from "./transport/transport.js";
 /** Adding up what is unread visits every end, so it is done only this many times while the limit's worth arrives. */
 const CHECKS_PER_LIMIT = 32;
 
+/** For the owner of the worker or process on the other side. */
+export interface LinkHooks {
+  /** Both sides have said hello, and this side has sent nothing else. */
+  connected(): void;
+  /** A batch is about to be sent. */
+  sending?: (() => void) | undefined;
+  /** Gives what the link's ends are told when the worker or process has gone. */
+  explain(cause: CloseCause): CloseCause;
+}
+
 export class Session implements TransportListener, HandshakeListener, TableOwner {
   readonly channel: Channel;
   readonly closed: Promise<ZxError | undefined>;
@@ -20,18 +30,21 @@ export class Session implements TransportListener, HandshakeListener, TableOwner
   private readonly handshake: Handshake;
   private readonly batcher: Batcher;
   private readonly relays: RelayTable;
+  private readonly hooks: LinkHooks | undefined;
   /** Undefined once the link has ended. */
   private settle: ((error: ZxError | undefined) => void) | undefined;
   private bytesSinceCheck = 0;
 
-  constructor(endpoint: LinkEndpoint, maxUnreadBytes: number) {
+  constructor(endpoint: LinkEndpoint, maxUnreadBytes: number, hooks?: LinkHooks) {
+    this.hooks = hooks;
     this.maxUnreadBytes = maxUnreadBytes;
     this.closed = new Promise((resolve) => {
       this.settle = resolve;
     });
     this.transport = openTransport(endpoint, this);
     this.handshake = new Handshake(this.transport, this);
-    this.batcher = new Batcher(this.transport, (error) => this.failed(hostError("the link could not send", error)));
+    const sendFailed = (error: unknown): void => this.failed(hostError("the link could not send", error));
+    this.batcher = new Batcher(this.transport, sendFailed, hooks?.sending);
     this.relays = new RelayTable(this, this.batcher);
     this.channel = this.relays.openFirstChannel();
     this.handshake.start();
@@ -42,11 +55,16 @@ export class Session implements TransportListener, HandshakeListener, TableOwner
     return this.handshake.hasHeard;
   }
 
+  get hasWaits(): boolean {
+    return this.relays.hasWaits;
+  }
+
   get maySend(): boolean {
     return this.handshake.isDone && !this.transport.isCongested;
   }
 
   connected(): void {
+    this.hooks?.connected();
     this.relays.scheduleAll();
   }
 
@@ -74,7 +92,7 @@ export class Session implements TransportListener, HandshakeListener, TableOwner
 
   failed(error: ZxError): void {
     // A transport that refuses what it has read can still say why.
-    if (error.status === Status.PEER_CLOSED) this.end(error, causeOf(error));
+    if (error.status === Status.PEER_CLOSED) this.end(error, this.hooks?.explain(causeOf(error)) ?? causeOf(error));
     else this.refuse(error);
   }
 

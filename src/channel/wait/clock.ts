@@ -36,13 +36,17 @@ export function isStartingOwnTimer(): boolean {
   return isStarting;
 }
 
-/** Starts a host timer and gives the function that cancels it. It fires early if the delay is over 24 days. */
-export function startTimer(callback: () => void, delay: number): () => void {
+/**
+ * Starts a host timer and gives the function that cancels it. It fires early if the delay is over 24 days. Without
+ * `keepAlive`, the process may end before it fires.
+ */
+export function startTimer(callback: () => void, delay: number, keepAlive = true): () => void {
   const wholeDelay = Math.min(Math.ceil(delay), MAX_DELAY);
   isStarting = true;
   try {
-    if (isTimeoutFaked) return startFutexTimer(callback, wholeDelay);
+    if (isTimeoutFaked) return startFutexTimer(callback, wholeDelay, keepAlive);
     const timer = setTimeout(callback, wholeDelay);
+    if (!keepAlive) timer.unref?.();
     return () => clearTimeout(timer);
   } finally {
     isStarting = false;
@@ -50,11 +54,11 @@ export function startTimer(callback: () => void, delay: number): () => void {
 }
 
 /** A timer that needs no setTimeout, for when the mock of node:test has replaced it and hides the original. */
-function startFutexTimer(callback: () => void, delay: number): () => void {
+function startFutexTimer(callback: () => void, delay: number, keepAlive: boolean): () => void {
   const cell = new Int32Array(new SharedArrayBuffer(4));
   // A pending wait does not keep Node alive, but a port with a listener does.
   const { port1 } = new MessageChannel();
-  port1.addEventListener("message", callback);
+  if (keepAlive) port1.addEventListener("message", callback);
   Promise.resolve(Atomics.waitAsync(cell, 0, 0, Math.max(1, delay)).value).then(() => {
     port1.close();
     if (cell[0] === 0) callback();

@@ -55,6 +55,10 @@ export class RelayTable implements RelayHost {
     return cost;
   }
 
+  get hasWaits(): boolean {
+    return [...this.open.values()].some((relay) => relay.isPeerWaitedOn);
+  }
+
   /** Makes the link's first channel, and gives the user's end. */
   openFirstChannel(): Channel {
     const [user, held] = Channel.create();

@@ -76,6 +76,11 @@ export abstract class Relay implements Observer {
   /** Drops the kept messages. */
   protected abstract discard(): void;
 
+  /** Whether someone on this thread waits for the signals of the end's peer. */
+  get isPeerWaitedOn(): boolean {
+    return this.object.state.localPeer()?.waits != null;
+  }
+
   changed(): void {
     this.host.schedule(this);
   }
@@ -117,6 +122,8 @@ export abstract class Relay implements Observer {
   receiveSignals(clear: number, set: number): void {
     if ((clear | set) & ~this.userSignalMask) throw protocolError("changed signals that are not for users to change");
     this.object.state.signalPeer(clear | 0, set | 0);
+    // The peer may have been sent on, and be held by another relay.
+    this.object.state.localPeer()?.remote?.signalled?.(clear | 0, set | 0);
   }
 
   receiveDisposition(_isOutgoing: boolean, _isDisabled: boolean): void {
