@@ -10,7 +10,7 @@ import { PROJECT_ROOT } from "./project.js";
 const DIST = join(PROJECT_ROOT, "dist");
 const built = (name: string): string => join(DIST, `${name}.js`);
 
-const LAYERS = ["channel", "async-loop", "wire", "binding", "svc", "vfs", "thread"].filter((layer) =>
+const LAYERS = ["channel", "async-loop", "wire", "binding", "svc", "vfs", "link", "thread", "worker"].filter((layer) =>
   existsSync(built(`${layer}/index`)),
 );
 /** The parts of the thread layer that only a thread which spawns others needs. They go in a file of their own. */
@@ -19,9 +19,12 @@ const SPAWNING_PARTS = ["lifecycle", "load"];
 const ENTRIES = [
   ...LAYERS.map((layer) => `${layer}/index`),
   "thread/join/index",
+  "worker/node/index",
   "index",
   "entry/node",
   "entry/thread",
+  "entry/worker",
+  "entry/worker-node",
   "entry/codegen-v1",
   "entry/support/trace-switch",
 ].map(built);
@@ -43,6 +46,8 @@ function chunkOf(file: string): string | undefined {
   if (ENTRIES.includes(file)) return undefined;
   if (file === EMITTER) return "binding/bundle";
   const [layer, part = ""] = partsOf(file);
+  // Browsers load the rest of this layer.
+  if (layer === "worker" && part === "node") return "worker/node/bundle";
   return layer === "thread" && SPAWNING_PARTS.includes(part) ? "thread/spawn-bundle" : `${layer}/bundle`;
 }
 

@@ -1,63 +1,54 @@
-// An echo server and its clients in one page. Each step adds a row to the page's list.
-import { FidlError, OutgoingDirectory, ServiceDirectory } from "zirconia";
-import { Echo } from "../echo-library/gen/fuchsia.examples.js";
-import { makeEcho } from "../echo-server/server.js";
-import { callUnderLoad, callWithTimers } from "./timers.js";
+// Draws a picture in strips, each on the first free worker of a pool.
+import { startPool } from "zirconia/worker";
+import { Renderer, type View } from "./gen/examples.fractal.js";
 
-function show(name: string, text: string): void {
-  const term = Object.assign(document.createElement("dt"), { textContent: name });
-  const description = Object.assign(document.createElement("dd"), { textContent: text });
-  document.querySelector("dl")?.append(term, description);
+const STRIP_ROWS = 20;
+
+const pool = startPool(Renderer, () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }));
+
+const canvas = document.querySelector("canvas") as HTMLCanvasElement;
+const painter = canvas.getContext("2d") as CanvasRenderingContext2D;
+const progress = document.querySelector("progress") as HTMLProgressElement;
+const status = document.querySelector("output") as HTMLOutputElement;
+const detail = document.querySelector("select") as HTMLSelectElement;
+const drawButton = document.querySelector("#draw") as HTMLButtonElement;
+const cancelButton = document.querySelector("#cancel") as HTMLButtonElement;
+
+async function drawStrip(view: View, top: number, signal: AbortSignal): Promise<void> {
+  const { pixels } = await pool.render({ view, top, rows: Math.min(STRIP_ROWS, view.height - top) }, { signal });
+  painter.putImageData(new ImageData(new Uint8ClampedArray(pixels), view.width), 0, top);
+  progress.value++;
+  status.value = `${pool.$.busy} of ${pool.$.size} workers busy, ${pool.$.queued} strips waiting`;
 }
 
-/** Shows that the page's Content Security Policy is in force. */
-function tryEval(): string {
+async function draw(): Promise<void> {
+  const { width, height } = canvas;
+  const view = { centerX: -0.7453, centerY: 0.1127, span: 0.012, width, height, iterations: Number(detail.value) };
+  const tops = Array.from({ length: Math.ceil(height / STRIP_ROWS) }, (_, index) => index * STRIP_ROWS);
+  const controller = new AbortController();
+  cancelButton.onclick = () => controller.abort();
+  painter.clearRect(0, 0, width, height);
+  progress.max = tops.length;
+  progress.value = 0;
+  status.value = "Starting";
+  setDrawing(true);
+  const start = performance.now();
   try {
-    return new Function("return 'allowed'")();
+    await Promise.all(tops.map((top) => drawStrip(view, top, controller.signal)));
+    status.value = `Finished in ${((performance.now() - start) / 1000).toFixed(1)} s`;
   } catch (error) {
-    if (error instanceof EvalError) return "forbidden";
-    throw error;
+    status.value = controller.signal.aborted
+      ? `Cancelled after ${progress.value} of ${tops.length} strips`
+      : `${error}`;
+    controller.abort();
   }
+  setDrawing(false);
 }
 
-async function callAsynchronously(svc: ServiceDirectory): Promise<void> {
-  using echo = svc.connect(Echo);
-  show("Asynchronous call", (await echo.echoString({ value: "héllo, 世界" })).response);
-  echo.sendString({ value: "hi" });
-  const event = await new Promise<{ response: string }>((resolve) => echo.$.once("onString", resolve));
-  show("Event", event.response);
+function setDrawing(isDrawing: boolean): void {
+  drawButton.disabled = isDrawing;
+  cancelButton.disabled = !isDrawing;
 }
 
-function callBlocking(svc: ServiceDirectory): void {
-  using echo = svc.connectSync(Echo);
-  show("Blocking call", echo.echoString({ value: "hello" }).response);
-  echo.sendString({ value: "hi" });
-  echo.$.handleOneEvent({ onString: ({ response }) => show("Blocking event", response) });
-}
-
-async function useDirectory(svc: ServiceDirectory): Promise<void> {
-  show("Directory", (await svc.list()).map(({ name }) => name).join(", "));
-  using missing = svc.connect(Echo, { path: "missing" });
-  await missing.echoString({ value: "hello" }).catch((error: unknown) => {
-    if (!(error instanceof FidlError)) throw error;
-    show("Missing protocol", error.message);
-  });
-}
-
-async function main(): Promise<void> {
-  using outgoing = new OutgoingDirectory();
-  outgoing.addProtocol(Echo, makeEcho());
-  using svc = new ServiceDirectory(outgoing.open("svc"));
-
-  show("eval", tryEval());
-  await callAsynchronously(svc);
-  callBlocking(svc);
-  await useDirectory(svc);
-  await callWithTimers(show);
-  show("Load", await callUnderLoad(svc));
-}
-
-main().then(
-  () => show("Finished", "ok"),
-  (error: unknown) => show("Finished", String(error)),
-);
+drawButton.onclick = draw;
+draw();

@@ -5,6 +5,6 @@ export default defineConfig({
   resolve: { conditions: ["zirconia-source", ...defaultClientConditions] },
   preview: {
     host: "127.0.0.1",
-    headers: { "Content-Security-Policy": "default-src 'none'; script-src 'self'; img-src data:" },
+    headers: { "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src data:" },
   },
 });

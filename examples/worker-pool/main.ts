@@ -1,24 +1,17 @@
-// A pool of workers behind one protocol, with a blocking and an asynchronous caller.
-import { bindClient, bindSyncClient, createEndpoints } from "zirconia";
-import { spawn } from "zirconia/thread";
+// Shares a long count among a pool of threads.
+import { startPool } from "zirconia/worker";
 import { Primes } from "./gen/examples.primes.js";
 
-const first = createEndpoints(Primes);
-const second = createEndpoints(Primes);
-const pool = spawn(new URL("./pool.ts", import.meta.url), {
-  handles: [first.serverEnd, second.serverEnd],
-  args: { size: 2 },
-});
+const LIMIT = 1_000_000;
+const STEP = 50_000;
 
-// No need to wait for the pool: the request is queued until it has started.
-const blocking = bindSyncClient(Primes, first.clientEnd);
-console.log(`Blocking: ${blocking.count({ start: 0, end: 1_000_000 }).count} primes below 1000000`);
-blocking.$.close();
+// Workers start as the calls need them, up to one for each core. The end of this module closes them.
+await using pool = startPool(Primes, new URL("./worker.js", import.meta.url));
 
-const primes = bindClient(Primes, second.clientEnd);
-const ends = [100, 10_000];
-const replies = await Promise.all(ends.map((end) => primes.count({ start: 0, end })));
-for (const [index, { count }] of replies.entries()) console.log(`Asynchronous: ${count} primes below ${ends[index]}`);
-primes.$.close();
+const starts = Array.from({ length: LIMIT / STEP }, (_, index) => index * STEP);
+const parts = await Promise.all(starts.map((start) => pool.count({ start, end: start + STEP })));
+console.log(`${parts.reduce((sum, { count }) => sum + count, 0)} primes below ${LIMIT}, from ${parts.length} calls`);
 
-console.log(`The pool has ${(await pool.exited).reason}`);
+// What a handler throws fails that call alone, and comes back as the cause.
+await pool.count({ start: 9, end: 1 }).catch((error: Error) => console.log(`Refused: ${error.cause}`));
+console.log(`${(await pool.count({ start: 0, end: 100 })).count} primes below 100`);

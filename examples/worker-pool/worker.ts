@@ -1,10 +1,12 @@
-// One member of the pool. Its thread ends when the pool closes the connection.
-import { Binding, type ServerEnd } from "zirconia";
+import { serve } from "zirconia/worker";
 import { Primes } from "./gen/examples.primes.js";
 
-export default function serve([serverEnd]: [ServerEnd<Primes>]): void {
-  new Binding(Primes, { count: ({ start, end }) => ({ count: countPrimes(start, end) }) }).bind(serverEnd);
-}
+serve(Primes, {
+  count({ start, end }) {
+    if (start > end) throw new RangeError(`the range from ${start} to ${end} runs backwards`);
+    return { count: countPrimes(start, end) };
+  },
+});
 
 function countPrimes(start: number, end: number): number {
   let count = 0;

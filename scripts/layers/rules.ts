@@ -28,10 +28,10 @@ const STACKS = [
 export const CODEGEN_ENTRY = "src/entry/codegen-v1.ts";
 
 /** Other layers may import these files past their folder's index, which would load far more than they need. */
-export const DIRECT_IMPORTS = ["src/files/own-module.ts", "src/thread/join/index.ts"];
+export const DIRECT_IMPORTS = ["src/files/own-module.ts", "src/thread/join/index.ts", "src/worker/node/index.ts"];
 
 /** These run in browsers, so nothing that they reach may import Node or the toolchain. */
-export const BROWSER_ENTRIES = ["src/index.ts", CODEGEN_ENTRY, "src/entry/link.ts"];
+export const BROWSER_ENTRIES = ["src/index.ts", CODEGEN_ENTRY, "src/entry/link.ts", "src/entry/worker.ts"];
 
 export function layerOf(file: string): string {
   return file === "src/index.ts" ? "entry" : (file.split("/")[1] ?? "");

@@ -13,8 +13,8 @@ const warnings: string[] = [];
 let server: PreviewServer;
 
 beforeAll(async () => {
-  const root = fileURLToPath(new URL("../../examples/browser", import.meta.url));
-  const rolldownOptions = { onwarn: ({ message }) => void warnings.push(message) };
+  const root = fileURLToPath(new URL("./echo-page", import.meta.url));
+  const rolldownOptions = { checks: { pluginTimings: false }, onwarn: ({ message }) => void warnings.push(message) };
   await build({ root, logLevel: "error", build: { outDir, rolldownOptions } });
   server = await preview({ root, logLevel: "error", build: { outDir }, preview: { port: 0 } });
 });
@@ -24,7 +24,7 @@ afterAll(async () => {
   rmSync(outDir, { recursive: true });
 });
 
-/** Loads the example, and gives its rows once it has finished. */
+/** Loads the page, and gives its rows once it has finished. */
 async function rowsOf(page: Page) {
   await page.goto(server.resolvedUrls.local[0]);
   await page.locator("dt", { hasText: "Finished" }).waitFor();

@@ -7,10 +7,11 @@ import * as $ from "zirconia/codegen/v1";
 /** Counts prime numbers. A caller cannot tell one worker from a pool of them. */
 export interface Primes {
   readonly name: "examples.primes/Primes";
-  readonly openness: "closed";
+  readonly openness: "open";
+  readonly extended: $.Extended;
   readonly methods: {
     /** Counts the primes from `start` up to but not including `end`. */
-    readonly count: $.TwoWayMethod<PrimesCountRequest, PrimesCountResponse>;
+    readonly count: $.TwoWayMethod<PrimesCountRequest, Primes_Count_Response>;
   };
 }
 
@@ -21,10 +22,14 @@ export interface PrimesCountRequest {
   end: number;
 }
 
-export interface PrimesCountResponse {
+export interface Primes_Count_Response {
   /** FIDL: `count uint32` */
   count: number;
 }
+
+export type Primes_Count_Result =
+  | { kind: "response"; value: Primes_Count_Response }
+  | { kind: "frameworkErr"; value: number };
 
 export const PrimesCountRequest: $.Codec<PrimesCountRequest> = /* @__PURE__ */ $.struct("examples.primes/PrimesCountRequest", {
   size: 8,
@@ -38,7 +43,7 @@ export const PrimesCountRequest: $.Codec<PrimesCountRequest> = /* @__PURE__ */ $
   },
 });
 
-export const PrimesCountResponse: $.Codec<PrimesCountResponse> = /* @__PURE__ */ $.struct("examples.primes/PrimesCountResponse", {
+export const Primes_Count_Response: $.Codec<Primes_Count_Response> = /* @__PURE__ */ $.struct("examples.primes/Primes_Count_Response", {
   size: 4,
   offsets: { count: 0 },
   write(e, at, v) {
@@ -49,13 +54,21 @@ export const PrimesCountResponse: $.Codec<PrimesCountResponse> = /* @__PURE__ */
   },
 });
 
+export const Primes_Count_Result: $.Codec<Primes_Count_Result> = /* @__PURE__ */ $.union("examples.primes/Primes_Count_Result", {
+  members: [
+    [1, "response", 4, (e, at, v) => Primes_Count_Response.write(e, at, v), (d, at) => Primes_Count_Response.read(d, at)],
+    [3, "frameworkErr", 4, (e, at, v) => e.frameworkError(at, v), (d, at) => d.frameworkError(at)],
+  ],
+});
+
 export const Primes: Primes = {
   name: "examples.primes/Primes",
-  openness: "closed",
+  openness: "open",
+  extended: $.extended,
   methods: {
     count: {
-      kind: "twoWay", name: "Count", ordinal: 0x73781364f7d72ba1n, flexible: false, request: PrimesCountRequest,
-      response: PrimesCountResponse,
+      kind: "twoWay", name: "Count", ordinal: 0x73781364f7d72ba1n, flexible: true, request: PrimesCountRequest,
+      response: Primes_Count_Result,
     },
   },
 };

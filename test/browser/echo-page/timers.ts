@@ -1,6 +1,6 @@
 import { Binding, bindClient, bindSyncClient, createEndpoints, FidlError, Loop, type ServiceDirectory } from "zirconia";
-import { Echo } from "../echo-library/gen/fuchsia.examples.js";
-import { makeEcho } from "../echo-server/server.js";
+import { Echo } from "../../../examples/echo-library/gen/fuchsia.examples.js";
+import { makeEcho } from "../../../examples/echo-server/server.js";
 
 const DELAY_MS = 20;
 const TICKS = 20;
