@@ -28,7 +28,7 @@ test("a project has the template's files, and depends on a tarball of the copy t
   expect(createProject(at("new/app"), copy())).toEqual([]);
 
   expect(listing(at("new/app"))).toEqual(
-    [...listing("template"), ".gitignore", "package.json", "vendor", TARBALL].sort(),
+    [...listing("template/realm"), ".gitignore", "package.json", "vendor", TARBALL].sort(),
   );
   expect(readJson(at("new/app/package.json"))).toMatchObject({
     name: "app",
@@ -46,6 +46,22 @@ test("a project has the template's files, and depends on a tarball of the copy t
   const { scripts: _, ...withoutScripts } = own;
   expect(JSON.parse(entries[0].text)).toEqual(withoutScripts);
   expect(entries[2]).toMatchObject({ text: "// main", attrs: { mode: expect.stringMatching(/755$/) } });
+});
+
+test("a worker project has its own files and scripts", () => {
+  const at = tempFolder();
+  createProject(at(), installedCopy()(), "worker");
+  expect(listing(at())).toEqual(
+    [...listing("template/worker"), ".gitignore", "package.json", "vendor", TARBALL].sort(),
+  );
+  expect(readJson(at("package.json")).scripts.start).toMatch(/tsx src\/main.ts$/);
+});
+
+test("an unknown template is wrong usage, and the error lists the others", async () => {
+  const at = tempFolder();
+  const stderr = expect.stringContaining("realm, worker");
+  expect(await runCli("init", at(), "--template", "pool")).toMatchObject({ code: 2, stderr });
+  expect(listing(at())).toEqual([]);
 });
 
 test("other files in the folder stay as they are", () => {

@@ -2,13 +2,7 @@ import { lstatSync } from "node:fs";
 import { basename, delimiter, join, resolve, sep } from "node:path";
 import { type OutputFile, readBytes, writeFiles } from "../../files/index.js";
 import { isBuildStale, listFiles, type OwnManifest, packOwnPackage, readOwnManifest } from "./own-package.js";
-
-const SCRIPTS = {
-  gen: "zirconia gen fidl --out gen",
-  start: "npm run --silent gen && zirconia run meta/realm.cml --start echo_client",
-  check: "npm run --silent gen && tsc && zirconia routes meta/realm.cml",
-  test: "npm run --silent gen && tsx --test test/*.test.ts",
-};
+import { scriptsOf, type Template } from "./templates.js";
 
 const MAX_NAME_LENGTH = 100;
 /** npm's scripts lose their tools at a PATH delimiter, tsx takes "?" for a query, and Node imports no backslash. */
@@ -18,19 +12,19 @@ const UNUSABLE = [delimiter, "?", "\\"].filter((character) => character !== sep)
  * Writes a project that depends on the copy of Zirconia at `packageRoot`: all of it, or nothing. It replaces no file.
  * Gives warnings.
  */
-export function createProject(folder: string, packageRoot: string): string[] {
+export function createProject(folder: string, packageRoot: string, kind: Template = "realm"): string[] {
   const own = readOwnManifest(packageRoot);
-  const template = join(packageRoot, "template");
+  const template = join(packageRoot, "template", kind);
   const tarball = `vendor/${own.name}-${own.version}.tgz`;
   // npm does not pack a .gitignore, so that cannot be in the template.
-  const files: OutputFile[] = [
-    { path: "package.json", content: `${JSON.stringify(projectManifest(folder, own, tarball), null, 2)}\n` },
+  const files: Omit<OutputFile, "isOurs">[] = [
+    { path: "package.json", content: `${JSON.stringify(projectManifest(folder, own, tarball, kind), null, 2)}\n` },
     { path: ".gitignore", content: "node_modules/\n" },
     ...listFiles(template).map((path) => ({ path, content: readBytes(join(template, path)) })),
   ];
   refuseToReplace(folder, [...files.map(({ path }) => path), tarball]);
   files.push({ path: tarball, content: packOwnPackage(packageRoot, own) });
-  writeFiles(files.map(({ path, content }) => ({ path: join(folder, path), content })));
+  writeFiles(files.map(({ path, content }) => ({ path: join(folder, path), content, isOurs: () => false })));
 
   const warnings: string[] = [];
   if (isBuildStale(packageRoot, own)) {
@@ -60,14 +54,14 @@ function isTaken(path: string): boolean {
   }
 }
 
-function projectManifest(folder: string, own: OwnManifest, tarball: string): object {
+function projectManifest(folder: string, own: OwnManifest, tarball: string, kind: Template): object {
   const ranges = { ...own.dependencies, ...own.devDependencies };
   return {
     name: packageName(folder, own.name),
     private: true,
     type: "module",
     engines: own.engines,
-    scripts: SCRIPTS,
+    scripts: scriptsOf(kind),
     dependencies: { [own.name]: `file:${tarball}` },
     devDependencies: Object.fromEntries(["@types/node", "tsx", "typescript"].map((name) => [name, ranges[name]])),
     // tsx brings these, which have install scripts.
