@@ -207,6 +207,7 @@ export class Encoder {
     this.header(at, count);
     if (count === 0) return;
     this.countElements(at, count);
+    if (count * stride > MAX_MESSAGE_BYTES) this.reserveForElements(at, count * stride);
     this.elements(at, this.descend(at, count * stride), value, count, stride, write);
     this.depth--;
   }
@@ -357,6 +358,12 @@ export class Encoder {
     this.data = packet.bytes;
     this.view = packet.view;
     this.capacity = Math.min(packet.bytes.length, this.limit);
+  }
+
+  /** Leaves as much room again for what a long vector's elements point to, which saves copying the vector later. */
+  private reserveForElements(slot: number, size: number): void {
+    this.checkSize(slot, this.next + size);
+    if (this.next + size > this.capacity) this.resize(Math.min(this.next + 2 * size, this.limit));
   }
 
   private countElements(slot: number, count: number): void {

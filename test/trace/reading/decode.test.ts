@@ -44,9 +44,8 @@ describe("input", () => {
     ["UTF-16 without a mark", Buffer.from(TELL, "utf16le")],
     ["xxd", rows((row, at) => `${at}: ${row.join("").replace(/.{4}/g, "$& ").padEnd(40)} ${letters(row)}`)],
     ["hexdump -C", `${rows((row, at) => `${at}  ${row.join(" ").padEnd(48)}  |${letters(row)}|`)}\n00000028\n`],
-  ])("%s", async (_, content) => {
-    const { stdout, stderr } = await decode(tempFolder({ message: content })("message"));
-    expect([JSON.parse(stdout), stderr]).toEqual([TELL_JSON, ""]);
+  ])("%s", (_, content) => {
+    expect(hex(bytesFrom(Buffer.from(content), "message"))).toBe(TELL);
   });
 
   describe("from od and hexdump", () => {

@@ -1,7 +1,7 @@
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
 import { decode, EncodeError, encode, persist, Status, unpersist } from "zirconia";
-import { Blob, Choice, Handles, Item, Record, Season, Season$codec, Text } from "../gen/test.wire.js";
+import { Basket, Blob, Choice, Handles, Item, Record, Season, Season$codec, Text } from "../gen/test.wire.js";
 import { bytes, events, failure, header, hex, thrown, u64 } from "../helpers.js";
 
 describe("encode", () => {
@@ -113,4 +113,9 @@ describe("persistence", () => {
     expect(() => persist(Season$codec, 1)).toThrow(/only a struct, table or union/);
     expect(() => unpersist(Handles, bytes(HEADER))).toThrow(/not a resource/);
   });
+});
+
+test("a long vector keeps what came before it, and what its elements point to", () => {
+  const items = Array.from({ length: 5000 }, (_, index) => ({ inStock: index % 3 === 0, name: `${index}` }));
+  expect(JSON.stringify(unpersist(Basket, persist(Basket, { items })))).toBe(JSON.stringify({ items }));
 });
