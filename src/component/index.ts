@@ -1,12 +1,19 @@
+export type { ComponentNamespace } from "../vfs/index.js";
+export { serveDictionary } from "./dictionary/index.js";
 export type { Logger, LogRecord, LogSeverity } from "./logs/index.js";
 export {
   append,
   buildManifest,
+  type Config,
+  ConfigError,
+  ConfigText,
+  type ConfigValue,
   checkDynamicChild,
   type DynamicChild,
   type DynamicOffer,
   declarationsOf,
   type IncludeOptions,
+  type LoadOptions,
   loadManifest,
   type Manifest,
   type ManifestCapability,

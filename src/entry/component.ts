@@ -7,9 +7,14 @@ export {
   type ComponentExit,
   type ComponentInfo,
   type ComponentMain,
+  type ComponentNamespace,
+  type Config,
+  ConfigError,
+  type ConfigValue,
   type DynamicChild,
   type DynamicOffer,
   type IncludeOptions,
+  type LoadOptions,
   type Logger,
   type LogRecord,
   type LogSeverity,
@@ -32,6 +37,7 @@ export {
   RealmProtocol,
   ResolveError,
   StartupMode,
+  serveDictionary,
 } from "../component/index.js";
 
 traceIfAsked();

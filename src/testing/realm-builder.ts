@@ -22,6 +22,8 @@ import {
 export interface ChildOptions {
   /** An eager child starts with the realm. By default a child starts when it is first connected to. */
   readonly startup?: "lazy" | "eager" | undefined;
+  /** Values for its configuration. They take the place of those that its package or a route would give. */
+  readonly config?: Readonly<Record<string, unknown>> | undefined;
 }
 
 /** A route in a built realm. It names capabilities of one kind. */
@@ -34,6 +36,10 @@ export interface RealmRoute {
   readonly directory?: string | readonly string[];
   /** The names of the dictionaries to route. */
   readonly dictionary?: string | readonly string[];
+  /** Storage, which comes `from: "parent"`. A mock has it at `/NAME`. */
+  readonly storage?: string | readonly string[];
+  /** The names of configuration capabilities to route between real components. */
+  readonly config?: string | readonly string[];
   /** `#child`, or another source of an offer in CML, such as `void`. */
   readonly from: string;
   /** `#child`, or `parent` for the test itself, which finds it in `realm.exposed`. */
@@ -46,7 +52,7 @@ export interface RealmRoute {
   readonly dependency?: "strong" | "weak";
 }
 
-const KINDS = ["protocol", "service", "directory", "dictionary"] as const;
+const KINDS = ["protocol", "service", "directory", "dictionary", "storage", "config"] as const;
 const ROUTE_KEYS = [...KINDS, "from", "to", "as", "availability", "dependency"];
 const NAME = "realm builder";
 
@@ -66,6 +72,7 @@ interface Child extends ManifestChild {
 export class RealmBuilder {
   private readonly children: Child[] = [];
   private readonly steps: Step[] = [];
+  private readonly config = new Map<string, Readonly<Record<string, unknown>>>();
 
   /** Adds the component at a URL or a manifest's path. Its manifest is used as it is. */
   addChild(name: string, url: string | URL, options: ChildOptions = {}): this {
@@ -86,8 +93,8 @@ export class RealmBuilder {
     if (stray !== undefined) throw invalid(`a route has no "${stray}", only ${ROUTE_KEYS.join(", ")}`);
     const [kind, ...others] = KINDS.filter((key) => route[key] !== undefined);
     if (kind === undefined || others.length > 0) throw invalid(`a route needs exactly one of ${KINDS.join(", ")}`);
-    const { protocol, service, directory, dictionary, to: targets, ...rest } = route;
-    const names = [protocol ?? service ?? directory ?? dictionary].flat().map(nameOf);
+    const { protocol, service, directory, dictionary, storage, config, to: targets, ...rest } = route;
+    const names = [route[kind]].flat().map(nameOf);
     for (const name of names) for (const to of [targets].flat()) this.steps.push({ ...rest, kind, name, to });
     return this;
   }
@@ -114,15 +121,18 @@ export class RealmBuilder {
     }
     const resolve = (url: string, parent: Definition): Definition =>
       (parent === root && definitions.get(url)) || resolver.resolveChild(url, parent.packageRoot);
+    const config = new Map(Object.entries(options.config ?? {}));
+    for (const [name, values] of this.config) config.set(name, { ...values, ...config.get(name) });
     const realm = await Realm.fromBlueprint(
       { url: "realm-builder://root", name: "realm", root, resolve },
-      { ...options, inline: options.inline ?? true },
+      { ...options, inline: options.inline ?? true, config: Object.fromEntries(config) },
     );
     await realm.start();
     return realm;
   }
 
-  private add(name: string, source: Child["source"], { startup = "lazy" }: ChildOptions): this {
+  private add(name: string, source: Child["source"], { startup = "lazy", config }: ChildOptions): this {
+    if (config !== undefined) this.config.set(name, config);
     this.children.push({ name, url: `realm-builder://${this.children.length}`, startup, source });
     return this;
   }
@@ -154,7 +164,9 @@ function mockManifest(mock: string, steps: readonly Step[]): Manifest {
     const place = (at: string): object => (kind === "directory" ? { path: `/${at}`, rights: ["rw*"] } : {});
     if (to === `#${mock}` || (to === "all" && from !== `#${mock}`)) {
       const rights = kind === "directory" && { rights: ["r*"] };
-      use.set(as, { [kind]: as, ...place(as), ...rights, ...(availability && { availability }) });
+      if (kind === "config") throw invalid(`the mock "${mock}" takes its configuration from addMock, not from a route`);
+      const path = kind === "storage" && { path: `/${as}` };
+      use.set(as, { [kind]: as, ...place(as), ...path, ...rights, ...(availability && { availability }) });
     }
     if (from === `#${mock}`) {
       capabilities.set(name, { [kind]: name, ...place(name) });

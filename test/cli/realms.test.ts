@@ -25,7 +25,7 @@ describe("run", () => {
     const eager = children("a", "b").map((child) => ({ ...child, startup: "eager" }));
     const root = packageWith({ root: { children: eager }, a: program("fail"), b: program("talk") });
     const { code, stdout, stderr } = await startCli(["run", root, "--inline", "--start", "/a", "--start", "b"]).exited;
-    expect({ code, stderr }).toEqual({ code: 1, stderr: "error: a failed: at once\n" });
+    expect({ code, stderr }).toEqual({ code: 1, stderr: "error: a failed; the log says why\n" });
     expect(stdout.match(/crashed: RangeError|half line/g)).toEqual(["crashed: RangeError", "half line"]);
   });
 
@@ -44,7 +44,7 @@ describe("run", () => {
   it("serves until Ctrl-C, and then stops its components in order", async () => {
     const root = { ...pair, children: pair.children.map((child) => ({ ...child, startup: "eager" })) };
     const cli = startCli(["run", packageWith({ root, server: server(), client: client("farewell") }), "--inline"]);
-    await printed(cli, "[client][][I] up");
+    await printed(cli, "The realm is running. Ctrl-C ends");
     cli.child.kill("SIGINT");
     expect(await cli.exited).toMatchObject({ code: 0, stdout: expect.stringMatching(/\[client].*server: hello\n$/) });
   });
@@ -70,8 +70,35 @@ describe("run", () => {
 
   it("names a program that does not parse", async () => {
     const root = packageWith({ root: { program: { module: "bad.mjs" } } }, { "bad.mjs": "export default ( => {" });
-    const { code, stderr } = await startCli(["run", root, "--inline", "--start", "/"]).exited;
-    expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringMatching(/failed: cannot load .*bad\.mjs/) });
+    const { code, stdout } = await startCli(["run", root, "--inline"]).exited;
+    expect({ code, stdout }).toEqual({ code: 1, stdout: expect.stringMatching(/cannot load .*bad\.mjs/) });
+  });
+
+  it("prints once why the root or an eager child cannot start", async () => {
+    const absent = { program: { runner: "elf", binary: "bin/none" } };
+    const parent = { children: [{ ...children("absent")[0], startup: "eager" }] };
+    for (const [root, ...flags] of [[absent], [absent, "--start", "."], [parent], [parent, "--start", "absent"]]) {
+      const { code, stdout, stderr } = await runCli("run", packageWith({ root, absent }), ...flags);
+      expect([code, (stdout + stderr).match(/bin\/none\.ts|error:/g)]).toEqual([1, ["bin/none.ts", "error:"]]);
+    }
+  });
+
+  it("returns at once if nothing starts with the root", async () => {
+    expect(await runCli("run", REALM)).toEqual({ code: 0, stdout: "", stderr: expect.stringContaining("--start") });
+  });
+
+  it("sets configuration from text, by the type of each key", async () => {
+    const config = {
+      name: { type: "string", max_size: 9 },
+      sizes: { type: "vector", max_count: 2, element: { type: "bool" } },
+    };
+    const root = packageWith({ root: { ...program("config"), config } });
+    const flags = ["--config", "name=a:b=[1]", "--config", "/:sizes=[true]"];
+    expect(await runCli("run", root, ...flags)).toMatchObject({
+      code: 0,
+      stdout: "[root][][I] { name: 'a:b=[1]', sizes: [ true ] }\n",
+    });
+    expect(await runCli("run", root, "--config", "name")).toMatchObject({ code: 2 });
   });
 
   it("obeys a script in its shell", async () => {
@@ -89,6 +116,36 @@ describe("run", () => {
     ]);
     expect(stderr).toMatch(/^error: usage: stop MONIKER\nerror: there is no command "fly"; .*\n$/);
     expect(code).toBe(1);
+  });
+});
+
+describe.each([
+  ["on threads", []],
+  ["inline", ["--inline"]],
+])("a realm in which nothing can run any more, %s", (_, mode) => {
+  it("ends each client in its own way, and then itself", async () => {
+    const cases = {
+      blocked: ["blocking", "silent"],
+      unread: ["caller", "hoarder"],
+      held: ["caller", "silent"],
+      script: ["callbacks", "silent"],
+      patient: ["caller", "late"],
+    };
+    const manifests = { root: { children: [], offer: [] } };
+    for (const [name, [clientActor, serverActor]] of Object.entries(cases)) {
+      if (!manifests[serverActor]) manifests.root.children.push(...children(serverActor));
+      Object.assign(manifests, { [name]: client(clientActor), [serverActor]: server(serverActor) });
+      manifests.root.children.push({ ...children(name)[0], startup: "eager" });
+      manifests.root.offer.push({ protocol: ECHO, from: `#${serverActor}`, to: `#${name}` });
+    }
+    const { code, stdout, stderr } = await startCli(["run", packageWith(manifests), ...mode]).exited;
+    expect(stdout).toMatch(/^\[blocked].*crashed: .*EchoString.*deadlock/im);
+    expect(stdout).toMatch(/^\[unread].*crashed: .*EchoString.*deadlock/im);
+    expect(stdout).toMatch(/^\[held].*can never finish: .*EchoString/m);
+    expect(stdout).toMatch(/^\[script].*\[W] finished while .*EchoString/m);
+    expect(stdout).toMatch(/^\[patient]\[]\[I] late$/m);
+    const failed = ["blocked", "unread", "held"].map((name) => `error: ${name} failed; the log says why\n`);
+    expect({ code, stderr }).toEqual({ code: 1, stderr: failed.join("") });
   });
 });
 

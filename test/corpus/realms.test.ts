@@ -88,9 +88,10 @@ it.each([
   expect(logs.filter(({ moniker }) => moniker === "echo_client").map(({ message }) => message)).toEqual([
     expect.stringMatching(notOffered),
     String(Status.NOT_FOUND),
-    expect.stringMatching(noBinary),
+    expect.stringMatching(/echo_server_bad cannot be started$/),
     String(Status.NOT_FOUND),
   ]);
+  expect(logs.filter(({ text }) => /^\[echo_server_bad].* has no "bin\/\w+_oops\.ts"/.test(text))).toHaveLength(1);
 
   const { code, stderr } = await runCli("routes", root);
   expect(code).toBe(1);

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { expect, it, vi } from "vitest";
 import { Loop, Status } from "zirconia";
 import { ManifestError, ResolveError } from "zirconia/component";
@@ -89,6 +90,51 @@ it("cancels the timers of a mock that has stopped", async () => {
 it("gives a mock's failed assertion to the test", async () => {
   await using realm = await new RealmBuilder().addMock("m", () => expect(1).toBe(2)).build({ onLog: () => {} });
   expect((await realm.run("m")).error.name).toBe("AssertionError");
+});
+
+it("gives children configuration and storage", async () => {
+  const seen = [];
+  const keeper = async ({ config, namespace }) => {
+    await namespace.writeFile("/data/x", config.text);
+    seen.push(Buffer.from(await namespace.readFile("/data/x")).toString(), config.count);
+  };
+  await using realm = await new RealmBuilder()
+    .addMock("m", keeper, { config: { text: "kept", count: 1 } })
+    .addRoute({ storage: "data", from: "parent", to: "#m" })
+    .build({ config: { m: { count: 2 } } });
+  expect(await realm.run("m")).toEqual({ reason: "finished" });
+  expect(seen).toEqual(["kept", 2]);
+});
+
+it("lets no AsyncLocalStorage pass between the test, a client and a server", async () => {
+  const storage = new AsyncLocalStorage();
+  const seen = {};
+  const look = (where) => void Object.assign(seen, { [where]: storage.getStore() ?? "none" });
+  const server = ({ outgoing, signal }) => {
+    look("server");
+    signal.addEventListener("abort", () => look("abort"));
+    outgoing.addProtocol(
+      Echo,
+      makeEcho((value) => look("handler") ?? value),
+    );
+  };
+  const client = ({ svc, log }) => {
+    look("client");
+    storage.enterWith("client's");
+    log("calling");
+    svc.connectSync(Echo).echoString({ value: "" });
+  };
+  await storage.run("test's", async () => {
+    await using realm = await new RealmBuilder()
+      .addMock("server", server)
+      .addMock("client", client)
+      .addRoute({ protocol: Echo, from: "#server", to: "#client" })
+      .build({ onLog: () => look("log") });
+    await realm.run("client");
+    look("test");
+  });
+  storage.disable();
+  expect(seen).toEqual({ client: "none", log: "none", server: "none", handler: "none", abort: "none", test: "test's" });
 });
 
 it("refuses what is wrong", async () => {

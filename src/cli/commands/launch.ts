@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { UsageError } from "../errors.js";
-import { printProblem } from "../output.js";
-import { addRunOptions, type RunFlags, realmOptions } from "../realms/options.js";
+import { printDiagnostic } from "../output.js";
+import { addRunOptions, type RunFlags, realmOptions, runOptions } from "../realms/options.js";
 import { traceRun } from "../realms/trace.js";
 
 const HELP = `
@@ -28,17 +28,17 @@ async function launch(clientUrl: string, serverUrl: string, protocols: string[],
   await traceRun(flags);
   const { nameOfManifest } = await import("../../component/index.js");
   const { RealmBuilder } = await import("../../testing/index.js");
-  const { holdRealm, runToEnd } = await import("../realms/session.js");
+  const { runToEnd, superviseRealm } = await import("../realms/session.js");
   const names = [clientUrl, serverUrl].map((url) => nameOfManifest(url.replace("#", "/")));
-  const areFit = names[0] !== names[1] && names.every((name) => /^\w[\w.-]{0,99}$/.test(name));
-  const [client = "client", server = "server"] = areFit ? names : [];
+  const areUsable = names[0] !== names[1] && names.every((name) => /^\w[\w.-]{0,99}$/.test(name));
+  const [client = "client", server = "server"] = areUsable ? names : [];
   const realm = await new RealmBuilder()
     .addChild(client, clientUrl)
     .addChild(server, serverUrl)
     .addRoute({ protocol: [...new Set(protocols)], from: `#${server}`, to: `#${client}` })
-    .build(realmOptions(flags));
+    .build(await runOptions(flags, client));
   await warnOfUnused(protocols, clientUrl, flags);
-  await holdRealm(realm, flags, (interrupted) => runToEnd(realm, [client], interrupted));
+  await superviseRealm(realm, flags, (session) => runToEnd(realm, [client], session));
 }
 
 /** A broken route would advise an edit to the realm's manifest, but here the command line stands for that. */
@@ -47,7 +47,7 @@ async function warnOfUnused(protocols: readonly string[], clientUrl: string, fla
   const { manifest } = resolverAround([], realmOptions(flags)).resolveRoot(clientUrl);
   const used = declarationsOf(manifest).uses.flatMap(({ kind, name }) => (kind === "protocol" ? name : []));
   for (const protocol of protocols.filter((name) => !used.includes(name))) {
-    printProblem(
+    printDiagnostic(
       "warning",
       `the client does not use ${protocol}; name those it needs of: ${used.join(", ") || "none"}`,
     );

@@ -1,6 +1,5 @@
 import { Command } from "commander";
-import { printNote } from "../output.js";
-import { addRunOptions, collect, ROOT_HELP, type RunFlags, realmOptions } from "../realms/options.js";
+import { addRunOptions, collect, ROOT_HELP, type RunFlags, runOptions } from "../realms/options.js";
 import { traceRun } from "../realms/trace.js";
 
 interface Flags extends RunFlags {
@@ -10,11 +9,12 @@ interface Flags extends RunFlags {
 
 const HELP = `
 With --start, the realm ends when those components have finished, and the run fails if
-one of them did. A server does not finish. Without it, the realm serves until Ctrl-C.
+one of them did. Without it, the same goes for the root and its eager children. A server
+does not finish: Ctrl-C ends it.
 
 Examples:
   zirconia run echo-realm/meta/echo_realm.cml --start echo_client
-  zirconia run hello/meta/hello.cml --start .
+  zirconia run hello/meta/hello.cml --config greeting=Hello --storage .storage
   zirconia run fuchsia-pkg://fuchsia.com/echo-realm#meta/echo_realm.cm --package-path examples --shell`;
 
 export function runCommand(): Command {
@@ -29,23 +29,24 @@ export function runCommand(): Command {
 async function run(url: string, flags: Flags): Promise<void> {
   await traceRun(flags);
   const { Realm } = await import("../../component/index.js");
-  const { holdRealm, runToEnd } = await import("../realms/session.js");
+  const { reportFailed, runToEnd, runUntilDone, superviseRealm } = await import("../realms/session.js");
   const shell = flags.shell ? new (await import("../realms/shell.js")).Shell() : undefined;
-  const realm = await Realm.create(url, realmOptions(flags, shell?.aside.bind(shell)));
-  await holdRealm(realm, flags, async (interrupted) => {
+  const realm = await Realm.create(url, await runOptions(flags, ".", shell?.aside.bind(shell)));
+  await superviseRealm(realm, flags, async (session) => {
     // A wrong moniker is found before anything runs.
     const monikers = (flags.start ?? []).map((moniker) => realm.list(moniker)[0]?.moniker ?? moniker);
     // Nothing is awaited between the root's start and theirs, or an eager one could finish first and run twice.
-    const root = realm.start();
-    if (shell) {
-      await Promise.all([root, ...monikers.map((moniker) => realm.start(moniker))]);
-      await shell.run(realm, interrupted);
-    } else if (monikers.length > 0) {
-      await Promise.all([root, runToEnd(realm, monikers, interrupted)]);
-    } else {
+    const start = (moniker: string): Promise<void> => realm.start(moniker).catch(() => reportFailed(moniker));
+    const root = start(".");
+    if (realm.list()[0]?.lastExit) {
       await root;
-      printNote("The realm is running; its children start when connected to, or with --start NAME. Ctrl-C ends it.");
-      await interrupted;
+    } else if (shell) {
+      await Promise.all(monikers.map(start));
+      await shell.run(realm, session.interrupted);
+    } else if (monikers.length > 0) {
+      await runToEnd(realm, monikers, session);
+    } else {
+      await runUntilDone(realm, session);
     }
   });
 }

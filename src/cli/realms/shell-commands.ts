@@ -22,14 +22,19 @@ export const SHELL_COMMANDS: Readonly<Record<string, ShellCommand>> = {
   start: {
     usage: "MONIKER",
     summary: "start a component",
-    run: (realm, moniker) => realm.start(moniker).then(() => []),
+    run: async (realm, moniker = ".") => {
+      await realm.start(moniker).catch((error: unknown) => {
+        throw realm.list(moniker)[0]?.lastExit?.error === error ? alreadyLogged(moniker) : error;
+      });
+      return [];
+    },
   },
   run: {
     usage: "MONIKER",
     summary: "start a component and wait for its end",
-    run: async (realm, moniker) => {
+    run: async (realm, moniker = ".") => {
       const { reason, error } = await realm.run(moniker);
-      if (error) throw new Error(`${moniker} failed: ${error.message}`);
+      if (error) throw realm.list(moniker)[0]?.state === "destroyed" ? error : alreadyLogged(moniker);
       return reason === "finished" ? [] : [`${moniker} was ${reason}`];
     },
   },
@@ -71,6 +76,10 @@ export const SHELL_COMMANDS: Readonly<Record<string, ShellCommand>> = {
     },
   },
 };
+
+function alreadyLogged(moniker: string): Error {
+  return new Error(`${moniker} failed; the log says why`);
+}
 
 function stateOf({ state, lastExit }: ComponentInfo): string {
   return state === "stopped" && lastExit && lastExit.reason !== "stopped" ? `stopped (${lastExit.reason})` : state;

@@ -1,7 +1,7 @@
 import { clearLine, createInterface, cursorTo, type Interface } from "node:readline";
 import type { Realm } from "../../component/index.js";
 import { EXIT_FAILURE } from "../errors.js";
-import { print, printProblem } from "../output.js";
+import { print, printDiagnostic } from "../output.js";
 import { columns, SHELL_COMMANDS } from "./shell-commands.js";
 
 const NAMES = [...Object.keys(SHELL_COMMANDS), "help", "exit"];
@@ -49,13 +49,16 @@ export class Shell {
       this.isPrompting = false;
       const [name = "", ...args] = line.trim().split(/\s+/);
       if (name === "exit" || name === "quit" || this.reader === undefined) return;
+      // Input that is merely awaited would keep the process busy, and so hide a deadlock from this command.
+      if (!process.stdin.destroyed) process.stdin.unref?.();
       try {
         const lines = name === "" || name.startsWith("#") ? [] : await execute(realm, name, args);
         for (const text of lines) this.aside(() => print(text));
       } catch (error) {
-        this.aside(() => printProblem("error", (error as Error).message));
+        this.aside(() => printDiagnostic("error", (error as Error).message));
         if (!this.isTerminal) process.exitCode = EXIT_FAILURE;
       }
+      if (!process.stdin.destroyed) process.stdin.ref?.();
       if (name === "destroy" && realm.list()[0]?.state === "destroyed") return;
       this.prompt();
     }

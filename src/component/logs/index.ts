@@ -1,3 +1,4 @@
-export { clip, type Logger, makeLogger } from "./logger.js";
-export { captureOutput, intercept, Output } from "./output.js";
+export { intercept, wrapMethod } from "./intercept.js";
+export { type Logger, makeLogger } from "./logger.js";
+export { captureOutput, Output } from "./output.js";
 export { type LogEntry, type LogRecord, type LogSeverity, makeRecord } from "./record.js";

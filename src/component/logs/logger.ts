@@ -21,8 +21,9 @@ const MAX_TAG_LENGTH = 63;
 const MAX_TAGS = 8;
 
 /** Cuts a text to the length of a log message, and says so. */
-export function clip(text: string, limit: number = MAX_MESSAGE_LENGTH): string {
-  return text.length <= limit ? text : `${text.slice(0, limit)}... (${text.length - limit} more characters)`;
+function clip(text: string): string {
+  const excess = text.length - MAX_MESSAGE_LENGTH;
+  return excess <= 0 ? text : `${text.slice(0, MAX_MESSAGE_LENGTH)}... (${excess} more characters)`;
 }
 
 export function makeLogger(write: (entry: LogEntry) => void, tags: readonly string[] = []): Logger {

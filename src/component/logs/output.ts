@@ -2,6 +2,7 @@
 import { Console } from "node:console";
 import { Writable } from "node:stream";
 import { StringDecoder } from "node:string_decoder";
+import { intercept } from "./intercept.js";
 import type { Logger } from "./logger.js";
 import type { LogSeverity } from "./record.js";
 
@@ -59,29 +60,6 @@ export class Output {
     });
     return new Console({ stdout, colorMode: false, ignoreErrors: false });
   }
-}
-
-/**
- * Puts `divert` in front of a method; it gives false to let a call through, and a call that it takes gives `result`.
- * What this returns undoes it, unless someone has since wrapped the method again.
- */
-export function intercept(
-  target: object,
-  key: string,
-  divert: (args: unknown[]) => boolean,
-  result?: true,
-): () => void {
-  const original = Reflect.get(target, key) as (...args: unknown[]) => unknown;
-  const wasOwn = Object.hasOwn(target, key);
-  function wrapper(this: unknown, ...args: unknown[]): unknown {
-    return divert(args) ? result : original.apply(this, args);
-  }
-  Reflect.set(target, key, wrapper);
-  return () => {
-    if (Reflect.get(target, key) !== wrapper) return;
-    if (wasOwn) Reflect.set(target, key, original);
-    else Reflect.deleteProperty(target, key);
-  };
 }
 
 /** Sends what this thread prints to the output that `current` gives, if any. The results undo it. */

@@ -6,7 +6,6 @@ import {
   DirectoryServer,
   type Folder,
   insert,
-  joinPath,
   type Leaf,
   type OpenRequest,
   refuse,
@@ -23,23 +22,31 @@ import type { Requester, Router } from "./router.js";
 
 export class Directories {
   private readonly instance: Instance;
+  private readonly pkg: Leaf;
   private readonly router: Router;
   private readonly server: DirectoryServer;
   private readonly asUser: Requester;
   private readonly asExposer: Requester;
+  /** For folders that show a dictionary which a program serves. Its names are known only by asking. */
+  private readonly fallbacks = new WeakMap<Folder, Leaf>();
   private namespace: Folder | undefined;
   private exposed: Folder | undefined;
 
-  constructor(instance: Instance, router: Router, loop: Loop, log: RealmLog) {
+  constructor(instance: Instance, pkg: Leaf, { router, loop, log }: { router: Router; loop: Loop; log: RealmLog }) {
+    this.pkg = pkg;
     this.instance = instance;
     this.router = router;
     this.server = new DirectoryServer(loop);
-    this.server.onMissing = (folder, request) => this.refuseMissing(folder, request);
+    this.server.onMissing = (folder, request) => this.openMissing(folder, request);
     const requester = (verb: string): Requester => ({
+      instance,
       server: this.server,
+      addFallback: (folder, fallback) => this.fallbacks.set(folder, fallback),
       report: ({ kind, name }, reason) => {
         tap?.routeFailed(instance.moniker, name, reason);
-        log.note(instance, "warn", `cannot ${verb} ${kind} ${quote(name)}: ${reason}`);
+        const message = `cannot ${verb} ${kind} ${quote(name)}: ${reason}`;
+        log.note(instance, "warn", message);
+        return `${instance.label} ${message}`;
       },
     });
     this.asUser = requester("use");
@@ -78,13 +85,16 @@ export class Directories {
     for (const { path, use } of entries) {
       const route = (): Route<Instance> => routeUse(instance, use, PLATFORM);
       const found = use.kind === "dictionary" ? route() : undefined;
-      if (found?.type === "dictionary") {
-        tryInsert(root, path, new Map());
-        for (const [name, entry] of router.folderFor(asUser, found)) tryInsert(root, joinPath(path, name), entry);
-      } else if (!tryInsert(root, path, router.entryFor(asUser, use, route))) {
-        if (found?.type === "failure" && !found.expected) asUser.report(use, found.message);
-      }
+      const entry = router.entryFor(asUser, use, route);
+      if (found?.type !== "dictionary" && tryInsert(root, path, entry)) continue;
+      tryInsert(root, path, new Map());
+      const { folder, rest } = deepestFolder(root, path);
+      if (rest !== "") continue;
+      if (found?.type === "dictionary") router.fill(folder, asUser, found);
+      else if (found?.type === "program-dictionary") this.fallbacks.set(folder, entry);
+      else if (found?.type === "failure" && !found.expected) asUser.report(use, found.message);
     }
+    tryInsert(root, "pkg", this.pkg);
     tryInsert(root, "svc", new Map());
     return root;
   }
@@ -93,8 +103,15 @@ export class Directories {
     return this.router.entryFor(this.asExposer, id, () => routeExpose(this.instance, id, PLATFORM));
   }
 
+  private openMissing(top: Folder, request: OpenRequest): void {
+    const { folder, rest } = deepestFolder(top, request.path);
+    const fallback = this.fallbacks.get(folder);
+    if (fallback) fallback.open({ ...request, path: rest });
+    else this.refuseUndeclared(top, request);
+  }
+
   /** Refuses a path that the manifest does not declare, and logs the line that would declare it. */
-  private refuseMissing(folder: Folder, request: OpenRequest): void {
+  private refuseUndeclared(folder: Folder, request: OpenRequest): void {
     const names = splitPath(request.path);
     const [first = ""] = names;
     if (folder === this.exposed) {
@@ -105,14 +122,32 @@ export class Directories {
     }
     const inSvc = folder === this.namespace && first === "svc" ? names.slice(1) : undefined;
     const [name, ...rest] = folder === this.namespace?.get("svc") ? names : (inSvc ?? []);
-    if (name !== undefined) {
-      const kind = rest.length > 0 ? "service" : "protocol";
-      const { file, legacy } = declarationsOf(this.instance.manifest());
-      const line = legacy ? `${quote(name)} to its "sandbox.services"` : `{ ${kind}: ${quote(name)} } to its "use"`;
-      this.asUser.report({ kind, name }, `${file} does not use it; add ${line}`);
+    if (name === undefined) {
+      const advice = `its manifest uses no directory or storage there, as { storage: "data", path: "/data" } would`;
+      const reason = `${this.instance.label} has nothing at ${quote(request.path)}`;
+      refuse(request.channel, Status.NOT_FOUND, folder === this.namespace ? `${reason}: ${advice}` : reason);
+      return;
     }
-    refuse(request.channel, Status.NOT_FOUND);
+    const kind = rest.length > 0 ? "service" : "protocol";
+    const { file, legacy } = declarationsOf(this.instance.manifest());
+    const line = legacy ? `${quote(name)} to its "sandbox.services"` : `{ ${kind}: ${quote(name)} } to its "use"`;
+    refuse(
+      request.channel,
+      Status.NOT_FOUND,
+      this.asUser.report({ kind, name }, `${file} does not use it; add ${line}`),
+    );
   }
+}
+
+/** The last folder along `path`, and what remains of the path below it. */
+function deepestFolder(top: Folder, path: string): { folder: Folder; rest: string } {
+  const names = splitPath(path);
+  let folder = top;
+  for (let next = folder.get(names[0] ?? ""); next instanceof Map; next = folder.get(names[0] ?? "")) {
+    folder = next;
+    names.shift();
+  }
+  return { folder, rest: names.join("/") };
 }
 
 /** False if the path is taken. */

@@ -2,7 +2,15 @@
 import { basename, dirname } from "node:path";
 import { Status, ZxError } from "../../channel/index.js";
 import { quote } from "../../text/index.js";
-import { closest, declarationsOf, formatPlace, type Link, type Manifest, placeOf } from "../manifest/index.js";
+import {
+  closest,
+  declarationsOf,
+  formatPlace,
+  type Link,
+  type Manifest,
+  type ManifestCollection,
+  placeOf,
+} from "../manifest/index.js";
 import { Resolver, type ResolverOptions } from "../resolve/index.js";
 import type { RouteNode } from "../routing/index.js";
 import type { ComponentMain } from "../runner/index.js";
@@ -10,10 +18,15 @@ import type { ComponentMain } from "../runner/index.js";
 /** A few manifests that each name the next twice would otherwise fill the memory. */
 const MAX_INSTANCES = 100_000;
 
+/** Where `ffx component run` puts a realm. Fuchsia's tutorials spell their monikers with it. */
+const FFX_PREFIX = /^\/?(core\/)?ffx-laboratory\\?:[^/]+/;
+
 /** What a URL stands for. */
 export interface Definition {
   readonly packageRoot: string;
   readonly manifest: Manifest;
+  /** Undefined for a manifest that was built in code. */
+  readonly manifestPath?: string;
   /** A mock's program, in place of the manifest's. */
   readonly main?: ComponentMain;
 }
@@ -57,6 +70,8 @@ export class Instance implements RouteNode<Instance> {
   readonly moniker: string;
   readonly parent: Instance | undefined;
   dynamicOffers: readonly Link[] | undefined;
+  /** The configuration values that the parent gave a dynamic child. */
+  configOverrides: Readonly<Record<string, unknown>> | undefined;
   private readonly tree: { readonly blueprint: Blueprint; size: number };
   private readonly childrenByName = new Map<string, Instance>();
   private definition: Definition | undefined;
@@ -79,6 +94,25 @@ export class Instance implements RouteNode<Instance> {
   /** The collection of a dynamic child. */
   get collection(): string | undefined {
     return this.name.includes(":") ? this.name.slice(0, this.name.indexOf(":")) : undefined;
+  }
+
+  /** How the parent's manifest declares the collection of a dynamic child. */
+  get collectionEntry(): ManifestCollection | undefined {
+    const { parent, collection } = this;
+    return parent && collection !== undefined
+      ? declarationsOf(parent.manifest()).collections.get(collection)
+      : undefined;
+  }
+
+  /** Whether its storage is deleted with it: it lies in a collection, and the nearest setting does not say to keep it. */
+  get hasTransientStorage(): boolean {
+    let isTransient = false;
+    for (let each: Instance | undefined = this; each; each = each.parent) {
+      const entry = each.collectionEntry;
+      if (entry?.persistent_storage !== undefined) return !entry.persistent_storage;
+      isTransient ||= entry !== undefined && entry.durability !== "persistent";
+    }
+    return isTransient;
   }
 
   /** Its children, of which it has none until it is resolved. */
@@ -141,11 +175,18 @@ export class Instance implements RouteNode<Instance> {
     }
   }
 
-  /** The instance at a moniker, which may begin with "/" or "./". */
-  find(moniker: string): Instance {
+  /** The names along a moniker, which may begin with "/" or "./", or be an absolute one of ffx. */
+  namesIn(moniker: string): string[] {
     if (typeof moniker !== "string") throw new ZxError(Status.INVALID_ARGS, "a moniker must be a string");
+    const split = (text: string): string[] => text.split("/").filter((part) => part !== "" && part !== ".");
+    const names = split(moniker);
+    return this.child(names[0] ?? "") ? names : split(moniker.replace(FFX_PREFIX, ""));
+  }
+
+  /** The instance at a moniker. */
+  find(moniker: string): Instance {
     let found: Instance = this;
-    for (const name of moniker.split("/").filter((part) => part !== "" && part !== ".")) {
+    for (const name of this.namesIn(moniker)) {
       const child = found.child(name);
       if (child === undefined) {
         const names = found.children.map((each) => each.name);

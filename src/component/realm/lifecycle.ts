@@ -2,16 +2,18 @@
 import { EventEmitter } from "eventemitter3";
 import PQueue from "p-queue";
 import { Status, startTimer, ZxError } from "../../channel/index.js";
+import type { Opening } from "../../svc/index.js";
 import { quote } from "../../text/index.js";
 import { checkDynamicChild, type DynamicChild, declarationsOf } from "../manifest/index.js";
 import { shutdownOrder } from "../routing/index.js";
-import { type ComponentExit, runIn } from "../runner/index.js";
+import type { ComponentExit } from "../runner/index.js";
 import type { Instance } from "./instance.js";
 import type { Launcher } from "./launcher.js";
 import type { RealmLog } from "./log.js";
 import type { Run } from "./run.js";
 
 interface LifecycleEvents {
+  create: (instance: Instance) => void;
   start: (instance: Instance) => void;
   stop: (instance: Instance, exit: ComponentExit) => void;
   destroy: (instance: Instance) => void;
@@ -54,20 +56,19 @@ export class Lifecycle extends EventEmitter<LifecycleEvents> {
     this.launcher.pollThreads();
     const { run, queue } = this.state(instance);
     if (run && !run.isStopping) return run;
-    if (!queue || queue.size + queue.pending === 0) return runIn(undefined, () => this.startTree(instance));
+    if (!queue || queue.size + queue.pending === 0) return this.startTree(instance);
     // A destruction in the queue may be waiting for the very client that asks.
     this.checkAlive(instance);
     return queue.add(() => this.startTree(instance));
   }
 
   /** As `start`, with callbacks, which are called at once unless another action is under way. */
-  withRun(instance: Instance, use: (run: Run) => void, failed: (error: Error) => void): void {
+  withRun(instance: Instance, use: (run: Run) => Opening, failed: (error: Error) => void): Opening {
     try {
       const run = this.start(instance);
-      if (run instanceof Promise) run.then(use).catch(failed);
-      else use(run);
+      return run instanceof Promise ? run.then(use).catch(failed) : use(run);
     } catch (error) {
-      failed(error as Error);
+      return failed(error as Error);
     }
   }
 
@@ -102,7 +103,9 @@ export class Lifecycle extends EventEmitter<LifecycleEvents> {
     const absent = offers.find(({ source }) => source.base.includes(":") && !parent.child(source.base.slice(1)));
     if (absent) throw new ZxError(Status.INVALID_ARGS, `there is no ${quote(absent.source.base)} to offer from`);
     const child = parent.addChild(name, request.url, offers);
-    return { child, isEager: request.startup === "eager" || durabilityOf(child) === "single_run" };
+    child.configOverrides = request.config;
+    this.emit("create", child);
+    return { child, isEager: request.startup === "eager" || child.collectionEntry?.durability === "single_run" };
   }
 
   private startTree(top: Instance): Run {
@@ -152,7 +155,7 @@ export class Lifecycle extends EventEmitter<LifecycleEvents> {
     state.lastExit = exit;
     const gone = run.gone.then(() => void this.closingRuns.delete(gone));
     this.closingRuns.add(gone);
-    if (durabilityOf(instance) === "single_run") {
+    if (instance.collectionEntry?.durability === "single_run") {
       this.destroy(instance);
     } else if (!run.isStopping && instance.children.some(endsWithParent)) {
       this.enqueue(instance, async () => {
@@ -223,13 +226,8 @@ export class Lifecycle extends EventEmitter<LifecycleEvents> {
 /** An eager child that cannot start takes nothing else down. */
 function ignoreLoggedError(): void {}
 
-function durabilityOf({ parent, collection }: Instance): string | undefined {
-  if (!parent || collection === undefined) return undefined;
-  return declarationsOf(parent.manifest()).collections.get(collection)?.durability;
-}
-
 function endsWithParent(child: Instance): boolean {
-  return child.collection !== undefined && durabilityOf(child) !== "persistent";
+  return child.collection !== undefined && child.collectionEntry?.durability !== "persistent";
 }
 
 /** The `__stop_timeout_ms` of the nearest environment that has one. */

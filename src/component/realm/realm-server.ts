@@ -7,6 +7,7 @@ import { type DynamicChild, type DynamicOffer, declarationsOf } from "../manifes
 import {
   ChildIterator,
   type ChildRef,
+  type ConfigOverride,
   DependencyType,
   MAX_CHILD_COUNT,
   type Offer,
@@ -73,7 +74,9 @@ function makeServer(parent: Instance, { loop, log, launcher, lifecycle, openExpo
       try {
         const { name = "", url = "" } = decl;
         const startup = decl.startup === StartupMode.EAGER ? "eager" : "lazy";
-        const request: DynamicChild = { name, url, startup, offers: args.dynamicOffers?.map(toOffer) ?? [] };
+        const offers = args.dynamicOffers?.map(toOffer) ?? [];
+        const config = Object.fromEntries(decl.configOverrides?.map(toConfigEntry) ?? []);
+        const request: DynamicChild = { name, url, startup, offers, config };
         const { child, isEager } = lifecycle.createChild(parent, collection.name, request);
         const finish = (): Reply => (isEager ? startNew(child) : OK);
         return launcher.preload(child)?.then(finish) ?? finish();
@@ -124,6 +127,13 @@ function takeBatch(rest: ChildRef[]): ChildRef[] {
     count++;
   }
   return rest.splice(0, count);
+}
+
+function toConfigEntry({ key, value }: ConfigOverride): [string, unknown] {
+  if (key === undefined || value === undefined || value.kind === "$unknown" || value.value.kind === "$unknown") {
+    throw new ZxError(Status.INVALID_ARGS, "a configuration override needs a key, and a value of a known type");
+  }
+  return [key, value.value.value];
 }
 
 function toOffer(offer: Offer): DynamicOffer {

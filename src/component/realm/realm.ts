@@ -9,7 +9,7 @@ import type { ResolverOptions } from "../resolve/index.js";
 import type { ComponentExit } from "../runner/index.js";
 import { type Blueprint, blueprintAt, type Instance } from "./instance.js";
 import { Manager } from "./manager.js";
-import { openDirectory } from "./open-directory.js";
+import { openDirectory } from "./requests.js";
 
 const DEFAULT_STOP_TIMEOUT_MS = 5000;
 
@@ -19,6 +19,13 @@ export interface RealmOptions extends ResolverOptions {
   readonly inline?: boolean | undefined;
   /** Milliseconds that a component has to stop before it is killed. 5000 by default. */
   readonly stopTimeout?: number | undefined;
+  /**
+   * Configuration values by moniker, as in `{ ".": { loud: true } }`. They take the place of those that the package, the
+   * parent or a route would give.
+   */
+  readonly config?: Readonly<Record<string, Readonly<Record<string, unknown>>>> | undefined;
+  /** The folder that keeps the components' storage. Without it, storage is deleted when the realm ends. */
+  readonly storage?: string | undefined;
   /** Gets each log message. By default its `text` goes to standard output. */
   readonly onLog?: ((record: LogRecord) => void) | undefined;
 }
@@ -45,6 +52,15 @@ export interface ComponentInfo {
   readonly lastExit?: ComponentExit | undefined;
 }
 
+/** @internal A program that has been started. An eager one starts with the root. */
+export interface ProgramState {
+  readonly moniker: string;
+  readonly isEager: boolean;
+  readonly isRunning: boolean;
+  readonly isServing: boolean;
+  readonly hasFailed: boolean;
+}
+
 /** A tree of components. A moniker names one of them: `child/grandchild`, `collection:name`, or "." for the root. */
 export class Realm extends EventEmitter<RealmEvents> implements AsyncDisposable {
   private readonly manager: Manager;
@@ -53,12 +69,20 @@ export class Realm extends EventEmitter<RealmEvents> implements AsyncDisposable 
 
   private constructor(blueprint: Blueprint, options: RealmOptions) {
     super();
-    const { inline = false, stopTimeout = DEFAULT_STOP_TIMEOUT_MS, onLog = printRecord } = options;
+    const {
+      inline = false,
+      stopTimeout = DEFAULT_STOP_TIMEOUT_MS,
+      onLog = printRecord,
+      config = {},
+      storage,
+    } = options;
     checkTimeout(stopTimeout);
     if (typeof onLog !== "function") throw new ZxError(Status.INVALID_ARGS, "onLog must be a function");
     this.manager = new Manager(blueprint, {
       inline,
       stopTimeout,
+      config,
+      storage,
       onLog,
       onStart: (moniker) => this.emit("start", moniker),
       onStop: (moniker, exit) => this.emit("stop", moniker, exit),
@@ -67,7 +91,13 @@ export class Realm extends EventEmitter<RealmEvents> implements AsyncDisposable 
 
   /**
    * Makes the realm whose root is at a component URL or a manifest's path. Nothing runs until it is started or
-   * connected to. Rejects with a `ResolveError` or a `ManifestError`.
+   * connected to.
+   *
+   * @example
+   * await using realm = await Realm.create("echo-realm/meta/echo_realm.cml");
+   * const { reason, error } = await realm.run("echo_client");
+   * @throws {ResolveError} If the root cannot be found.
+   * @throws {ManifestError} If its manifest is wrong.
    */
   static async create(root: string | URL, options: RealmOptions = {}): Promise<Realm> {
     const url = root instanceof URL && root.protocol === "file:" ? fileURLToPath(root) + root.hash : String(root);
@@ -77,6 +107,7 @@ export class Realm extends EventEmitter<RealmEvents> implements AsyncDisposable 
   /** @internal */
   static async fromBlueprint(blueprint: Blueprint, options: RealmOptions): Promise<Realm> {
     const realm = new Realm(blueprint, options);
+    realm.manager.log.warnOfManifests(realm.manager.root);
     await realm.manager.launcher.preload(realm.manager.root);
     return realm;
   }
@@ -87,7 +118,7 @@ export class Realm extends EventEmitter<RealmEvents> implements AsyncDisposable 
     return this.exposedDirectory;
   }
 
-  /** Starts a component, by default the root, and its eager children. Rejects if it has no manifest or program file. */
+  /** Starts a component, by default the root, and its eager children. Rejects if its manifest, program or configuration is amiss. */
   async start(moniker = "."): Promise<void> {
     await this.manager.lifecycle.start(this.find(moniker));
   }
@@ -156,6 +187,32 @@ export class Realm extends EventEmitter<RealmEvents> implements AsyncDisposable 
   openOutgoing(moniker: string): ServiceDirectory {
     const instance = this.find(moniker);
     return connectTo((request) => this.manager.startFor(instance, request, (run) => run.open(request)));
+  }
+
+  /** @internal The programs that have been started, once the connections that were asked for are routed. */
+  programs(): ProgramState[] {
+    const { root, launcher, lifecycle } = this.manager;
+    launcher.pollThreads();
+    launcher.flushRequests();
+    const eager = new Set([root]);
+    return Array.from(root.walk()).flatMap(([instance, error]) => {
+      const isEager = eager.has(instance);
+      if (isEager && !error) for (const child of instance.eagerChildren()) eager.add(child);
+      const { run, lastExit } = lifecycle.stateOf(instance);
+      if (run ? !run.hasProgram : !lastExit) return [];
+      const [isRunning, isServing, hasFailed] = [
+        run !== undefined,
+        run?.isServing === true,
+        lastExit?.reason === "failed",
+      ];
+      return { moniker: instance.moniker, isEager, isRunning, isServing, hasFailed };
+    });
+  }
+
+  /** @internal Tells the programs that nothing in the process can run any more. False if all had been told before. */
+  endStalled(): boolean {
+    const runs = Array.from(this.manager.root.walk(), ([instance]) => this.manager.lifecycle.stateOf(instance).run);
+    return runs.filter((run) => run?.endIfStalled()).length > 0;
   }
 
   [Symbol.asyncDispose](): Promise<void> {

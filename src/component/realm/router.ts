@@ -1,83 +1,178 @@
 // Takes a request to the source that its route ends at.
-import { Status, ZxError } from "../../channel/index.js";
-import { type DirectoryServer, type Folder, joinPath, type Leaf, type OpenRequest, refuse } from "../../svc/index.js";
+import type { Loop } from "../../async-loop/index.js";
+import { type CloseCause, Status } from "../../channel/index.js";
+import {
+  type DirectoryServer,
+  type Folder,
+  joinPath,
+  type Leaf,
+  type Opening,
+  type OpenRequest,
+  refuse,
+  restrictRequest,
+} from "../../svc/index.js";
+import { quote } from "../../text/index.js";
+import { askRouter, type Registry, type RuntimeCapability } from "../dictionary/index.js";
 import type { CapabilityId } from "../manifest/index.js";
-import type { ComponentSource, DictionarySource, HostCapability, Route } from "../routing/index.js";
-import { openAggregate } from "./aggregate.js";
+import type { DictionarySource, HostCapability, ProgramDictionarySource, Route } from "../routing/index.js";
+import type { Storage } from "../storage/index.js";
+import { Aggregate } from "./aggregate.js";
 import type { Instance } from "./instance.js";
 import type { Lifecycle } from "./lifecycle.js";
+import { markPending } from "./requests.js";
 
 /** The component on whose behalf a route is followed. */
 export interface Requester {
-  /** Serves the folders that the realm makes up for it, such as dictionaries. */
+  readonly instance: Instance;
+  /** Serves the folders that the realm makes up for the component, such as dictionaries. */
   readonly server: DirectoryServer;
-  /** Logs why it cannot have a capability. */
-  report(id: CapabilityId, reason: string): void;
+  /** Logs why the component cannot have a capability, and gives that message. */
+  report(id: CapabilityId, reason: string): string;
+  /** Sends the requests for names that `folder` lacks to `fallback`. */
+  addFallback(folder: Folder, fallback: Leaf): void;
 }
 
 /** Serves one of the framework's capabilities for `instance`, and takes over the request's channel. */
 export type FrameworkServer = (instance: Instance, request: OpenRequest) => void;
 
-export class Router {
-  private readonly lifecycle: Lifecycle;
-  private readonly framework: ReadonlyMap<string, FrameworkServer>;
+/** What routes can end at. */
+export interface Sources {
+  readonly loop: Loop;
+  readonly lifecycle: Lifecycle;
+  readonly storage: Storage;
+  readonly registry: Registry;
+  readonly framework: ReadonlyMap<string, FrameworkServer>;
+}
 
-  constructor(lifecycle: Lifecycle, framework: ReadonlyMap<string, FrameworkServer>) {
-    this.lifecycle = lifecycle;
-    this.framework = framework;
+/** One capability, as one component asks for it. */
+interface Wanted {
+  readonly requester: Requester;
+  readonly id: CapabilityId;
+  route(): Route<Instance>;
+}
+
+export class Router {
+  private readonly sources: Sources;
+
+  constructor(sources: Sources) {
+    this.sources = sources;
   }
 
   /** A directory entry for a capability. It is routed anew whenever it is opened. */
   entryFor(requester: Requester, id: CapabilityId, route: () => Route<Instance>): Leaf {
     return {
       kind: id.kind === "protocol" || id.kind === "event_stream" ? "protocol" : "directory",
-      open: (request) => this.connect(requester, id, route(), request),
+      open: (request) => this.connect({ requester, id, route }, request),
     };
   }
 
-  /** A folder with an entry for each capability in a dictionary. */
-  folderFor(requester: Requester, { entries }: DictionarySource<Instance, HostCapability>): Folder {
-    return new Map(entries.map((entry) => [entry.name, this.entryFor(requester, entry, entry.route)]));
+  /** Adds an entry to `folder` for each capability in a dictionary, unless its name is taken. */
+  fill(folder: Folder, requester: Requester, { entries, served }: DictionarySource<Instance, HostCapability>): Folder {
+    for (const entry of entries) {
+      if (!folder.has(entry.name)) folder.set(entry.name, this.entryFor(requester, entry, entry.route));
+    }
+    if (served)
+      requester.addFallback(
+        folder,
+        this.entryFor(requester, { kind: "dictionary", name: served.name }, () => served),
+      );
+    return folder;
   }
 
-  private connect(requester: Requester, id: CapabilityId, route: Route<Instance>, request: OpenRequest): void {
-    const report = (reason: string): void => requester.report(id, reason);
-    if (route.type === "component") {
-      this.connectToComponent(route, request, report);
-    } else if (route.type === "dictionary") {
-      requester.server.open(this.folderFor(requester, route), request);
-    } else if (route.type === "aggregate") {
-      for (const member of route.members) if (member.type === "failure" && !member.expected) report(member.message);
-      openAggregate(route, request, requester.server, (source, inner) =>
-        this.connectToComponent(source, inner, report),
-      );
-    } else if (route.type === "failure") {
-      if (!route.expected) report(route.message);
-      refuse(request.channel, Status.NOT_FOUND);
-    } else if ((route.type === "host" || route.type === "framework") && this.framework.has(route.capability.name)) {
-      this.framework.get(route.capability.name)?.(route.instance, request);
-    } else {
-      report("it is routed, but not simulated; a component has `log` for logging and `dataDir` for its files");
-      refuse(request.channel, Status.NOT_SUPPORTED);
+  private connect(wanted: Wanted, asked: OpenRequest): Opening {
+    const { requester, id } = wanted;
+    const route = wanted.route();
+    const request = "rights" in route ? restrictRequest(asked, route.rights) : asked;
+    if (request === undefined) return;
+    switch (route.type) {
+      case "component":
+        return this.connectToProgram(wanted, route, below(route.subdir, request));
+      case "dictionary":
+        return requester.server.open(this.fill(new Map(), requester, route), request);
+      case "program-dictionary":
+        return this.connectToDictionary(wanted, route, request);
+      case "aggregate":
+        return new Aggregate(this.sources, {
+          route: wanted.route,
+          report: (reason) => requester.report(id, reason),
+          connect: (source, inner) => this.connectToProgram(wanted, source, inner),
+        }).open(route, request);
+      case "storage": {
+        const { moniker } = requester.instance;
+        return this.sources.storage.open({ moniker, provider: route.instance?.moniker, name: route.name }, request);
+      }
+      case "failure": {
+        const reason = route.expected ? route.message : requester.report(id, route.message);
+        return refuse(request.channel, Status.NOT_FOUND, reason);
+      }
+      default: {
+        const serve = route.type === "framework" && this.sources.framework.get(route.capability.name);
+        if (serve) return serve(route.instance, below(route.subdir, request));
+        const reason = "it is routed, but not simulated; a component has `log` for logging";
+        return refuse(request.channel, Status.NOT_SUPPORTED, requester.report(id, reason));
+      }
     }
   }
 
-  private connectToComponent(
-    source: ComponentSource<Instance>,
+  private connectToProgram(
+    { requester, id }: Wanted,
+    { instance, path }: { readonly instance: Instance; readonly path: string },
     request: OpenRequest,
-    report: (reason: string) => void,
-  ): void {
-    const base = source.subdir ? joinPath(source.path, source.subdir) : source.path;
-    const path = joinPath(base, request.path).slice(1);
-    this.lifecycle.withRun(
-      source.instance,
-      (run) => run.open({ ...request, path }),
+  ): Opening {
+    return this.sources.lifecycle.withRun(
+      instance,
+      (run) => run.open(below(path.slice(1), request)),
       (error) => {
-        report(
-          `${source.instance.label} cannot be started: ${error instanceof ZxError ? error.summary : error.message}`,
-        );
-        refuse(request.channel, Status.NOT_FOUND);
+        // The server's own log has said why it failed to start.
+        const isLogged = this.sources.lifecycle.stateOf(instance).lastExit?.error === error;
+        requester.report(id, `${instance.label} ${isLogged ? "cannot be started" : "has been destroyed"}`);
+        refuse(request.channel, Status.NOT_FOUND, error);
       },
     );
   }
+
+  private connectToDictionary(wanted: Wanted, route: ProgramDictionarySource<Instance>, request: OpenRequest): void {
+    const { requester, id } = wanted;
+    const subject = `the dictionary ${quote(route.name)} that ${route.instance.label} serves`;
+    const fail = ({ message, error }: CloseCause): void => {
+      const reason = requester.report(id, message);
+      refuse(request.channel, Status.NOT_FOUND, error instanceof Error ? error : reason);
+    };
+
+    const open = (dictionary: Folder): void => {
+      let found: RuntimeCapability | undefined = dictionary;
+      for (const { name } of route.keys) found = found instanceof Map ? found.get(name) : undefined;
+      if (found === undefined) {
+        fail({ message: `${subject} has no ${quote(route.keys.map(({ name }) => name).join("/"))}` });
+      } else if (found instanceof Map) {
+        // A connection to the folder outlasts this answer of the router's, so each entry asks again.
+        const entries = Array.from(found, ([name, entry]): [string, Leaf] => {
+          const kind = entry instanceof Map ? "dictionary" : entry.kind;
+          const key = { kind, name } as const;
+          return [name, this.entryFor(requester, key, () => ({ ...route, keys: [...route.keys, key] }))];
+        });
+        requester.server.open(new Map(entries), request);
+      } else if ((found.kind === "protocol") !== (id.kind === "protocol")) {
+        fail({ message: `${subject} has a ${found.kind} under that name` });
+      } else {
+        found.open(below(route.subdir, request));
+      }
+    };
+    const pending = markPending(this.sources.loop, request);
+    askRouter(
+      this.sources.registry,
+      this.sources.loop,
+      (inner) => this.connectToProgram(wanted, route, inner),
+      (result) => {
+        pending.cancel();
+        if (result instanceof Map) open(result);
+        else fail({ ...result, message: `${subject} failed: ${result.message}` });
+      },
+    );
+  }
+}
+
+/** The request as it is sent to a directory that has its target at `path`. */
+function below(path: string, request: OpenRequest): OpenRequest {
+  return path === "" ? request : { ...request, path: joinPath(path, request.path) };
 }

@@ -1,8 +1,15 @@
 import { createEndpoints, type ServerEnd } from "../../binding/index.js";
 import { type Channel, Signals, Status } from "../../channel/index.js";
-import { Directory, type OpenRequest, RemoteDirectory, refuse } from "../../svc/index.js";
-import type { LogEntry, LogSeverity } from "../logs/index.js";
-import { type ComponentExit, MANAGER_TAG, type Program, type ProgramObserver } from "../runner/index.js";
+import { Directory, type Opening, type OpenRequest, RemoteDirectory, refuse } from "../../svc/index.js";
+import { quote } from "../../text/index.js";
+import type { LogEntry } from "../logs/index.js";
+import {
+  type ComponentExit,
+  MANAGER_TAG,
+  type Program,
+  type ProgramEvent,
+  type ProgramObserver,
+} from "../runner/index.js";
 
 /** Starts a program, which takes over its outgoing directory. */
 export type Starter = (outgoing: ServerEnd<Directory>, observer: ProgramObserver) => Program;
@@ -21,6 +28,7 @@ export class Run {
   private readonly observer: RunObserver;
   private readonly program: Program | undefined;
   private readonly outgoing: RemoteDirectory | undefined;
+  private knowsOfStall = false;
   private binders: Channel[] = [];
   private settle: ((exit: ComponentExit) => void) | undefined;
 
@@ -33,13 +41,7 @@ export class Run {
     const { clientEnd, serverEnd } = createEndpoints(Directory);
     this.outgoing = new RemoteDirectory(clientEnd);
     try {
-      this.program = start(serverEnd, {
-        log: (entry) => observer.log(entry),
-        serving: () => {
-          this.isServing = true;
-        },
-        ended: (exit, detail) => this.end(exit, detail),
-      });
+      this.program = start(serverEnd, (event) => this.handle(event));
     } catch (error) {
       serverEnd.close();
       this.outgoing.release();
@@ -57,13 +59,11 @@ export class Run {
   }
 
   /** Sends a request to the program's outgoing directory. */
-  open(request: OpenRequest): void {
-    if (this.outgoing) {
-      this.outgoing.open(request);
-      return;
-    }
-    this.note("warn", `was asked for "${request.path}", but has no program`);
-    refuse(request.channel, Status.NOT_FOUND);
+  open(request: OpenRequest): Opening {
+    if (this.outgoing) return this.outgoing.open(request);
+    const reason = `was asked for ${quote(request.path)}, but has no program`;
+    this.warn(reason);
+    return refuse(request.channel, Status.NOT_FOUND, `the server ${reason}`);
   }
 
   /** Holds `channel` until the run ends. */
@@ -76,22 +76,35 @@ export class Run {
   stop(): void {
     this.isStopping = true;
     if (this.program) this.program.stop();
-    else this.end({ reason: "stopped" }, undefined);
+    else this.end({ reason: "stopped" });
   }
 
   kill(): void {
     this.program?.kill();
   }
 
-  private note(severity: LogSeverity, message: string): void {
-    this.observer.log({ severity, tags: [MANAGER_TAG], message });
+  /** False if there is no program, or it has been told before. */
+  endIfStalled(): boolean {
+    if (this.program === undefined || this.knowsOfStall) return false;
+    this.knowsOfStall = true;
+    this.program.endIfStalled();
+    return true;
   }
 
-  private end(exit: ComponentExit, detail: string | undefined): void {
+  private handle(event: ProgramEvent): void {
+    if (event.kind === "log") this.observer.log(event.entry);
+    else if (event.kind === "serving") this.isServing = true;
+    else this.end(event.exit);
+  }
+
+  private warn(message: string): void {
+    this.observer.log({ severity: "warn", tags: [MANAGER_TAG], message });
+  }
+
+  private end(exit: ComponentExit): void {
     this.settle?.(exit);
     this.settle = undefined;
-    if (detail !== undefined) this.note("error", detail);
-    if (exit.reason === "killed") this.note("warn", "did not stop in time, and was killed");
+    if (exit.reason === "killed") this.warn("did not stop in time, and was killed");
     this.observer.ended(exit);
     this.outgoing?.release();
     for (const channel of this.binders.splice(0)) channel.close();

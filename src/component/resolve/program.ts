@@ -1,6 +1,6 @@
 import { isAbsolute } from "node:path";
 import { quote } from "../../text/index.js";
-import { declarationsOf, formatPlace, placeOf } from "../manifest/index.js";
+import { formatPlace, placeOf, runnerOf, runsBinary } from "../manifest/index.js";
 import { findInPackage } from "./package.js";
 import { ResolveError, type ResolveFailure } from "./resolve-error.js";
 import type { ResolvedComponent } from "./resolver.js";
@@ -12,7 +12,7 @@ export interface ResolvedProgram {
   readonly args: readonly string[];
 }
 
-const EXTENSIONS = [".ts", ".js", ".mts", ".mjs"];
+const EXTENSIONS = [".ts", ".js", ".mts", ".mjs", ".cts", ".cjs"];
 
 /**
  * Finds the module of a component, or gives undefined if it has no `program`.
@@ -29,8 +29,8 @@ export function resolveProgram({
 
   const key = program.module === undefined ? "binary" : "module";
   const path = program[key];
-  const runner = program.runner ?? declarationsOf(manifest).uses.find(({ kind }) => kind === "runner")?.name;
-  if (path === undefined || (key === "binary" && runner !== "elf")) {
+  const runner = runnerOf(manifest);
+  if (path === undefined || (key === "binary" && !runsBinary(runner))) {
     const cause = runner === undefined ? "this kind of program" : `the runner ${quote(runner)}`;
     throw failure(
       "unsupported",

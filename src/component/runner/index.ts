@@ -1,14 +1,17 @@
-export { MANAGER_TAG } from "./execution.js";
-export { InlineModules, InlineProgram } from "./inline.js";
-export { ProgramLoop } from "./program-loop.js";
-export { callHost, runIn } from "./scope.js";
-export { ThreadRunner } from "./threads.js";
+export { InlineProgram } from "./inline.js";
+export { InlineModules } from "./inline-modules.js";
+export { closeCauseOf } from "./program/crash.js";
+export { MANAGER_TAG } from "./program/execution.js";
+export { ProgramLoop } from "./program/program-loop.js";
 export type {
   ComponentContext,
   ComponentExit,
   ComponentMain,
   Program,
   ProgramEnds,
+  ProgramEvent,
   ProgramInfo,
   ProgramObserver,
-} from "./types.js";
+} from "./program/types.js";
+export { callHost, runIn } from "./scope.js";
+export { ThreadRunner } from "./threads.js";

@@ -1,22 +1,25 @@
 // Knows which inline component the running code belongs to. A loop's job belongs to the loop's component, and any other
-// callback to the component that made its timer, promise or request. AsyncLocalStorage could not tell us when those
-// are made, and on Node 20 would slow promises for the rest of the process's life.
-import { executionAsyncResource } from "node:async_hooks";
+// callback to the component that made its timer, promise or request. The async hook that counts a component's pending
+// work marks those as they are made, so no AsyncLocalStorage is needed beside it.
+import { AsyncResource, executionAsyncResource } from "node:async_hooks";
 import { activeLoop, type Loop } from "../../async-loop/index.js";
-import type { Execution } from "./execution.js";
+import type { Execution } from "./program/execution.js";
 
-/** An inline component. */
+/** An inline component or, with `env` alone, the loading of its module. */
 export interface Scope {
-  readonly moniker: string;
-  readonly dataDir: string;
-  readonly execution: Execution;
-  timerStarted(timer: NodeJS.Timeout): void;
-  immediateStarted(immediate: NodeJS.Immediate): void;
+  /** What `process.env` is here, if not the host's. */
+  readonly env: NodeJS.ProcessEnv | undefined;
+  readonly moniker?: string;
+  readonly dataDir?: string;
+  readonly execution?: Execution;
+  readonly pendingWork?: { add(asyncId: number, type: string, resource: object): void };
 }
 
 const SCOPE = Symbol("zirconia.component");
 type Marked = { [SCOPE]?: Scope | undefined };
 
+/** Made at load, and so outside any store that a caller has in an AsyncLocalStorage. */
+const emptyContext = new AsyncResource("zirconia.realm");
 const scopesOfLoops = new WeakMap<Loop, Scope>();
 /** The scope that `runIn` has set. It holds until a loop other than `loop` begins a job. */
 let forced: { readonly scope: Scope | undefined; readonly loop: Loop | undefined } | undefined;
@@ -43,12 +46,13 @@ export function adoptLoop(scope: Scope, loop: Loop): void {
   scopesOfLoops.set(loop, scope);
 }
 
-/** Runs `action` as part of a component or, without one, as the host. */
+/** Runs `action` as part of a component or, without one, as the host. It sees no AsyncLocalStorage of the caller's. */
 export function runIn<T>(scope: Scope | undefined, action: () => T): T {
   const outer = forced;
   forced = { scope, loop: activeLoop() };
   try {
-    return action();
+    // A context of its own, which `enterWith` may change.
+    return emptyContext.runInAsyncScope(() => new AsyncResource("zirconia.component").runInAsyncScope(action));
   } finally {
     forced = outer;
   }

@@ -1,56 +1,57 @@
 // What a component's thread runs.
 import { Loop } from "../../async-loop/index.js";
 import { type EventPair, Signals, type Socket } from "../../channel/index.js";
-import { Execution } from "./execution.js";
+import { setExitCause } from "../../thread/index.js";
 import { installThreadHooks, installTranslationHook } from "./hooks.js";
-import { loadMain } from "./load.js";
-import { reportTo, type ThreadArgs } from "./reports.js";
-import type { ProgramEnds } from "./types.js";
+import { closeCauseOf } from "./program/crash.js";
+import { Execution } from "./program/execution.js";
+import { loadMain } from "./program/load.js";
+import type { ProgramEnds } from "./program/types.js";
+import { reportTo, STALLED, type ThreadArgs } from "./reports.js";
 
 type Handles = [
   namespace: ProgramEnds["namespace"],
   outgoing: ProgramEnds["outgoing"],
   reports: Socket,
-  stopReceiver: EventPair,
+  control: EventPair,
 ];
 
 export default async function runComponent(
-  [namespace, outgoing, reports, stopReceiver]: Handles,
-  { id, modulePath, info }: ThreadArgs,
+  [namespace, outgoing, reports, control]: Handles,
+  { id, moduleUrl, info }: ThreadArgs,
 ): Promise<void> {
-  const observer = reportTo(reports, id);
+  const report = reportTo(reports, id);
   let isExiting = false;
-  const execution = new Execution(
-    info,
-    { namespace, outgoing },
-    {
-      ...observer,
-      ended: (exit, detail) => {
-        const code = Number(process.exitCode ?? 0);
-        const message = `exited with code ${code}`;
-        if (exit.reason === "finished" && code !== 0)
-          observer.ended({ reason: "failed", error: new Error(message) }, message);
-        else observer.ended(exit, detail);
-        if (!isExiting) process.exit();
-      },
-    },
-  );
+  const execution = new Execution(info, { namespace, outgoing }, (event) => {
+    report(event);
+    if (event.kind !== "ended") return;
+    setExitCause(closeCauseOf(info.moniker, event.exit));
+    if (!isExiting) process.exit();
+  });
+  execution.exitCode = () => Number(process.exitCode ?? 0);
+  Object.assign(process.env, info.environ);
   installThreadHooks(execution);
   process.on("exit", (code) => {
     isExiting = true;
     execution.exit(code);
   });
   process.prependListener("beforeExit", () => {
-    if (execution.isWindingDown && !execution.isLoopBusy) execution.exit(0);
+    if (execution.endsWhenIdle && !execution.isLoopBusy) execution.finish();
   });
 
   try {
     await installTranslationHook(info.dataDir, "thread");
-    const main = await loadMain(modulePath);
-    // On a loop of its own, so that it is heard while the component's loop is in a blocking call.
-    new Loop({ autoRun: true }).wait(stopReceiver, Signals.PEER_CLOSED, () => execution.stop());
+    const main = await loadMain(moduleUrl);
+    obey(control, execution);
     execution.call(main);
   } catch (error) {
     execution.crash(error);
   }
+}
+
+/** Listens to the realm, on a loop of its own, so that it is heard while the component's loop is in a blocking call. */
+function obey(control: EventPair, execution: Execution): void {
+  const loop = new Loop({ autoRun: true });
+  loop.wait(control, Signals.PEER_CLOSED, () => execution.stop());
+  loop.wait(control, STALLED, () => execution.endIfStalled());
 }

@@ -1,10 +1,12 @@
 // Runs each component on a thread of its own.
+import { pathToFileURL } from "node:url";
 import type { Loop } from "../../async-loop/index.js";
 import { EventPair, Signals, Socket, startTimer } from "../../channel/index.js";
 import { ownModuleUrl } from "../../files/own-module.js";
 import { spawn, type Thread, type ThreadExit } from "../../thread/index.js";
-import { readReports, type ThreadArgs } from "./reports.js";
-import type { Program, ProgramEnds, ProgramInfo, ProgramObserver } from "./types.js";
+import { MANAGER_TAG } from "./program/execution.js";
+import type { Program, ProgramEnds, ProgramInfo, ProgramObserver } from "./program/types.js";
+import { readReports, STALLED, type ThreadArgs } from "./reports.js";
 
 /** How long a thread that has ended may spend in its own `exit` listeners. */
 const EXIT_LISTENERS_MS = 2000;
@@ -25,34 +27,36 @@ export class ThreadRunner {
   start(modulePath: string, info: ProgramInfo, ends: ProgramEnds, observer: ProgramObserver): Program {
     const id = this.nextId++;
     // Closing our end asks the thread to stop.
-    const [stopSender, stopReceiver] = EventPair.create();
+    const [control, threadsControl] = EventPair.create();
     let thread: Thread;
     try {
       thread = spawn(ownModuleUrl("./thread-main", import.meta.url), {
-        handles: [ends.namespace, ends.outgoing, this.writer().duplicate(), stopReceiver],
-        args: { id, modulePath, info } satisfies ThreadArgs,
+        handles: [ends.namespace, ends.outgoing, this.writer().duplicate(), threadsControl],
+        args: { id, moduleUrl: pathToFileURL(modulePath).href, info } satisfies ThreadArgs,
         name: info.moniker,
       });
     } catch (error) {
-      stopSender.close();
+      control.close();
       throw error;
     }
     let cancelKill: (() => void) | undefined;
-    this.running.set(id, {
-      ...observer,
-      ended: (exit, detail) => {
+    this.running.set(id, (event) => {
+      if (event.kind === "ended") {
         this.running.delete(id);
-        observer.ended(exit, detail);
         cancelKill = startTimer(() => thread.kill(), EXIT_LISTENERS_MS);
-      },
+      }
+      observer(event);
     });
     const gone = thread.exited.then((exit) => {
       this.poll();
       cancelKill?.();
-      stopSender.close();
+      control.close();
       if (this.running.delete(id)) reportThreadExit(observer, exit);
     });
-    return { gone, stop: () => stopSender.close(), kill: () => void thread.kill() };
+    const endIfStalled = (): void => {
+      if (control.isValid && !(control.signals & Signals.PEER_CLOSED)) control.signalPeer(0, STALLED);
+    };
+    return { gone, stop: () => control.close(), kill: () => void thread.kill(), endIfStalled };
   }
 
   /** Delivers what the threads have reported so far. */
@@ -60,7 +64,7 @@ export class ThreadRunner {
     if (this.socket === undefined || this.isPolling) return;
     this.isPolling = true;
     try {
-      readReports(this.socket[0], (id) => this.running.get(id));
+      readReports(this.socket[0], (id, event) => this.running.get(id)?.(event));
     } finally {
       this.isPolling = false;
     }
@@ -90,6 +94,10 @@ export class ThreadRunner {
 
 /** For a thread that ended without a report of its own. */
 function reportThreadExit(observer: ProgramObserver, { reason, error = new Error(reason) }: ThreadExit): void {
-  if (reason === "killed") observer.ended({ reason });
-  else observer.ended({ reason: "failed", error }, `crashed: ${error.stack}`);
+  if (reason === "killed") {
+    observer({ kind: "ended", exit: { reason } });
+    return;
+  }
+  observer({ kind: "log", entry: { severity: "error", tags: [MANAGER_TAG], message: `crashed: ${error.stack}` } });
+  observer({ kind: "ended", exit: { reason: "failed", error } });
 }

@@ -1,12 +1,16 @@
 // The programs of the tests' components. The first of `args` picks one.
+import { scrypt } from "node:crypto";
+import { once } from "node:events";
+import { readFile } from "node:fs";
+import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Binding, bindClient, createEndpoints, Directory, ServiceDirectory } from "zirconia";
-import { Binder, ChildIterator, RealmProtocol } from "zirconia/component";
+import { gzip } from "node:zlib";
+import { Binding } from "zirconia";
 import { Echo, EchoService } from "../../../examples/echo-library/gen/fuchsia.examples.js";
 import { makeEcho } from "../../../examples/echo-server/server.js";
 
 const aborted = (signal) => signal.aborted || new Promise((resolve) => signal.addEventListener("abort", resolve));
-const ask = (svc, path?) =>
+export const ask = (svc, path?) =>
   svc
     .connect(Echo, { path })
     .echoString({ value: "hello" })
@@ -108,33 +112,50 @@ const ACTORS = {
   fail() {
     throw new RangeError("at once");
   },
-  bind({ svc, log }) {
-    return svc.connect(Binder).$.closed.then(() => log("unbound"));
+  /** Never answers a call. */
+  silent({ outgoing }) {
+    outgoing.addProtocol(Echo, { ...makeEcho(), echoString: () => new Promise(() => {}) });
   },
-  async manager({ svc, log }) {
-    const realm = svc.connect(RealmProtocol);
-    const create = (name, url, dynamicOffers = [], collection = "kids") =>
-      realm.createChild({ collection: { name: collection }, decl: { name, url }, args: { dynamicOffers } });
-    const child = (name) => ({ name, collection: "kids" });
-    await create("a", "#meta/server.cm");
-    const source = { kind: "child", value: child("a") };
-    await create("b", "#meta/proxy.cm", [{ kind: "protocol", value: { source, sourceName: Echo.discoverableName } }]);
-    const refusals = [
-      create("a", "#meta/server.cm"),
-      create("a b", "#meta/server.cm"),
-      create("c", "#x.cm", [], "none"),
-    ];
-    log("errors", ...(await Promise.all(refusals)).map(({ error }) => error));
-
-    const exposed = createEndpoints(Directory);
-    await realm.openExposedDir({ child: child("b"), exposedDir: exposed.serverEnd.channel });
-    using directory = new ServiceDirectory(exposed.clientEnd);
-    log(await ask(directory));
-
-    log(await realm.destroyChild({ child: child("a") }).then(({ ok }) => ok));
-    const { clientEnd, serverEnd } = createEndpoints(ChildIterator);
-    await realm.listChildren({ collection: { name: "kids" }, iter: serverEnd });
-    log(...(await bindClient(ChildIterator, clientEnd).next()).children.map(({ name }) => name));
+  /** Keeps each connection, and never reads it. */
+  hoarder({ outgoing }) {
+    outgoing.addProtocol(Echo, () => {});
+  },
+  /** Answers only when a timer that Node does not wait for has fired. */
+  late({ outgoing }) {
+    const echoString = () => once(AbortSignal.timeout(100), "abort").then(() => ({ response: "late" }));
+    outgoing.addProtocol(Echo, { ...makeEcho(), echoString });
+  },
+  async caller({ svc, log }) {
+    log((await svc.connect(Echo).echoString({ value: "hello" })).response);
+  },
+  async impatient({ svc }) {
+    const echo = svc.connect(Echo);
+    echo.$.on("onString", () => {});
+    echo.echoString({ value: "hello" }).catch(() => {});
+  },
+  /** Leaves one kind of work after another to Node. */
+  io({ log }) {
+    const listen = () => {
+      const listener = createServer().listen(0, "127.0.0.1");
+      setTimeout(() => listener.close(() => log("done")), 30).unref();
+    };
+    readFile(new URL(import.meta.url), () => scrypt("a", "b", 8, { N: 4096 }, () => gzip(Buffer.alloc(4e6), listen)));
+  },
+  config({ config, log }) {
+    log({ ...config });
+  },
+  /** Runs steps such as "read /pkg/x" and "write /data/x", and logs the text or the status. */
+  async files({ namespace, moniker, log }, ...steps) {
+    for (const [verb, path] of steps.map((step) => step.split(" "))) {
+      const done = verb === "read" ? namespace.readFile(path) : namespace.writeFile(path, moniker);
+      log(
+        await done.then((bytes) => (bytes ? Buffer.from(bytes).toString() : "written")).catch(({ status }) => status),
+      );
+    }
+  },
+  /** Passes its storage on, as the directory "shared". */
+  sharer({ namespace, outgoing }) {
+    outgoing.addDirectory("shared", namespace.open("/data"));
   },
   proxy({ svc, outgoing }) {
     outgoing.addProtocol(Echo, (end) => svc.forward(Echo, end));

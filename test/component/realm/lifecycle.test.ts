@@ -2,7 +2,7 @@ import { expect, it, vi } from "vitest";
 import { Status } from "zirconia";
 import { Realm, RealmError, ResolveError } from "zirconia/component";
 import { Echo } from "../../../examples/echo-library/gen/fuchsia.examples.js";
-import { children, client, ECHO, pair, program, provides, realmOf, server } from "./support.js";
+import { children, client, ECHO, frameworkProgram, pair, program, provides, realmOf, server } from "./support.js";
 
 const eager = (...names) => children(...names).map((child) => ({ ...child, startup: "eager" }));
 const states = (realm) => Object.fromEntries(realm.list().map(({ moniker, state }) => [moniker, state]));
@@ -80,7 +80,7 @@ it("takes the stop timeout from a child's environment", async () => {
 
 it.each([true, false])("lets a component manage a collection (inline: %s)", async (inline) => {
   const root = {
-    ...program("manager"),
+    ...frameworkProgram("manager"),
     use: [{ protocol: "fuchsia.component.Realm", from: "framework" }],
     collections: [{ name: "kids", durability: "transient", allowed_offers: "static_and_dynamic" }],
   };
@@ -111,7 +111,7 @@ it("starts a single_run child at once, and removes it when it ends", async () =>
 it("starts a child for a Binder connection, which closes when the child ends", async () => {
   const binder = "fuchsia.component.Binder";
   const { realm, events } = await realmOf({
-    root: { ...program("bind"), children: children("job"), use: [{ protocol: binder, from: "#job" }] },
+    root: { ...frameworkProgram("bind"), children: children("job"), use: [{ protocol: binder, from: "#job" }] },
     job: { ...program("talk"), expose: [{ protocol: binder, from: "framework" }] },
   });
   await realm.run();
@@ -131,6 +131,24 @@ it("starts and destroys a realm 2,000 deep", async () => {
   await realm.start();
   await realm.destroy();
   expect(events).toHaveLength(4002);
+});
+
+it("takes the absolute monikers of ffx, unless the realm has such a child itself", async () => {
+  const { realm } = await realmOf({ root: pair, server: server() });
+  const found = ["/core/ffx-laboratory:x/server", "core/ffx-laboratory\\:x/server", "/core/ffx-laboratory:x", "/"];
+  expect(found.map((moniker) => realm.list(moniker)[0].moniker)).toEqual(["server", "server", ".", "."]);
+  const own = await realmOf({ root: { children: children("core") }, core: {} });
+  expect(() => own.realm.list("/core/ffx-laboratory:x")).toThrow("core has no children");
+});
+
+it("warns once, at its creation, of what is not simulated", async () => {
+  const odd = { program: { ...program("talk").program, job_policy_ambient_mark_vmo_exec: "true" } };
+  const collections = [{ name: "kids", durability: "transient" }];
+  const twice = ["a", "b"].map((name) => ({ name, url: "#meta/odd.cm" }));
+  const { realm, logs } = await realmOf({ root: { children: twice, collections }, odd, other: odd });
+  expect(logs).toEqual([expect.stringMatching(/^\[a].*\[W] .*odd\.cml:1: .*job_policy/)]);
+  for (const name of ["odd", "other"]) await realm.createChild(".", "kids", { name, url: `#meta/${name}.cm` });
+  expect(logs.slice(1)).toEqual([expect.stringMatching(/^\[kids:other].*other\.cml:1/)]);
 });
 
 it("names what is wrong with a root, a moniker or an option", async () => {

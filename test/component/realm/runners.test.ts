@@ -2,7 +2,7 @@
 import { describe, expect, it } from "vitest";
 import { Loop, Status } from "zirconia";
 import { Echo } from "../../../examples/echo-library/gen/fuchsia.examples.js";
-import { children, client, nextStop, pair, program, realmOf, server } from "./support.js";
+import { children, client, ECHO, nextStop, pair, program, provides, realmOf, said, server } from "./support.js";
 
 const hello = { value: "hello" };
 
@@ -42,6 +42,13 @@ describe.each([
       expect((await echo.echoString(hello)).response).toBe("server: hello");
       echo.sendString({ value: trick });
       await echo.$.closed;
+      const message = expect.stringMatching(trick === "exit" ? /exited with code 3/ : /boom/);
+      const error = await echo.echoString(hello).catch((thrown) => thrown);
+      expect({ status: error.status, message: error.message, cause: { message: error.cause?.message } }).toEqual({
+        status: Status.PEER_CLOSED,
+        message,
+        cause: { message },
+      });
     }
     expect(realm.list().map(({ state }) => state)).toEqual(["stopped", "stopped", "running"]);
     expect(events.filter((event) => event === "failed server")).toHaveLength(3);
@@ -52,12 +59,20 @@ describe.each([
   });
 
   it("fail if they throw, cannot be loaded, or have no default export", async () => {
-    const module = (name) => ({ program: { module: `${name}.mjs` } });
+    const module = (name) => ({ program: { module: `${name}.mjs` }, ...provides });
     const { realm } = await realmOf(
-      { root: { children: children("a", "b", "c") }, a: program("fail"), b: module("b"), c: module("c") },
+      {
+        root: { children: children("a", "b", "c"), expose: [{ protocol: ECHO, from: "#b" }] },
+        a: program("fail"),
+        b: module("b"),
+        c: module("c"),
+      },
       { inline, files: { "b.mjs": 'throw new Error("on load");', "c.mjs": "export const x = 1;" } },
     );
-    const exits = await Promise.all(["a", "b", "c"].map((name) => realm.run(name)));
+    const runs = ["a", "b", "c"].map((name) => realm.run(name));
+    using echo = realm.exposed.connect(Echo);
+    await expect(echo.echoString(hello)).rejects.toMatchObject({ cause: { message: "on load" } });
+    const exits = await Promise.all(runs);
     expect(exits.map(({ reason }) => reason)).toEqual(["failed", "failed", "failed"]);
     expect(exits[0].error).toMatchObject({ name: "RangeError", message: "at once" });
     expect(exits[1].error.message).toBe("on load");
@@ -84,6 +99,28 @@ describe.each([
     const { realm, logs } = await realmOf({ root: { program: { module: "main.mjs" } } }, { inline, files });
     expect(await realm.run()).toEqual({ reason: "finished" });
     expect(logs).toEqual(["[root][][I] counted"]);
+  });
+
+  it("wait for their files, sockets and work on Node's thread pool", async () => {
+    const { realm, logs } = await realmOf({ root: program("io") }, { inline });
+    expect(await realm.run()).toEqual({ reason: "finished" });
+    expect(said(logs)).toEqual(["done"]);
+  });
+
+  it("say what they still waited for when they finished", async () => {
+    const { realm, logs } = await realmOf(
+      { root: pair, server: server("silent"), client: client("impatient") },
+      { inline },
+    );
+    expect(await realm.run("client")).toEqual({ reason: "finished" });
+    expect(logs).toEqual([expect.stringMatching(/^\[client].*\[W] finished while .*EchoString.*OnString/)]);
+  });
+
+  it("can be compiled CommonJS", async () => {
+    const files = { "main.cjs": 'exports.__esModule = true; exports.default = ({ log }) => log("ran");' };
+    const { realm, logs } = await realmOf({ root: { program: { runner: "elf", binary: "main" } } }, { inline, files });
+    await realm.run();
+    expect(said(logs)).toEqual(["ran"]);
   });
 
   it("keep requests waiting for an async export, and own what they make after an await", async () => {
@@ -182,7 +219,15 @@ describe("a component on a thread", () => {
 });
 
 it("leaves the process as it was once the last inline component has gone", async () => {
-  const snapshot = () => [console.log, process.emit, process.exit, process.stdout.write, Loop.current];
+  const snapshot = () => [
+    console.log,
+    AbortSignal.timeout,
+    process.env,
+    process.emit,
+    process.exit,
+    process.stdout.write,
+    Loop.current,
+  ];
   const before = snapshot();
   const { realm } = await realmOf({ root: pair, server: server() });
   await realm.start("server");

@@ -6,6 +6,7 @@ import { folderWith } from "../manifest/files.js";
 export const ECHO = "fuchsia.examples.Echo";
 
 export const program = (...args) => ({ program: { runner: "elf", binary: "bin/actor", args } });
+export const frameworkProgram = (...args) => ({ program: { runner: "elf", binary: "bin/framework", args } });
 export const provides = { capabilities: [{ protocol: ECHO }], expose: [{ protocol: ECHO, from: "self" }] };
 export const server = (actor = "server") => ({ ...program(actor), ...provides });
 export const client = (...args) => ({ ...program(...args), use: [{ protocol: ECHO }] });
@@ -18,10 +19,13 @@ export const pair = {
   expose: [{ protocol: ECHO, from: "#server" }],
 };
 
+const reexport = (file) => `export { default } from "${compiled(new URL(file, import.meta.url))}";`;
+
 /** Writes a package with these manifests, and gives the path of the one called `root`. */
 export function packageWith(manifests, files = {}) {
   const folder = folderWith({
-    "bin/actor.mjs": `export { default } from ${JSON.stringify(compiled(new URL("./actors.ts", import.meta.url)))};`,
+    "bin/actor.mjs": reexport("./actors.ts"),
+    "bin/framework.mjs": reexport("./framework-actors.ts"),
     ...Object.fromEntries(Object.entries(manifests).map(([name, manifest]) => [`meta/${name}.cml`, manifest])),
     ...files,
   });
@@ -40,5 +44,8 @@ export async function realmOf(manifests, { files, ...options } = {}) {
   const logged = (line) => vi.waitUntil(() => logs.includes(line), { timeout: 30_000, interval: 5 });
   return { realm, logs, events, logged };
 }
+
+/** What the programs themselves have logged, without the prefixes. */
+export const said = (logs) => logs.flatMap((line) => /^\[[^\]]*]\[]\[I] (.*)/.exec(line)?.[1] ?? []);
 
 export const nextStop = (realm) => new Promise((resolve) => realm.once("stop", (_, exit) => resolve(exit)));

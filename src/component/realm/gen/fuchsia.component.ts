@@ -138,6 +138,19 @@ export interface Child {
   url?: string;
   /** FIDL: `3: startup StartupMode` */
   startup?: StartupMode;
+  /**
+   * Values for the keys that the child's manifest marks with `mutability: ["parent"]`.
+   *
+   * FIDL: `6: config_overrides vector<ConfigOverride>`
+   */
+  configOverrides?: ConfigOverride[];
+}
+
+export interface ConfigOverride {
+  /** FIDL: `1: key string:64` */
+  key?: string;
+  /** FIDL: `2: value ConfigValue` */
+  value?: ConfigValue;
 }
 
 export interface CreateChildArgs {
@@ -182,6 +195,59 @@ export interface OfferService {
   /** FIDL: `9: dependency_type DependencyType` */
   dependencyType?: DependencyType;
 }
+
+export type ConfigSingleValue =
+  /** FIDL: `1: bool bool` */
+  | { kind: "bool"; value: boolean }
+  /** FIDL: `2: uint8 uint8` */
+  | { kind: "uint8"; value: number }
+  /** FIDL: `3: uint16 uint16` */
+  | { kind: "uint16"; value: number }
+  /** FIDL: `4: uint32 uint32` */
+  | { kind: "uint32"; value: number }
+  /** FIDL: `5: uint64 uint64` */
+  | { kind: "uint64"; value: bigint }
+  /** FIDL: `6: int8 int8` */
+  | { kind: "int8"; value: number }
+  /** FIDL: `7: int16 int16` */
+  | { kind: "int16"; value: number }
+  /** FIDL: `8: int32 int32` */
+  | { kind: "int32"; value: number }
+  /** FIDL: `9: int64 int64` */
+  | { kind: "int64"; value: bigint }
+  /** FIDL: `10: string string` */
+  | { kind: "string"; value: string }
+  | $.UnknownVariant;
+
+export type ConfigValue =
+  /** FIDL: `1: single ConfigSingleValue` */
+  | { kind: "single"; value: ConfigSingleValue }
+  /** FIDL: `2: vector ConfigVectorValue` */
+  | { kind: "vector"; value: ConfigVectorValue }
+  | $.UnknownVariant;
+
+export type ConfigVectorValue =
+  /** FIDL: `1: bool_vector vector<bool>` */
+  | { kind: "boolVector"; value: boolean[] }
+  /** FIDL: `2: uint8_vector vector<uint8>` */
+  | { kind: "uint8Vector"; value: Uint8Array }
+  /** FIDL: `3: uint16_vector vector<uint16>` */
+  | { kind: "uint16Vector"; value: number[] }
+  /** FIDL: `4: uint32_vector vector<uint32>` */
+  | { kind: "uint32Vector"; value: number[] }
+  /** FIDL: `5: uint64_vector vector<uint64>` */
+  | { kind: "uint64Vector"; value: bigint[] }
+  /** FIDL: `6: int8_vector vector<int8>` */
+  | { kind: "int8Vector"; value: number[] }
+  /** FIDL: `7: int16_vector vector<int16>` */
+  | { kind: "int16Vector"; value: number[] }
+  /** FIDL: `8: int32_vector vector<int32>` */
+  | { kind: "int32Vector"; value: number[] }
+  /** FIDL: `9: int64_vector vector<int64>` */
+  | { kind: "int64Vector"; value: bigint[] }
+  /** FIDL: `10: string_vector vector<string>` */
+  | { kind: "stringVector"; value: string[] }
+  | $.UnknownVariant;
 
 export type Offer =
   /** FIDL: `1: service OfferService` */
@@ -378,19 +444,37 @@ export const SelfRef: $.Codec<SelfRef> = /* @__PURE__ */ $.struct("fuchsia.compo
 });
 
 export const Child: $.Codec<Child> = /* @__PURE__ */ $.table("fuchsia.component/Child", {
-  members: [[1, "name", 16], [2, "url", 16], [3, "startup", 4]],
+  members: [[1, "name", 16], [2, "url", 16], [3, "startup", 4], [6, "configOverrides", 16]],
   write(e, at, v) {
-    const $1 = v.name, $2 = v.url, $3 = v.startup;
-    at = e.table(at, $3 !== undefined ? 3 : $2 !== undefined ? 2 : $1 !== undefined ? 1 : 0);
+    const $1 = v.name, $2 = v.url, $3 = v.startup, $6 = v.configOverrides;
+    at = e.table(at, $6 !== undefined ? 6 : $3 !== undefined ? 3 : $2 !== undefined ? 2 : $1 !== undefined ? 1 : 0);
     if ($1 !== undefined) { e.string(e.open(at, 16), $1, 1024); e.close(at); }
     if ($2 !== undefined) { e.string(e.open(at + 8, 16), $2, 4096); e.close(at + 8); }
     if ($3 !== undefined) StartupMode$codec.write(e, e.inline(at + 16), $3);
+    if ($6 !== undefined) { e.vector(e.open(at + 40, 16), $6, 16, (e, at, v) => ConfigOverride.write(e, at, v)); e.close(at + 40); }
   },
   read(d, at, ordinal, v) {
     switch (ordinal) {
       case 1: v.name = d.string(at, 1024); break;
       case 2: v.url = d.string(at, 4096); break;
       case 3: v.startup = StartupMode$codec.read(d, at); break;
+      case 6: v.configOverrides = d.vector(at, 16, (d, at) => ConfigOverride.read(d, at)); break;
+    }
+  },
+});
+
+export const ConfigOverride: $.Codec<ConfigOverride> = /* @__PURE__ */ $.table("fuchsia.component/ConfigOverride", {
+  members: [[1, "key", 16], [2, "value", 16]],
+  write(e, at, v) {
+    const $1 = v.key, $2 = v.value;
+    at = e.table(at, $2 !== undefined ? 2 : $1 !== undefined ? 1 : 0);
+    if ($1 !== undefined) { e.string(e.open(at, 16), $1, 64); e.close(at); }
+    if ($2 !== undefined) { ConfigValue.write(e, e.open(at + 8, 16), $2); e.close(at + 8); }
+  },
+  read(d, at, ordinal, v) {
+    switch (ordinal) {
+      case 1: v.key = d.string(at, 64); break;
+      case 2: v.value = ConfigValue.read(d, at); break;
     }
   },
 });
@@ -465,6 +549,46 @@ export const OfferService: $.Codec<OfferService> = /* @__PURE__ */ $.table("fuch
       case 9: v.dependencyType = DependencyType$codec.read(d, at); break;
     }
   },
+});
+
+export const ConfigSingleValue: $.Codec<ConfigSingleValue> = /* @__PURE__ */ $.union("fuchsia.component/ConfigSingleValue", {
+  flexible: true,
+  members: [
+    [1, "bool", 1, (e, at, v) => e.bool(at, v), (d, at) => d.bool(at)],
+    [2, "uint8", 1, (e, at, v) => e.uint8(at, v), (d, at) => d.uint8(at)],
+    [3, "uint16", 2, (e, at, v) => e.uint16(at, v), (d, at) => d.uint16(at)],
+    [4, "uint32", 4, (e, at, v) => e.uint32(at, v), (d, at) => d.uint32(at)],
+    [5, "uint64", 8, (e, at, v) => e.uint64(at, v), (d, at) => d.uint64(at)],
+    [6, "int8", 1, (e, at, v) => e.int8(at, v), (d, at) => d.int8(at)],
+    [7, "int16", 2, (e, at, v) => e.int16(at, v), (d, at) => d.int16(at)],
+    [8, "int32", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+    [9, "int64", 8, (e, at, v) => e.int64(at, v), (d, at) => d.int64(at)],
+    [10, "string", 16, (e, at, v) => e.string(at, v), (d, at) => d.string(at)],
+  ],
+});
+
+export const ConfigValue: $.Codec<ConfigValue> = /* @__PURE__ */ $.union("fuchsia.component/ConfigValue", {
+  flexible: true,
+  members: [
+    [1, "single", 16, (e, at, v) => ConfigSingleValue.write(e, at, v), (d, at) => ConfigSingleValue.read(d, at)],
+    [2, "vector", 16, (e, at, v) => ConfigVectorValue.write(e, at, v), (d, at) => ConfigVectorValue.read(d, at)],
+  ],
+});
+
+export const ConfigVectorValue: $.Codec<ConfigVectorValue> = /* @__PURE__ */ $.union("fuchsia.component/ConfigVectorValue", {
+  flexible: true,
+  members: [
+    [1, "boolVector", 16, (e, at, v) => e.vector(at, v, 1, (e, at, v) => e.bool(at, v)), (d, at) => d.vector(at, 1, (d, at) => d.bool(at))],
+    [2, "uint8Vector", 16, (e, at, v) => e.bytes(at, v), (d, at) => d.bytes(at)],
+    [3, "uint16Vector", 16, (e, at, v) => e.vector(at, v, 2, (e, at, v) => e.uint16(at, v)), (d, at) => d.vector(at, 2, (d, at) => d.uint16(at))],
+    [4, "uint32Vector", 16, (e, at, v) => e.vector(at, v, 4, (e, at, v) => e.uint32(at, v)), (d, at) => d.vector(at, 4, (d, at) => d.uint32(at))],
+    [5, "uint64Vector", 16, (e, at, v) => e.vector(at, v, 8, (e, at, v) => e.uint64(at, v)), (d, at) => d.vector(at, 8, (d, at) => d.uint64(at))],
+    [6, "int8Vector", 16, (e, at, v) => e.vector(at, v, 1, (e, at, v) => e.int8(at, v)), (d, at) => d.vector(at, 1, (d, at) => d.int8(at))],
+    [7, "int16Vector", 16, (e, at, v) => e.vector(at, v, 2, (e, at, v) => e.int16(at, v)), (d, at) => d.vector(at, 2, (d, at) => d.int16(at))],
+    [8, "int32Vector", 16, (e, at, v) => e.vector(at, v, 4, (e, at, v) => e.int32(at, v)), (d, at) => d.vector(at, 4, (d, at) => d.int32(at))],
+    [9, "int64Vector", 16, (e, at, v) => e.vector(at, v, 8, (e, at, v) => e.int64(at, v)), (d, at) => d.vector(at, 8, (d, at) => d.int64(at))],
+    [10, "stringVector", 16, (e, at, v) => e.vector(at, v, 16, (e, at, v) => e.string(at, v)), (d, at) => d.vector(at, 16, (d, at) => d.string(at))],
+  ],
 });
 
 export const Offer: $.Codec<Offer> = /* @__PURE__ */ $.union("fuchsia.component/Offer", {

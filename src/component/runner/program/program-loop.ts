@@ -1,5 +1,5 @@
-import { Loop } from "../../async-loop/index.js";
-import type { Handle } from "../../channel/index.js";
+import { Loop } from "../../../async-loop/index.js";
+import type { Handle } from "../../../channel/index.js";
 
 /** Enough for what was sent before a stop, and little enough that a task which posts itself cannot prevent one. */
 const MAX_FINAL_JOBS = 10_000;

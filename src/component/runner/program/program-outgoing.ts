@@ -1,6 +1,6 @@
-import type { Loop } from "../../async-loop/index.js";
-import type { ServerEnd } from "../../binding/index.js";
-import { Status, startTimer } from "../../channel/index.js";
+import type { Loop } from "../../../async-loop/index.js";
+import type { ServerEnd } from "../../../binding/index.js";
+import { now, Status, startTimer } from "../../../channel/index.js";
 import {
   type Directory,
   type Folder,
@@ -8,7 +8,8 @@ import {
   type OpenRequest,
   OutgoingDirectory,
   refuse,
-} from "../../svc/index.js";
+} from "../../../svc/index.js";
+import { quote } from "../../../text/index.js";
 
 /** An export that serves and never returns has added all that it will, this long after its first entry. */
 const SETTLING_MS = 5000;
@@ -16,7 +17,7 @@ const SETTLING_MS = 5000;
 /** What becomes of a component's outgoing directory. */
 export interface OutgoingObserver {
   firstEntry(): void;
-  refused(path: string): void;
+  refused(reason: string): void;
 }
 
 /**
@@ -29,19 +30,25 @@ export class ProgramOutgoing extends OutgoingDirectory {
   private readonly observer: OutgoingObserver | undefined;
   private waiting: [Folder, OpenRequest][] | undefined = [];
   private unserved: ServerEnd<Directory> | undefined;
+  private readonly servicePaths: readonly string[];
+  private settledAt = Infinity;
+  /** Runs only while a request waits, since a timer would keep the process alive and hide a deadlock. */
   private stopTimer: (() => void) | undefined;
 
-  constructor(loop: Loop, end: ServerEnd<Directory>, observer: OutgoingObserver) {
+  constructor(loop: Loop, end: ServerEnd<Directory>, servicePaths: readonly string[], observer: OutgoingObserver) {
     super({ loop });
     this.observer = observer;
     this.unserved = end;
+    this.servicePaths = servicePaths;
     this.server.onMissing = (folder, request) => {
       if (this.waiting) {
         this.waiting.push([folder, request]);
+        this.stopTimer ??= startTimer(() => this.stopWaiting(), Math.max(0, this.settledAt - now()));
         return;
       }
-      observer.refused(request.path);
-      refuse(request.channel, Status.NOT_FOUND);
+      const reason = `was asked for ${quote(request.path)}, which it has not added to its outgoing directory`;
+      observer.refused(`${reason}, as with outgoing.addProtocol`);
+      refuse(request.channel, Status.NOT_FOUND, `the server ${reason}`);
     };
   }
 
@@ -51,7 +58,7 @@ export class ProgramOutgoing extends OutgoingDirectory {
     if (this.observer === undefined) return;
     if (!this.hasEntries) {
       this.hasEntries = true;
-      if (this.waiting) this.stopTimer = startTimer(() => this.stopWaiting(), SETTLING_MS);
+      this.settledAt = now() + SETTLING_MS;
       this.beginServing();
       this.observer.firstEntry();
     }
@@ -61,7 +68,9 @@ export class ProgramOutgoing extends OutgoingDirectory {
 
   /** From now on, what is missing is refused. */
   stopWaiting(): void {
-    this.stopTimer?.();
+    if (this.waiting === undefined) return;
+    // A service without instances can be watched for its first.
+    if (this.hasEntries) for (const path of this.servicePaths) if (!this.nodeAt(path)) super.add(path, new Map());
     this.beginServing();
     this.retry(undefined);
   }
@@ -83,6 +92,8 @@ export class ProgramOutgoing extends OutgoingDirectory {
   private retry(next: [] | undefined): void {
     const requests = this.waiting ?? [];
     this.waiting = next;
+    this.stopTimer?.();
+    this.stopTimer = undefined;
     for (const [folder, request] of requests) this.server.open(folder, request);
   }
 }

@@ -1,13 +1,22 @@
-import type { Loop } from "../../async-loop/index.js";
-import type { ClientEnd, Protocol, SyncClient } from "../../binding/index.js";
-import { type Directory, joinPath, Namespace, RemoteDirectory, ServiceDirectory } from "../../svc/index.js";
+import type { Loop } from "../../../async-loop/index.js";
+import type { ClientEnd, Protocol, SyncClient } from "../../../binding/index.js";
+import { type Directory, joinPath, RemoteDirectory, ServiceDirectory } from "../../../svc/index.js";
+import { ComponentNamespace } from "../../../vfs/index.js";
 import type { ProgramInfo } from "./types.js";
 
 const MIN_SWEEP = 64;
 
+/** Passes even the paths that it lacks to the realm, which can say what the manifest is missing. */
+class RealmNamespace extends ComponentNamespace {
+  constructor(root: RemoteDirectory, loop: Loop) {
+    super({ loop });
+    this.server.onMissing = (_, request) => root.open(request);
+  }
+}
+
 /** A component's own side of its namespace, and the blocking clients that it has made there. */
 export class Incoming {
-  readonly namespace: Namespace;
+  readonly namespace: ComponentNamespace;
   readonly svc: ServiceDirectory;
   private readonly root: RemoteDirectory;
   private clients: SyncClient<Protocol>[] = [];
@@ -15,7 +24,7 @@ export class Incoming {
 
   constructor(end: ClientEnd<Directory>, mounts: ProgramInfo["mounts"], loop: Loop) {
     this.root = new RemoteDirectory(end);
-    this.namespace = new Namespace({ loop });
+    this.namespace = new RealmNamespace(this.root, loop);
     for (const { name, kind } of mounts) {
       this.namespace.add(name, {
         kind,

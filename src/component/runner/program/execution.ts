@@ -1,7 +1,10 @@
 // One run of a program, seen from its own side. Threads and inline components share these rules.
 import { inspect, types } from "node:util";
-import { afterHostTurn } from "../../channel/index.js";
-import { type Logger, makeLogger, Output } from "../logs/index.js";
+import { waitingOn } from "../../../binding/index.js";
+import { afterHostTurn } from "../../../channel/index.js";
+import { type Logger, makeLogger, Output } from "../../logs/index.js";
+import { AbortTimeouts } from "./abort-timeouts.js";
+import { describeCrash } from "./crash.js";
 import { Incoming } from "./incoming.js";
 import { ProgramLoop } from "./program-loop.js";
 import { ProgramOutgoing } from "./program-outgoing.js";
@@ -16,18 +19,24 @@ import type {
 
 /** The tag of what the framework says about a component. */
 export const MANAGER_TAG = "component_manager";
+const MAX_NAMED = 10;
 
 export class Execution {
   readonly loop: ProgramLoop = new ProgramLoop({ autoRun: true, onError: (error) => this.crash(error) });
   readonly output: Output;
+  readonly abortTimeouts: AbortTimeouts = new AbortTimeouts();
+  /** Gives the code with which the program finishes by itself. Only a thread has a `process.exitCode` of its own. */
+  exitCode: () => number = () => 0;
   /** "returned" is for an export that gave no promise, and may have left work behind. */
   private phase: "loading" | "calling" | "returned" | "resolved" | "ended" = "loading";
   private readonly info: ProgramInfo;
   private readonly observer: ProgramObserver;
   private readonly log: Logger;
+  private readonly managerLog: Logger;
   private readonly incoming: Incoming;
   private readonly outgoing: ProgramOutgoing;
   private readonly outgoingKoid: bigint;
+  /** Made when the program first takes `signal` from its context. */
   private aborter: AbortController | undefined;
   private isStopping = false;
 
@@ -35,19 +44,15 @@ export class Execution {
     this.info = info;
     this.observer = observer;
     this.log = makeLogger((entry) => {
-      if (!this.hasEnded) observer.log(entry);
+      if (!this.hasEnded) observer({ kind: "log", entry });
     });
+    this.managerLog = this.log.withTag(MANAGER_TAG);
     this.output = new Output(this.log);
     this.incoming = new Incoming(ends.namespace, info.mounts, this.loop);
     this.outgoingKoid = ends.outgoing.channel.koid;
-    this.outgoing = new ProgramOutgoing(this.loop, ends.outgoing, {
-      firstEntry: () => observer.serving(),
-      refused: (path) =>
-        this.log
-          .withTag(MANAGER_TAG)
-          .warn(
-            `was asked for "${path}", which it has not added to its outgoing directory, as with outgoing.addProtocol`,
-          ),
+    this.outgoing = new ProgramOutgoing(this.loop, ends.outgoing, info.servicePaths, {
+      firstEntry: () => observer({ kind: "serving" }),
+      refused: (reason) => this.managerLog.warn(reason),
     });
   }
 
@@ -55,8 +60,8 @@ export class Execution {
     return this.phase === "ended";
   }
 
-  /** Whether it finishes as soon as it has nothing to wait for. */
-  get isWindingDown(): boolean {
+  /** Whether the program finishes as soon as it has nothing to wait for. */
+  get endsWhenIdle(): boolean {
     return this.phase === "returned" && !this.outgoing.hasEntries && !this.isStopping;
   }
 
@@ -87,9 +92,21 @@ export class Execution {
     if (this.hasEnded || this.isStopping) return;
     this.isStopping = true;
     this.aborter?.abort();
-    // A program that never took the signal cannot know, so there is nothing to wait for.
+    // A program that never took the signal cannot know of the stop, so there is nothing to wait for.
     if (this.aborter === undefined) this.end({ reason: "stopped" });
     else if (this.phase !== "calling") afterHostTurn(() => this.end({ reason: "stopped" }));
+  }
+
+  /** For when nothing in the process can run any more. A server, or a program that has taken its signal, waits on. */
+  endIfStalled(): void {
+    if (this.hasEnded || this.outgoing.hasEntries || this.aborter !== undefined) return;
+    if (this.phase === "returned") {
+      this.finish();
+      return;
+    }
+    const awaited = this.describeWaiting() ?? "a promise";
+    const error = new Error(`can never finish: it awaits ${awaited}, and nothing is left running that could end that`);
+    this.end({ reason: "failed", error }, error.message);
   }
 
   crash(thrown: unknown): void {
@@ -98,22 +115,37 @@ export class Execution {
       this.end({ reason: "stopped" });
       return;
     }
-    const detail = inspect(thrown);
-    this.end({ reason: "failed", error: isError ? thrown : new Error(detail) }, `crashed: ${detail}`);
+    const error = isError ? thrown : new Error(inspect(thrown));
+    this.end({ reason: "failed", error }, `crashed: ${describeCrash(thrown)}`);
+  }
+
+  /** Ends a program that has nothing more to do. */
+  finish(): void {
+    this.exit(this.isStopping ? 0 : this.exitCode());
   }
 
   /** Does what `process.exit` means to a component. */
   exit(code: number): void {
-    const message = `exited with code ${code}`;
-    if (code === 0) this.end({ reason: this.isStopping ? "stopped" : "finished" });
-    else this.end({ reason: "failed", error: new Error(message) }, message);
+    if (code !== 0) {
+      const message = `exited with code ${code}`;
+      this.end({ reason: "failed", error: new Error(message) }, message);
+    } else if (this.isStopping) {
+      this.end({ reason: "stopped" });
+    } else {
+      const waiting = this.describeWaiting();
+      if (waiting)
+        this.managerLog.warn(`finished while it still waited for ${waiting}; await that, or close the client`);
+      this.end({ reason: "finished" });
+    }
   }
 
-  end(exit: ComponentExit, detail?: string): void {
+  /** `failure` is logged as an error. */
+  end(exit: ComponentExit, failure?: string): void {
     if (this.hasEnded) return;
     this.output.flush();
+    if (failure !== undefined) this.managerLog.error("%s", failure);
     this.phase = "ended";
-    this.observer.ended(exit, detail);
+    this.observer({ kind: "ended", exit });
   }
 
   /** Closes what the program still has open. A thread has no need of this. */
@@ -122,6 +154,13 @@ export class Execution {
     this.outgoing.close();
     this.loop.shutdown();
     this.incoming.close();
+    this.abortTimeouts.clear();
+  }
+
+  private describeWaiting(): string | undefined {
+    const names = [...new Set(waitingOn(this.loop))];
+    if (names.length === 0) return undefined;
+    return names.slice(0, MAX_NAMED).join(", ") + (names.length > MAX_NAMED ? " and more" : "");
   }
 
   private exportEnded(phase: "returned" | "resolved"): void {
@@ -131,14 +170,14 @@ export class Execution {
     if (!this.isStopping && (phase === "returned" || this.outgoing.hasEntries)) return;
     // Node tells of a rejection that the export left unhandled only at the end of this turn.
     afterHostTurn(() => {
-      // Requests that are still unread deserve their NOT_FOUND.
+      // Requests that are still unread are refused with NOT_FOUND, and not just cut off.
       this.loop.catchUp();
-      this.exit(0);
+      this.finish();
     });
   }
 
   private context(): ComponentContext {
-    const { moniker, args, dataDir } = this.info;
+    const { moniker, args, dataDir, config } = this.info;
     const { svc, namespace } = this.incoming;
     const takeSignal = (): AbortSignal => {
       if (this.aborter === undefined && this.hasEnded) return AbortSignal.abort();
@@ -151,6 +190,8 @@ export class Execution {
       namespace,
       log: this.log,
       args: [...args],
+      // A copy, as on a thread: a typed array in it could otherwise be changed for later runs.
+      config: Object.freeze(structuredClone(config)),
       dataDir,
       moniker,
       get signal(): AbortSignal {
