@@ -1,14 +1,14 @@
 // Runs upstream's manifests, unchanged, with our programs.
 import { readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import { expect, it } from "vitest";
 import { Status } from "zirconia";
 import { loadManifest, Realm } from "zirconia/component";
 import { runCli, startCli } from "../cli/run-cli.js";
 import { folderWith } from "../component/manifest/files.js";
+import { compiled } from "../support/programs.js";
 import { corpusPath } from "./corpus.js";
 
-const example = (path) => JSON.stringify(fileURLToPath(new URL(`../../examples/${path}`, import.meta.url)));
+const example = (path) => JSON.stringify(compiled(`examples/${path}`));
 const SERVER = `export { default } from ${example("echo-server/bin/echo_server.ts")};`;
 const CLIENT = `export { default } from ${example("echo-client/bin/echo_client.ts")};`;
 const TUTORIAL = [
