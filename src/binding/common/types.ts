@@ -20,7 +20,7 @@ type IfVoid<T, Then, Else> = [T] extends [void] ? Then : Else;
 
 /** What a handler may give for a response. An empty success can be spelt `{ ok: true }`. */
 export type Reply<Response> = Response extends { ok: true; value: infer Value }
-  ? IfVoid<Value, { readonly ok: true; readonly value?: undefined | Record<string, never> }, Response>
+  ? IfVoid<Value, { readonly ok: true; readonly value?: Value | undefined | Record<string, never> }, Response>
   : Response;
 
 /** Sends the events of `P` to a client. After the connection has ended, events are dropped. */

@@ -75,6 +75,8 @@ export async function servers(): Promise<void> {
   // @ts-expect-error: a wrong event
   new Binding(Echo, server).events.onString({ response: 1 });
   ({ fallible: () => ({ ok: true }), twoWay: async () => {} }) satisfies Partial<Server<Open>>;
+  const passedOn = (): Result<void, number> => ({ ok: true, value: undefined });
+  ({ fallible: passedOn }) satisfies Partial<Server<Open>>;
   // @ts-expect-error: a method with an error answers with a result
   ({ fallibleStruct: ({ n }) => ({ n }) }) satisfies Partial<Server<Open>>;
 
