@@ -1,7 +1,7 @@
 // What happens to pending calls when the whole process has nothing left to run. Calls whose request nobody has read
 // fail with DEADLOCK. If there are none, a warning names the calls that handlers still hold, and the process exits.
 import type { Loop } from "../../async-loop/index.js";
-import { afterHostTurn, type Channel, type KernelObject, nodeModule, Rights } from "../../channel/index.js";
+import { afterHostTurn, type Channel, type KernelObject, Rights } from "../../channel/index.js";
 import { checksStallsItself } from "./hooks.js";
 
 /** A client, or a server's queue of requests, on which calls may be waiting. */
@@ -124,7 +124,7 @@ function clients(): WaitingClient[] {
 }
 
 function checkBeforeExit(): void {
-  if (!checksStallsItself || !nodeModule<{ isMainThread: boolean }>("node:worker_threads")?.isMainThread) return;
+  if (!checksStallsItself) return;
   // Node emits `beforeExit` again only if its event loop has had more work.
   if (failUnreadCalls() > 0 || runStallListeners()) afterHostTurn(() => {});
   else warnOfHeldCalls();

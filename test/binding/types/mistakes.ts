@@ -29,7 +29,7 @@ new Binding(Echo, { EchoString: server.echoString, sendString() {} });
 bindClient(Echo, serverEnd);
 // says: a server end is needed here, not a client end
 new Binding(Echo, server).bind(clientEnd);
-// says: a server end is needed here, not a client end
+// says: 'ClientEnd<Echo>' is not assignable to parameter of type 'ServerEnd<Echo>'
 new RequestStream(Echo, clientEnd);
 // says: '"fuchsia.examples/Echo"' is not assignable to type '"fuchsia.examples/EchoLauncher"'
 bindClient(EchoLauncher, clientEnd);
