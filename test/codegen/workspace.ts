@@ -77,16 +77,6 @@ export class Workspace {
     this.write([{ name: "check.json", text: JSON.stringify({ include: ["*.ts", "*.cts"], compilerOptions }) }]);
     const args = [version === 7 ? TSC : TSC_5, "-p", "check.json"];
     const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: this.path, encoding: "utf8" });
-    // The package check covers our own declarations. skipLibCheck would skip the generated ones too.
-    const isOurs = (line: string) => line.startsWith("../../dist/");
-    if (
-      stdout !== "" &&
-      stdout
-        .trimEnd()
-        .split(/\n(?! )/)
-        .every(isOurs)
-    )
-      return "";
     return status === 0 ? "" : `tsc exited with ${status}\n${stdout.slice(0, 5000)}${stderr}`;
   }
 

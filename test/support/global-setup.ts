@@ -13,7 +13,7 @@ const changeTime = (path: string) => statSync(join(PROJECT_ROOT, path), { throwI
 
 function buildIfStale() {
   // The last step of the build writes this file.
-  const built = changeTime("dist/channel/bundle.js");
+  const built = changeTime("dist/index.d.cts");
   if ([...filesIn("src"), ...filesIn("scripts")].every((path) => changeTime(path) < built)) return;
   execSync("npm run --silent build", { cwd: PROJECT_ROOT, stdio: "inherit" });
 }

@@ -1,18 +1,16 @@
 // Joins the compiled modules of each runtime layer into one file. Node loads modules one by one, so this more than halves
 // the time to import the package. Other folders import a layer only through its index, which stays.
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import { buildSync } from "esbuild";
 import { type Plugin, rollup } from "rollup";
-import { PROJECT_ROOT } from "./project.js";
+import { PROJECT_ROOT } from "../project.js";
+import { DIST } from "./paths.js";
 
-const DIST = join(PROJECT_ROOT, "dist");
 const built = (name: string): string => join(DIST, `${name}.js`);
 
-const LAYERS = ["channel", "async-loop", "wire", "binding", "svc", "vfs", "link", "thread", "worker"].filter((layer) =>
-  existsSync(built(`${layer}/index`)),
-);
+const LAYERS = ["channel", "async-loop", "wire", "binding", "svc", "vfs", "link", "thread", "worker"];
 /** The parts of the thread layer that only a thread which spawns others needs. They go in a file of their own. */
 const SPAWNING_PARTS = ["lifecycle", "load"];
 /** These stay as files, and import the joined layers directly. */
@@ -81,38 +79,40 @@ export const supervisorScript = () => ${JSON.stringify(supervisor)};`;
   ]);
 }
 
-const replaced = replacements();
-const joined = new Set(["thread/lifecycle/boot", "thread/lifecycle/supervisor"].map(built));
+export async function joinLayers(): Promise<void> {
+  const replaced = replacements();
+  const joined = new Set(["thread/lifecycle/boot", "thread/lifecycle/supervisor"].map(built));
 
-const loadBuilt: Plugin = {
-  name: "load-built",
-  resolveId: (specifier) => (specifier === "eventemitter3" ? EMITTER : null),
-  load(file) {
-    if (file !== EMITTER) joined.add(file);
-    return replaced.get(file) ?? { code: readFileSync(file, "utf8"), map: readFileSync(`${file}.map`, "utf8") };
-  },
-};
+  const loadBuilt: Plugin = {
+    name: "load-built",
+    resolveId: (specifier) => (specifier === "eventemitter3" ? EMITTER : null),
+    load(file) {
+      if (file !== EMITTER) joined.add(file);
+      return replaced.get(file) ?? { code: readFileSync(file, "utf8"), map: readFileSync(`${file}.map`, "utf8") };
+    },
+  };
 
-const bundle = await rollup({
-  input: Object.fromEntries(ENTRIES.map((file) => [relative(DIST, file).replace(/\.js$/, ""), file])),
-  preserveEntrySignatures: "strict",
-  // The helpers that tsc writes for `using` look at the top-level `this`.
-  context: "undefined",
-  treeshake: { moduleSideEffects: (file) => file === DISPOSE_SYMBOL || file === built("index") },
-  external: (specifier, importer) => {
-    if (importer === undefined || specifier === "eventemitter3" || specifier === EMITTER) return false;
-    return !/^\.|^[/\\]|^\w:\\/.test(specifier) || !isJoined(resolve(dirname(importer), specifier));
-  },
-  plugins: [loadBuilt],
-});
+  const bundle = await rollup({
+    input: Object.fromEntries(ENTRIES.map((file) => [relative(DIST, file).replace(/\.js$/, ""), file])),
+    preserveEntrySignatures: "strict",
+    // The helpers that tsc writes for `using` look at the top-level `this`.
+    context: "undefined",
+    treeshake: { moduleSideEffects: (file) => file === DISPOSE_SYMBOL || file === built("index") },
+    external: (specifier, importer) => {
+      if (importer === undefined || specifier === "eventemitter3" || specifier === EMITTER) return false;
+      return !/^\.|^[/\\]|^\w:\\/.test(specifier) || !isJoined(resolve(dirname(importer), specifier));
+    },
+    plugins: [loadBuilt],
+  });
 
-for (const file of joined) for (const path of [file, `${file}.map`]) rmSync(path);
-await bundle.write({
-  dir: DIST,
-  sourcemap: true,
-  sourcemapExcludeSources: true,
-  chunkFileNames: "[name].js",
-  hoistTransitiveImports: false,
-  minifyInternalExports: false,
-  manualChunks: chunkOf,
-});
+  for (const file of joined) for (const path of [file, `${file}.map`]) rmSync(path);
+  await bundle.write({
+    dir: DIST,
+    sourcemap: true,
+    sourcemapExcludeSources: true,
+    chunkFileNames: "[name].js",
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+    manualChunks: chunkOf,
+  });
+}
