@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { printable } from "../text/index.js";
 
 /** A file could not be read or written. The message starts with the place: `path` or `path:line:column`. */
@@ -39,7 +40,7 @@ const REASONS: Readonly<Record<string, string>> = {
 
 /** The code of an error from `node:fs`. */
 function systemCode(error: unknown): string | undefined {
-  return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+  return types.isNativeError(error) && "code" in error && typeof error.code === "string" ? error.code : undefined;
 }
 
 /** Runs `action`, and turns what the system throws into a {@link FileError} about `path`. */
@@ -47,7 +48,8 @@ export function attempt<T>(verb: "read" | "write", path: string, action: () => T
   try {
     return action();
   } catch (cause) {
-    if (cause instanceof FileError || !(cause instanceof Error)) throw cause;
+    // Under Jest, the errors of Node's own modules are no instances of the global `Error`.
+    if (cause instanceof FileError || !types.isNativeError(cause)) throw cause;
     throw new FileError(path, `cannot ${verb}: ${REASONS[systemCode(cause) ?? ""] ?? cause.message}`, { cause });
   }
 }

@@ -65,6 +65,8 @@ export class DataDir {
     const stats = this.fs.statSync(file);
     if (!stats.isFile()) throw badData(`${file} is not a regular file`);
     if (stats.size > MAX_FILE_BYTES) throw badData(`${file} is larger than the limit of 64 MiB`);
+    // jsdom has no global TextDecoder.
+    const { TextDecoder } = process.getBuiltinModule("node:util");
     return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(this.fs.readFileSync(file)));
   }
 }

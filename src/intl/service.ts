@@ -1,4 +1,5 @@
 import type { Result, Server } from "../binding/index.js";
+import { toUtf8 } from "../wire/index.js";
 import type { FormatArguments } from "./formatter.js";
 import type { Lookup as LookupProtocol, Value, Values } from "./gen/zirconia.intl.js";
 import { Lookup } from "./lookup.js";
@@ -63,7 +64,7 @@ function fits(texts: readonly string[]): boolean {
     texts.reduce((sum, text) => sum + 16 + Math.ceil(bytesOf(text) / 8) * 8, 0);
   return (
     size((text) => 3 * text.length) <= MAX_REPLY_TEXT_BYTES ||
-    size((text) => new TextEncoder().encode(text).length) <= MAX_REPLY_TEXT_BYTES
+    size((text) => toUtf8(text).length) <= MAX_REPLY_TEXT_BYTES
   );
 }
 

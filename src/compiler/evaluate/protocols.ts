@@ -1,5 +1,4 @@
 import { sha256 } from "@noble/hashes/sha2.js";
-import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { known } from "../common/collections.js";
 import { limits } from "../common/limits.js";
 import { canonical, isFullSelector, isIdentifier } from "../common/names.js";
@@ -37,7 +36,8 @@ export function evaluateProtocol(protocol: Revision): void {
 
 /** The first 8 bytes of the selector's SHA-256, little-endian, without the top bit. */
 function ordinalOf(selector: string): bigint {
-  const digest = sha256(utf8ToBytes(selector));
+  // A selector is ASCII, and jsdom has no TextEncoder.
+  const digest = sha256(Uint8Array.from(selector, (character) => character.charCodeAt(0)));
   return BigInt.asUintN(63, new DataView(digest.buffer, digest.byteOffset).getBigUint64(0, true));
 }
 

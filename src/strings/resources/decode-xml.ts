@@ -1,4 +1,5 @@
 import { isAscii, isUtf8 } from "node:buffer";
+import { TextDecoder } from "node:util";
 import { decodeText, FileError } from "../../files/index.js";
 import { excerpt, type Warn } from "./resource.js";
 
