@@ -10,6 +10,7 @@ import { parseArgs } from "node:util";
 import { Channel } from "zirconia";
 import { setSharedMemoryLimit, sharedMemoryUsage, spawn, type Thread, type ThreadExit } from "zirconia/thread";
 import { Command, HANG_MS, type PeerArgs, pack, SharedFacts, seededRandom } from "./stress/common.js";
+import { stressPool } from "./stress/pool.js";
 
 const THREADS = 4;
 const MIB = 2 ** 20;
@@ -108,11 +109,14 @@ await delay(MS_AFTER_LAST_KILL);
 tellAll(Command.FINISH);
 for (const peer of peers) await expectExit(peer, "returned");
 
+const poolSummary = await stressPool(kills, performance.now() + (seconds * 1000) / 4, random);
+
 const quarter = Math.ceil(resident.length / 4);
 const early = median(resident.slice(quarter, 2 * quarter));
 const late = median(resident.slice(-quarter));
 console.log(`Seed ${seed}: ${resident.length} kills in ${((performance.now() - start) / 1000).toFixed(0)} s`);
 console.log(`Checked: ${facts.summary()}`);
+console.log(`Pool: ${poolSummary}`);
 console.log(
   `Shared memory: at most ${(peakShared / MIB).toFixed(1)} MiB, ${sharedMemoryUsage().used} bytes at the end`,
 );
