@@ -137,8 +137,8 @@ export function takePulses(reference: number): number {
   });
 }
 
-/** Pairs of a note and the thread to ring it for. */
-const pendingNotes: number[] = [];
+/** Pairs of a wake key and the thread to wake with it. */
+const pendingWakes: number[] = [];
 
 /**
  * Inside `transactAndNotify`, after the change: has every thread that holds the object told, once the lock is free.
@@ -148,7 +148,7 @@ export function notifyHoldersAfterCommit(record: number, asserted: number): void
   for (let holder = loadWord(record + HOLDERS); holder !== 0; holder = loadWord(holder + HOLDER_LINK)) {
     const pulses = loadWord(holder + PULSES);
     if (asserted & ~pulses) storeAfterCommit(holder + PULSES, pulses | asserted);
-    pendingNotes.push(wakeKeyOf(record), loadWord(holder + THREAD));
+    pendingWakes.push(wakeKeyOf(record), loadWord(holder + THREAD));
   }
 }
 
@@ -160,7 +160,7 @@ export function transactAndNotify<T>(body: () => T): T {
     hasFreedEnough = endMemoryWait();
     return value;
   });
-  while (pendingNotes.length > 0) notifyThread(pendingNotes.pop() as number, pendingNotes.pop() as number);
+  while (pendingWakes.length > 0) notifyThread(pendingWakes.pop() as number, pendingWakes.pop() as number);
   if (hasFreedEnough) notifyEverything();
   return result;
 }

@@ -64,7 +64,7 @@ export class SharedChannelState extends SharedState implements ChannelState {
    */
   backlog: PacketList = new PacketList();
   private readonly transfer: HandleTransfer;
-  private readonly peerNote: number;
+  private readonly peerWakeKey: number;
   /** The peer's COST_READ when last looked at. Looking for each message would fight over its cache line. */
   private peerCostRead: number;
   private isWatchingRoom = false;
@@ -76,7 +76,7 @@ export class SharedChannelState extends SharedState implements ChannelState {
     super(object, reference);
     this.transfer = transfer;
     this.queueLimit = loadWord(this.record + QUEUE_LIMIT);
-    this.peerNote = wakeKeyOf(this.peer);
+    this.peerWakeKey = wakeKeyOf(this.peer);
     this.peerCostRead = Atomics.load(sharedWords, this.peer + COST_READ);
   }
 
@@ -107,7 +107,7 @@ export class SharedChannelState extends SharedState implements ChannelState {
     if (this.peerClosed) return false;
     const { cost } = packet;
     if (!packet.ignoresLimit && !this.fitsLimit(cost)) throw queueFullError(this.queueLimit);
-    const isSmall = packet.handles === null && packet.length <= MAX_INLINE_BYTES;
+    const isSmall = packet.handles === null && packet.extraCost === 0 && packet.length <= MAX_INLINE_BYTES;
     if (!(isSmall && tryAppend(this.record, packet)) && !this.writeWithLock(packet, isSmall)) return false;
     sharedWords[this.record + COST_WRITTEN] = loadWord(this.record + COST_WRITTEN) + cost;
     sharedWords[this.record + COUNT_WRITTEN] = loadWord(this.record + COUNT_WRITTEN) + 1;
@@ -149,7 +149,7 @@ export class SharedChannelState extends SharedState implements ChannelState {
     if (isCalling) this.collectMessages();
     const packet = this.backlog.shift() ?? (isCalling ? null : this.take());
     if (packet === null) return null;
-    // A wait for READABLE must end, though the doorbell may only be answered when the message is gone.
+    // A wait for READABLE must end, though this thread may hear of the message only when it is gone.
     this.object.waits?.assert(Signals.READABLE);
     this.countAsRead(packet.cost, 1);
     return packet;
@@ -246,7 +246,7 @@ export class SharedChannelState extends SharedState implements ChannelState {
   /** A thread that takes the peer after OWNER is read here will find the change by itself. */
   private notifyPeer(): void {
     const owner = Atomics.load(sharedWords, this.peer + OWNER);
-    if (owner !== 0) notifyThread(owner, this.peerNote);
+    if (owner !== 0) notifyThread(owner, this.peerWakeKey);
   }
 
   private lookForRoom(): void {

@@ -1,6 +1,7 @@
 import { runInNewContext } from "node:vm";
 import { describe, expect, test, vi } from "vitest";
 import { Channel, EventPair, ObjectType, Rights, Signals, Socket, ZxEvent } from "zirconia";
+import { withoutLeakCheck } from "../../../src/testing/leak-check.js";
 import { bytes, own, statusOf } from "../support.js";
 
 const { READABLE, WRITABLE, PEER_CLOSED } = Signals;
@@ -88,8 +89,9 @@ describe("messages", () => {
   test("nested deeper than the stack are all closed", () => {
     const [watcher, innermost] = own(Channel.create());
     let outermost = innermost;
+    // The leak check would take a stack trace for each of them.
     for (let depth = 0; depth < 20_000; depth++) {
-      const [writer, holder] = Channel.create();
+      const [writer, holder] = withoutLeakCheck(Channel.create);
       writer.write(bytes(), [outermost]);
       writer.close();
       outermost = holder;

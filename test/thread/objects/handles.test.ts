@@ -1,5 +1,6 @@
+import { createHash } from "node:crypto";
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import {
   Channel,
   createOpaqueHandle,
@@ -13,8 +14,10 @@ import {
   Vmo,
   ZxEvent,
 } from "zirconia";
-import { bytes, own, statusOf } from "../channel/support.js";
-import { shareLab } from "./support.js";
+import { spawn } from "zirconia/thread";
+import { withoutLeakCheck } from "../../../src/testing/leak-check.js";
+import { bytes, own, statusOf } from "../../channel/support.js";
+import { inline, shareLab } from "../support.js";
 
 const lab = shareLab();
 
@@ -70,8 +73,9 @@ test("unread messages cross with a channel whose peer has closed", () => {
 test("channels nested deeper than the stack cross, and close from the outermost", async () => {
   const [watch, innermost] = own(EventPair.create());
   let outer: Handle = innermost;
+  // The leak check would take a stack trace for each of them.
   for (let depth = 0; depth < 20_000; depth++) {
-    const [near, far] = Channel.create();
+    const [near, far] = withoutLeakCheck(Channel.create);
     near.write(bytes(), [outer]);
     near.close();
     outer = far;
@@ -91,6 +95,13 @@ test("a wait on an end that stays survives its peer's leaving", async () => {
   await done;
 });
 
+test("a thread is not started if one of its handles does not fit in shared memory", () => {
+  const [near, far] = own(Channel.create());
+  const handles = [far, Vmo.create(2 ** 30), ZxEvent.create()];
+  expect(() => spawn(inline("() => {}"), { handles })).toThrow(/out of shared memory.*1024 MiB/);
+  expect(near.signals).toBe(Signals.PEER_CLOSED);
+});
+
 test("a VMO is shared, not copied", async () => {
   using vmo = Vmo.from(bytes(1, 2));
   await lab.client.run({ script: "increment", handles: [vmo.duplicate()] });
@@ -100,7 +111,7 @@ test("a VMO is shared, not copied", async () => {
 test("a socket streams more than it holds to another thread and back", async () => {
   const [near, far] = Socket.create();
   const done = lab.client.run({ script: "mirror", handles: [far] });
-  const sent = Uint8Array.from({ length: 3_000_000 }, (_, index) => index % 251);
+  const sent = Buffer.alloc(3_000_000, "a pattern of odd length");
   const { readable, writable } = near.toStreams();
   const [received] = await Promise.all([
     new Response(readable).arrayBuffer(),
@@ -112,7 +123,8 @@ test("a socket streams more than it holds to another thread and back", async () 
 
 type Step = { side: number; act: number; size: number; other: number };
 const step = fc.record({ side: fc.nat(1), act: fc.nat(19), size: fc.nat(1000), other: fc.nat(1000) });
-const filled = (length: number, value: number) => new Uint8Array(length).map((_, index) => index + value);
+const pattern = Uint8Array.from({ length: 151_000 }, (_, index) => index + (index >> 8));
+const filled = (length: number, start: number) => pattern.subarray(start, start + length);
 
 /** Runs the same steps on objects that stay at home and on objects that travel. They must not differ in anything. */
 function behavesAsLocal<T extends Handle>(make: () => T[], apply: (handle: T, step: Step) => unknown) {
@@ -125,7 +137,7 @@ function behavesAsLocal<T extends Handle>(make: () => T[], apply: (handle: T, st
         else if (step.act === 3 && step.size < 200) ends[step.side].close();
         else result = apply(ends[step.side], step);
       });
-      const outcome = result instanceof Uint8Array ? Buffer.from(result).toString("base64") : result;
+      const outcome = result instanceof Uint8Array ? createHash("md5").update(result).digest("hex") : result;
       return [status, outcome, ends.map((end) => end.isValid && end.signals)];
     });
   };
@@ -177,7 +189,53 @@ test("so does a VMO", () => {
       if (act < 10) return vmo.write(filled(size, other), other * 9);
       if (act < 12) return vmo.resize(size * (other % 40));
       if (act === 12) return vmo.setContentSize(size * 9);
+      if (act === 19 && size < 300) return vmo.map(other, size).fill(size, size >> 1);
       return act === 13 ? [vmo.size, vmo.contentSize] : vmo.read(other * 5, act % 2 ? size * 5 : undefined);
     },
   );
+});
+
+describe("a mapped VMO", () => {
+  /** A thread that blocks for each VMO on its channel, applies `change` to it, and sends it back. */
+  function startPainter(change: string) {
+    const [near, far] = own(Channel.create());
+    const source = `([channel]) => { while (channel.waitSync(5) & 1) {
+      const { bytes, handles } = channel.read();
+      (${change})(handles[0]);
+      channel.write(bytes, handles);
+    } }`;
+    const thread = spawn(inline(source), { handles: [far] });
+    onTestFinished(async () => void (await thread.kill()));
+    return (vmo: Vmo) => own(near.call(new Uint8Array(4), [vmo]).handles[0] as Vmo);
+  }
+
+  test("is one memory for blocked threads, whoever maps it first, and no view shows more than it", () => {
+    const paint = startPainter(
+      "(vmo) => { const view = vmo.map(); view[0]++; view[1] = view.buffer.byteLength / 4096; }",
+    );
+    const [early, late] = own([Vmo.from(bytes(1, 0)), Vmo.from(bytes(1, 0))]);
+    const view = early.map();
+    paint(paint(early)).close();
+    paint(late.duplicate());
+    late.map()[0] += 10;
+    paint(late.duplicate());
+    expect([view, late.read(), late.map().buffer.byteLength]).toEqual([bytes(3, 1), bytes(13, 1), 4096]);
+    for (let count = 0; count < 10; count++) paint(Vmo.from(bytes(100, 100))).close();
+    expect(view).toEqual(bytes(3, 1));
+  });
+
+  test("follows a resize by another thread", () => {
+    const paint = startPainter("(vmo) => { vmo.resize(1); vmo.resize(100_000); vmo.map().fill(5, 2); }");
+    using vmo = Vmo.from(bytes(1, 2, 3), { resizable: true });
+    const view = vmo.map();
+    paint(vmo.duplicate());
+    expect([view, vmo.read(99_999, 2), vmo.map().length]).toEqual([bytes(1, 0, 5), bytes(5, 0), 100_000]);
+  });
+
+  test("outlives the thread that mapped it", async () => {
+    using vmo = Vmo.create(2);
+    const source = "([vmo]) => { vmo.map().fill(7); process.exit(); }";
+    await spawn(inline(source), { handles: [vmo.duplicate()] }).exited;
+    expect(vmo.map()).toEqual(bytes(7, 7));
+  });
 });
