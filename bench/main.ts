@@ -1,12 +1,15 @@
 // `npm run bench`. docs/performance.md says what it measures, and how.
 import { existsSync, mkdtempSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
+import type { Bar } from "./runner/chart.js";
+import { writeManual } from "./runner/manual.js";
 import { ROOT, run, runNode } from "./runner/processes.js";
-import { heading, table } from "./runner/report.js";
+import { bestPeer, heading, ratioOf, table } from "./runner/report.js";
 import { reportFailure, runCase, runRounds } from "./runner/rounds.js";
+import { OTHER_BUILD, type Row, type Suite, US } from "./runner/rows.js";
 import { stage } from "./runner/stage.js";
-import { type Row, SCRIPTS, SUITES, type Suite, US } from "./runner/suites.js";
+import { CHARTED, SCRIPTS, SUITES } from "./runner/suites.js";
 
 interface Options {
   readonly rounds: number;
@@ -14,6 +17,8 @@ interface Options {
   readonly ours?: true;
   readonly profile?: true;
   readonly smoke?: true;
+  readonly against?: string;
+  readonly manual?: true;
   readonly list?: true;
   readonly build: boolean;
 }
@@ -30,6 +35,19 @@ const command: Command = new Command("npm run bench --")
   .option("--ours", "leave out the peers and the floors")
   .addOption(new Option("--profile", "run our case of one row under --cpu-prof").conflicts("smoke"))
   .addOption(new Option("--smoke", "run each case once, briefly, to check its replies").conflicts(["rounds", "time"]))
+  .addOption(
+    new Option("--against <folder>", "in place of the peers, run our cases on the package that is built there")
+      .argParser(builtPackage)
+      .conflicts(["ours", "profile"]),
+  )
+  .addOption(
+    new Option("--manual", "also write the tables, without targets, and the chart into docs/").conflicts([
+      "ours",
+      "profile",
+      "smoke",
+      "against",
+    ]),
+  )
   .option("--no-build", "use dist/ as it is")
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
   .parse();
@@ -40,6 +58,23 @@ function positiveInteger(text: string): number {
   return Number(text);
 }
 
+function builtPackage(folder: string): string {
+  if (!existsSync(join(folder, "dist/cli/main.js"))) throw new InvalidArgumentError("Expected a built Zirconia there.");
+  return resolve(folder);
+}
+
+function withoutTarget(row: Row): Row {
+  return { ...row, target: undefined };
+}
+
+/** The row with the contestants and the target that the options ask for. */
+function adapt(row: Row): Row {
+  const ours = row.contestants.filter((name) => name === US);
+  if (options.against) return { ...withoutTarget(row), contestants: ours.length === 0 ? [] : [US, OTHER_BUILD] };
+  if (options.ours ?? options.profile) return { ...row, contestants: ours };
+  return options.smoke ? withoutTarget(row) : row;
+}
+
 function select(names: readonly string[]): { suites: Suite[]; scripts: string[] } {
   const unmatched = new Set(names);
   const isPicked = (id: string): boolean => {
@@ -47,15 +82,13 @@ function select(names: readonly string[]): { suites: Suite[]; scripts: string[] 
     for (const name of matches) unmatched.delete(name);
     return names.length === 0 || matches.length > 0;
   };
-  const oursOnly = options.ours ?? options.profile;
   const suites = SUITES.map((suite) => ({
     ...suite,
     rows: suite.rows
-      .map((row) => ({ ...row, name: `${suite.name}/${row.name}`, target: options.smoke ? undefined : row.target }))
-      .map((row) => (oursOnly ? { ...row, contestants: row.contestants.filter((name) => name === US) } : row))
+      .map((row) => adapt({ ...row, name: `${suite.name}/${row.name}` }))
       .filter((row) => row.contestants.length > 0 && isPicked(row.name)),
   })).filter((suite) => suite.rows.length > 0);
-  const scripts = Object.keys(SCRIPTS).filter(isPicked);
+  const scripts = options.against ? [] : Object.keys(SCRIPTS).filter(isPicked);
   if (unmatched.size > 0) command.error(`error: no row starts with ${JSON.stringify([...unmatched][0])}; try --list`);
   return { suites, scripts };
 }
@@ -63,7 +96,7 @@ function select(names: readonly string[]): { suites: Suite[]; scripts: string[] 
 async function prepare(): Promise<string> {
   if (options.build) await run("npm", ["run", "--silent", "build"], 300);
   else if (!existsSync(join(ROOT, "dist"))) throw new Error("there is no dist/, so leave out --no-build");
-  return stage();
+  return stage(ROOT);
 }
 
 async function profile(rows: readonly Row[]): Promise<void> {
@@ -78,12 +111,24 @@ async function profile(rows: readonly Row[]): Promise<void> {
 
 async function compare(suites: readonly Suite[], scripts: readonly string[]): Promise<void> {
   const [rounds, ms] = options.smoke ? [1, 0] : [options.rounds, options.time ?? DEFAULT_MS];
-  console.log(heading(rounds, ms));
-  const child = await prepare();
-  for (const { title, rows, obstacle, pace = 1, maxRounds = rounds } of suites) {
+  const sections = new Map([["machine", heading(rounds, ms)]]);
+  const bars: Bar[] = [];
+  console.log(sections.get("machine"));
+  const ours = await prepare();
+  const children = { ours, other: options.against === undefined ? ours : await stage(options.against) };
+  for (const { name, title, rows, skipReason, pace = 1, maxRounds = rounds } of suites) {
     console.log(`\n### ${title}\n`);
-    if (obstacle) console.log(`Skipped: ${obstacle}.`);
-    else console.log(table(rows, await runRounds(child, rows, Math.min(rounds, maxRounds), ms * pace)));
+    if (skipReason) {
+      console.log(`Skipped: ${skipReason}.`);
+      continue;
+    }
+    const samples = await runRounds(children, rows, Math.min(rounds, maxRounds), ms * pace);
+    console.log(table(rows, samples));
+    sections.set(name, table(rows.map(withoutTarget), samples));
+    for (const row of rows) {
+      const label = CHARTED[row.name];
+      if (label) bars.push({ label, peer: bestPeer(row, samples) ?? "", ratio: ratioOf(row, samples) });
+    }
   }
   for (const name of scripts) {
     console.log(`\n### ${SCRIPTS[name]}\n`);
@@ -92,8 +137,10 @@ async function compare(suites: readonly Suite[], scripts: readonly string[]): Pr
       (error) => reportFailure(name, error),
     );
   }
+  if (options.manual && !process.exitCode) await writeManual(sections, bars);
 }
 
+if (options.manual && command.args.length > 0) command.error("error: --manual needs every row, so give no names");
 const { suites, scripts } = select(command.args);
 const rows = suites.flatMap((suite) => suite.rows);
 try {

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { Contestant } from "../calls/contestant.js";
+import { awaitedCalls, blockingCalls, inLanes, needed } from "./batches.js";
 import { type CallJob, type Figures, PROTOCOL_COUNT } from "./job.js";
 import { type Batch, meanTime, singleTimes, warmUp } from "./timing.js";
 import { nth, page, pool, TEXTS, type Value } from "./values.js";
@@ -26,12 +27,6 @@ export async function timeCalls(name: string, job: CallJob, ms: number): Promise
 
 function connect(contestant: Contestant<unknown>, { place, work }: CallJob): unknown {
   return contestant.connect(place, work === "handle" || work === "open");
-}
-
-/** Keeps `lanes` calls in flight: each reply starts the next call. */
-export function inLanes(batch: Batch, lanes: number): Batch {
-  if (lanes === 1) return batch;
-  return async (count) => void (await Promise.all(Array.from({ length: lanes }, () => batch(count))));
 }
 
 export async function workload<C>(contestant: Contestant<C>, connection: C, job: CallJob): Promise<Batch> {
@@ -87,31 +82,4 @@ function connectMany<C>(contestant: Contestant<C>): ((value: Value) => unknown)[
 async function objectCalls<T extends Value>(values: T[], call: (value: T) => unknown): Promise<Batch> {
   for (const value of values) assert.deepEqual(structuredClone(await call(value)), value);
   return awaitedCalls(values, call, (reply, value) => (reply as Value).id === value.id);
-}
-
-type Check<T> = (reply: unknown, sent: T) => boolean;
-
-function awaitedCalls<T>(values: T[], call: (value: T) => unknown, isRight: Check<T>): Batch {
-  let next = 0;
-  return async (count) => {
-    for (let i = 0; i < count; i++) {
-      const value = nth(values, next++);
-      if (!isRight(await call(value), value)) throw new Error("Wrong reply");
-    }
-  };
-}
-
-function blockingCalls<T>(values: T[], call: (value: T) => unknown, isRight: Check<T>): Batch {
-  let next = 0;
-  return (count) => {
-    for (let i = 0; i < count; i++) {
-      const value = nth(values, next++);
-      if (!isRight(call(value), value)) throw new Error("Wrong reply");
-    }
-  };
-}
-
-function needed<T>(ability: T | undefined): T {
-  assert(ability, "This contestant cannot do this work");
-  return ability;
 }

@@ -1,11 +1,17 @@
 // Measures one contestant at one job, and prints the figures as JSON. Only what that job needs is loaded.
 import { writeSync } from "node:fs";
-import type { Figures, Order } from "./job.js";
+import type { Figures, Order, ServiceJob } from "./job.js";
 
 async function measure({ job, contestant, ms }: Order): Promise<Figures> {
   switch (job.kind) {
     case "calls":
       return (await import("./calls.js")).timeCalls(contestant, job, ms);
+    case "service":
+      return timeOnHost(contestant, job, ms);
+    case "paced":
+      return (await import("./node-service.js")).timePaced(contestant, job, ms);
+    case "program":
+      return (await import("./program.js")).timeProgram(contestant, job, ms);
     case "codec":
       return (await import("./codec.js")).timeCodec(contestant, job.shape, ms);
     case "round-trip":
@@ -21,6 +27,12 @@ async function measure({ job, contestant, ms }: Order): Promise<Figures> {
     case "gen":
       return (await import("./gen.js")).timeGen(job.corpus);
   }
+}
+
+async function timeOnHost(contestant: string, job: ServiceJob, ms: number): Promise<Figures> {
+  if (job.host === "browser") return (await import("./browser-service.js")).timeInBrowser(contestant, job, ms);
+  const service = await (await import("./node-service.js")).startService(contestant, job.host);
+  return (await import("./service.js")).timeService(service, job, ms);
 }
 
 async function timeImport(contestant: string, threads: boolean): Promise<Figures> {

@@ -16,8 +16,36 @@ export interface CallJob {
   readonly latency?: boolean;
 }
 
+/** What a worker runs on. A pool has threads. */
+export type Host = "thread" | "pool" | "process" | "browser";
+
+export interface ServiceJob {
+  readonly kind: "service";
+  readonly host: Host;
+  readonly work: "echo" | "bytes" | "rows" | "lend" | "compute";
+  /** The rows in a reply, or the steps of a task. */
+  readonly count?: number;
+  readonly inFlight?: number;
+}
+
+/** Makes `burst` calls one at a time, waits for `pause` ms, and starts again. */
+export interface PacedJob {
+  readonly kind: "paced";
+  readonly pause: number;
+  readonly burst: number;
+}
+
+export interface ProgramJob {
+  readonly kind: "program";
+  readonly calls: number;
+  readonly blocking: boolean;
+}
+
 export type Job =
   | CallJob
+  | ServiceJob
+  | PacedJob
+  | ProgramJob
   | { readonly kind: "codec"; readonly shape: Shape }
   | { readonly kind: "round-trip"; readonly copy: boolean }
   | { readonly kind: "growth"; readonly place: Place; readonly work: "echo" | "open" }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { setFlagsFromString } from "node:v8";
-import { inLanes, loadContestant, workload } from "./calls.js";
+import { inLanes } from "./batches.js";
+import { loadContestant, workload } from "./calls.js";
 import { liveHeap } from "./heap.js";
 import type { Figures, Place } from "./job.js";
 

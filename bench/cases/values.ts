@@ -13,7 +13,7 @@ export function nth<T>(values: readonly T[], index: number): T {
 }
 
 /** Goes through bytes to give a flat string, as real input is, and not a rope. */
-const flat = (text: string): string => Buffer.from(text).toString();
+const flat = (text: string): string => new TextDecoder().decode(new TextEncoder().encode(text));
 
 /** Ids have four digits. The non-ASCII texts take 24 and 1,024 bytes, in characters of 1 to 4 bytes. */
 export const TEXTS: Record<Text, (id: number) => string> = {

@@ -2,10 +2,20 @@ import { readFileSync } from "node:fs";
 import { arch, availableParallelism, cpus, loadavg, release, totalmem, type } from "node:os";
 import { join } from "node:path";
 import { ROOT } from "./processes.js";
-import type { Samples } from "./rounds.js";
-import { type Row, US } from "./suites.js";
+import { median, type Samples } from "./rounds.js";
+import { type Row, US } from "./rows.js";
 
-const PEERS = ["birpc", "comlink", "capnweb", "synckit", "msgpackr", "protobufjs", "@bufbuild/protobuf"];
+const PEERS = [
+  "birpc",
+  "comlink",
+  "capnweb",
+  "synckit",
+  "piscina",
+  "tinypool",
+  "msgpackr",
+  "protobufjs",
+  "@bufbuild/protobuf",
+];
 
 function versionIn(folder: string): string {
   return JSON.parse(readFileSync(join(ROOT, folder, "package.json"), "utf8")).version;
@@ -30,7 +40,7 @@ export function table(rows: readonly Row[], samples: Samples): string {
   if (names.has(US)) {
     for (const name of names)
       columns.set(name, (row) => (row.contestants.includes(name) ? cell(samples(row, name)) : ""));
-    columns.set("Ratio", (row) => ratioCell(ratioOf(row, samples)));
+    columns.set("Ratio", (row) => formatRatio(ratioOf(row, samples)));
     columns.set("Target", (row) => verdict(row, samples));
   } else {
     columns.set("Floor", (row) => cell(row.contestants.flatMap((name) => samples(row, name))));
@@ -42,12 +52,6 @@ export function table(rows: readonly Row[], samples: Samples): string {
     line(filled.map(([title]) => (title === "" || title === "Target" ? "---" : "---:"))),
     ...rows.map((row) => line(filled.map(([, fill]) => fill(row)))),
   ].join("\n");
-}
-
-function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  const middle = (sorted.length - 1) / 2;
-  return ((sorted[Math.floor(middle)] ?? Number.NaN) + (sorted[Math.ceil(middle)] ?? Number.NaN)) / 2;
 }
 
 function format(value: number): string {
@@ -63,14 +67,19 @@ function cell(values: readonly number[]): string {
   return range === 0 ? format(middle) : `${format(middle)} ±${Math.round((50 * range) / Math.abs(middle))}%`;
 }
 
+export function bestPeer(row: Row, samples: Samples): string | undefined {
+  const peers = row.contestants.filter((name) => name !== US);
+  return peers.sort((a, b) => median(samples(row, a)) - median(samples(row, b)))[0];
+}
+
 /** NaN without peers, and also if anybody failed: that one might have been the best. */
-function ratioOf(row: Row, samples: Samples): number {
+export function ratioOf(row: Row, samples: Samples): number {
   const peers = row.contestants.filter((name) => name !== US).map((name) => median(samples(row, name)));
   return peers.length === 0 ? Number.NaN : Math.min(...peers) / median(samples(row, US));
 }
 
 /** Rounded down, so that a near miss does not print as its target. */
-function ratioCell(ratio: number): string {
+export function formatRatio(ratio: number): string {
   const scale = ratio >= 10 ? 10 : 100;
   return Number.isNaN(ratio) ? "" : `${format(Math.floor(ratio * scale) / scale)}×`;
 }

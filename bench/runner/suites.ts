@@ -1,35 +1,11 @@
-// Every row of the benchmark, with its target.
+// Every row of the benchmark, with its target. Those that go through `zirconia/worker` are in worker-suites.ts.
 import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { type CallJob, type Job, type Place, PROTOCOL_COUNT, type Shape, type Text } from "../cases/job.js";
+import { type CallJob, type Place, PROTOCOL_COUNT, type Shape, type Text } from "../cases/job.js";
 import { ROOT } from "./processes.js";
-
-export const US = "zirconia";
-
-export interface Row {
-  /** Unique within its suite. */
-  readonly name: string;
-  readonly label: string;
-  /** Rows with equal jobs share their processes. */
-  readonly job: Job;
-  readonly figure: string;
-  readonly contestants: readonly string[];
-  /** The best peer's figure over ours must reach `ratio`, or ours must stay `under` a limit. */
-  readonly target?: { readonly ratio: number } | { readonly under: number } | undefined;
-}
-
-export interface Suite {
-  readonly name: string;
-  readonly title: string;
-  readonly rows: readonly Row[];
-  /** Scales the measuring time. */
-  readonly pace?: number;
-  /** For figures that hardly vary. */
-  readonly maxRounds?: number;
-  /** Why it cannot run here. */
-  readonly obstacle?: string | undefined;
-}
+import { type Row, row, type Suite, times, US } from "./rows.js";
+import { WORKER_SUITES } from "./worker-suites.js";
 
 const ASYNC = [US, "birpc", "comlink", "capnweb"];
 const BLOCKING = [US, "synckit"];
@@ -45,8 +21,6 @@ const TEXT_LABELS: Record<Text, string> = {
   "non-ascii-short": "24 B of non-ASCII",
   "non-ascii-1k": "1 KiB of non-ASCII",
 };
-
-const times = (ratio?: number): Row["target"] => (ratio === undefined ? undefined : { ratio });
 
 function call(name: string, label: string, place: Place, options: Partial<CallJob> = {}, ratio?: number): Row {
   const job: CallJob = { kind: "calls", place, work: "echo", text: "5b", ...options };
@@ -87,23 +61,20 @@ function codecRows(shape: Shape, label: string, encode?: number, decode?: number
   }));
 }
 
-function row(name: string, label: string, job: Job, figure: string, contestants = [US], target?: Row["target"]): Row {
-  return { name, label, job, figure, contestants, target };
-}
-
 /** Anything that an operation left behind would take several bytes. */
 function growth(name: string, label: string, place: Place, work: "echo" | "open"): Row {
   return row(name, label, { kind: "growth", place, work }, "bytes", [US], { under: 1 });
 }
 
 export const SUITES: readonly Suite[] = [
+  ...WORKER_SUITES,
   {
     name: "local",
     title: "Calls within a thread, µs each",
     rows: [
-      ...echoes("serial", "One at a time", "local", { "5b": 6, "1k": 4 }),
+      ...echoes("serial", "One at a time", "local", { "5b": 8, "1k": 4 }),
       ...echoes("flight", "100 in flight", "local", { "5b": 6, "1k": 3 }, { inFlight: 100 }),
-      ...echoes("text", "One at a time", "local", { "non-ascii-short": undefined, "non-ascii-1k": undefined }),
+      ...echoes("text", "One at a time", "local", { "non-ascii-short": undefined, "non-ascii-1k": 1.2 }),
       call("nested", "Nested tables and unions", "local", { work: "nested" }),
       call("protocols", `${PROTOCOL_COUNT} protocols in turn`, "local", { work: "protocols" }),
       ...handleRows("local"),
@@ -115,7 +86,7 @@ export const SUITES: readonly Suite[] = [
     name: "worker",
     title: "Calls to a worker thread, µs each",
     // Spinning pays only once the optimising compiler has left the second core, which takes up to a second.
-    pace: 2.5,
+    pace: 1.5,
     rows: [
       ...echoes("serial", "One at a time", "worker", { "5b": 8, "1k": 5 }),
       ...echoes("blocking", "Blocking", "blocking", { "5b": 8, "1k": 5 }),
@@ -157,9 +128,9 @@ export const SUITES: readonly Suite[] = [
       row("bytes", "32 KiB of bytes: both", { kind: "round-trip", copy: false }, "time", CODECS, { ratio: 0.9 }),
       row("bytes-owned", "32 KiB of bytes: both, to a copy", { kind: "round-trip", copy: true }, "time", CODECS),
       ...codecRows("varied-table", "Table, varying 8 of 16 fields"),
-      ...codecRows("nested", "Nested tables and unions"),
+      ...codecRows("nested", "Nested tables and unions", undefined, 1),
       ...codecRows("short-text", TEXT_LABELS["non-ascii-short"]),
-      ...codecRows("long-text", TEXT_LABELS["non-ascii-1k"]),
+      ...codecRows("long-text", TEXT_LABELS["non-ascii-1k"], 0.9),
     ],
   },
   {
@@ -188,14 +159,14 @@ export const SUITES: readonly Suite[] = [
     maxRounds: 1,
     rows: [
       row("minified", "Minified", { kind: "bundle" }, "minified", ASYNC),
-      row("gzipped", "Minified and gzipped", { kind: "bundle" }, "gzipped", ASYNC),
+      row("gzipped", "Minified and gzipped", { kind: "bundle" }, "gzipped", ASYNC, { under: 12 }),
     ],
   },
   {
     name: "gen",
     title: "`zirconia gen` on the Fuchsia SDK of 2022",
     maxRounds: 3,
-    obstacle: existsSync(SDK) ? undefined : "the corpus is not beside the checkout",
+    skipReason: existsSync(SDK) ? undefined : "the corpus is not beside the checkout",
     rows: Object.entries({
       fidl: "Lines of FIDL",
       seconds: "Seconds",
@@ -204,6 +175,30 @@ export const SUITES: readonly Suite[] = [
     }).map(([figure, label]) => row(figure, label, { kind: "gen", corpus: SDK }, figure)),
   },
 ];
+
+/** The rows that the chart shows, with its labels for them. */
+export const CHARTED: Readonly<Record<string, string>> = {
+  "program/async-1": "A whole program, 1 call",
+  "program/async-1000": "A whole program, 1,000 calls",
+  "program/async-10000": "A whole program, 10,000 calls",
+  "program/blocking-1000": "A whole program, 1,000 blocking calls",
+  "cpu/medium": "CPU time at 100 calls a second",
+  "large/bytes": "8 MiB to a thread and back",
+  "large/rows-mean": "200,000 rows from a thread",
+  "pool/tiny": "A pool, tiny tasks",
+  "pool/1ms": "A pool, tasks of 1 ms",
+  "fork/serial": "A child process, one call at a time",
+  "fork/flight": "A child process, 100 calls in flight",
+  "browser/serial": "A Web Worker, one call at a time",
+  "browser/flight": "A Web Worker, 100 calls in flight",
+  "local/serial-5b": "The same thread, one call at a time",
+  "worker/serial-5b": "A warm thread, one call at a time",
+  "worker/blocking-5b": "A warm thread, blocking calls",
+  "worker/flight-5b": "A warm thread, 100 calls in flight",
+  "codec/struct-encode": "Encoding a struct",
+  "codec/nested-decode": "Decoding nested tables",
+  "bundle/gzipped": "The size of a browser bundle",
+};
 
 /** Programs in bench/ that have no peers, and print their own figures. */
 export const SCRIPTS: Readonly<Record<string, string>> = {

@@ -1,0 +1,4 @@
+import { serve } from "zirconia/worker";
+import { Echo } from "../gen/jobs.js";
+
+serve(Echo, { echo: ({ value }) => ({ value }) });

@@ -1,0 +1,7 @@
+import { Tinypool } from "tinypool";
+import type { StartService } from "./service.js";
+
+export const start: StartService = ({ url, size }) => {
+  const pool = new Tinypool({ filename: url.href, minThreads: size, maxThreads: size });
+  return { valueIn: (reply) => reply, compute: (task) => pool.run(task) };
+};
