@@ -159,6 +159,20 @@ describe("launch", () => {
     });
   });
 
+  it("gives its components storage, and the client configuration", async () => {
+    const keeper = {
+      ...program("files", "write /data/x"),
+      use: [{ protocol: ECHO }, { storage: "data", path: "/data" }],
+    };
+    const root = packageWith({ root: { ...keeper, config: { loud: { type: "bool" } } }, server: server() });
+    const urls = [root, root.replace("root.cml", "server.cml")];
+    expect(await runCli("launch", ...urls, ECHO, "--config", "loud=true")).toEqual({
+      code: 0,
+      stdout: "[root][][I] written\n",
+      stderr: "",
+    });
+  });
+
   it("corrects a protocol that is spelled as in FIDL", async () => {
     expect(await startCli(["launch", "c.cml", "s.cml", "fuchsia.examples/Echo"]).exited).toMatchObject({
       code: 2,

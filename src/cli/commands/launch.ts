@@ -26,26 +26,28 @@ async function launch(clientUrl: string, serverUrl: string, protocols: string[],
     throw new UsageError(`a protocol goes by its name in the manifests: write ${dotted}, not ${slashed}`);
   }
   await traceRun(flags);
-  const { nameOfManifest } = await import("../../component/index.js");
+  const { declarationsOf, nameOfManifest, resolverAround } = await import("../../component/index.js");
   const { RealmBuilder } = await import("../../testing/index.js");
   const { runToEnd, superviseRealm } = await import("../realms/session.js");
   const names = [clientUrl, serverUrl].map((url) => nameOfManifest(url.replace("#", "/")));
   const areUsable = names[0] !== names[1] && names.every((name) => /^\w[\w.-]{0,99}$/.test(name));
   const [client = "client", server = "server"] = areUsable ? names : [];
-  const realm = await new RealmBuilder()
+  const resolver = resolverAround([], realmOptions(flags));
+  const usedBy = (url: string, wanted: string): string[] =>
+    declarationsOf(resolver.resolveRoot(url).manifest).uses.flatMap(({ kind, name }) => (kind === wanted ? name : []));
+  const builder = new RealmBuilder()
     .addChild(client, clientUrl)
     .addChild(server, serverUrl)
-    .addRoute({ protocol: [...new Set(protocols)], from: `#${server}`, to: `#${client}` })
-    .build(await runOptions(flags, client));
-  await warnOfUnused(protocols, clientUrl, flags);
+    .addRoute({ protocol: [...new Set(protocols)], from: `#${server}`, to: `#${client}` });
+  const storage = new Set([clientUrl, serverUrl].flatMap((url) => usedBy(url, "storage")));
+  builder.addRoute({ storage: [...storage], from: "parent", to: "all" });
+  const realm = await builder.build(await runOptions(flags, client));
+  warnOfUnused(protocols, usedBy(clientUrl, "protocol"));
   await superviseRealm(realm, flags, (session) => runToEnd(realm, [client], session));
 }
 
 /** A broken route would advise an edit to the realm's manifest, but here the command line stands for that. */
-async function warnOfUnused(protocols: readonly string[], clientUrl: string, flags: RunFlags): Promise<void> {
-  const { declarationsOf, resolverAround } = await import("../../component/index.js");
-  const { manifest } = resolverAround([], realmOptions(flags)).resolveRoot(clientUrl);
-  const used = declarationsOf(manifest).uses.flatMap(({ kind, name }) => (kind === "protocol" ? name : []));
+function warnOfUnused(protocols: readonly string[], used: readonly string[]): void {
   for (const protocol of protocols.filter((name) => !used.includes(name))) {
     printDiagnostic(
       "warning",

@@ -6,6 +6,7 @@ import type { LogEntry } from "../logs/index.js";
 import {
   type ComponentExit,
   MANAGER_TAG,
+  OpenList,
   type Program,
   type ProgramEvent,
   type ProgramObserver,
@@ -29,7 +30,7 @@ export class Run {
   private readonly program: Program | undefined;
   private readonly outgoing: RemoteDirectory | undefined;
   private knowsOfStall = false;
-  private binders: Channel[] = [];
+  private readonly binders = new OpenList<Channel>(closeIfUnused);
   private settle: ((exit: ComponentExit) => void) | undefined;
 
   constructor(start: Starter | undefined, observer: RunObserver) {
@@ -68,8 +69,7 @@ export class Run {
 
   /** Holds `channel` until the run ends. */
   hold(channel: Channel): void {
-    for (const each of this.binders) if (each.signals & Signals.PEER_CLOSED) each.close();
-    this.binders = [...this.binders.filter((each) => each.isValid), channel];
+    this.binders.add(channel);
     if (this.settle === undefined) channel.close();
   }
 
@@ -107,6 +107,12 @@ export class Run {
     if (exit.reason === "killed") this.warn("did not stop in time, and was killed");
     this.observer.ended(exit);
     this.outgoing?.release();
-    for (const channel of this.binders.splice(0)) channel.close();
+    for (const channel of this.binders.take()) channel.close();
   }
+}
+
+/** Closes a channel whose peer has closed, and says whether it is still open. */
+function closeIfUnused(channel: Channel): boolean {
+  if (channel.isValid && channel.signals & Signals.PEER_CLOSED) channel.close();
+  return channel.isValid;
 }

@@ -1,7 +1,7 @@
 export { InlineProgram } from "./inline.js";
 export { InlineModules } from "./inline-modules.js";
-export { closeCauseOf } from "./program/crash.js";
 export { MANAGER_TAG } from "./program/execution.js";
+export { OpenList } from "./program/open-list.js";
 export { ProgramLoop } from "./program/program-loop.js";
 export type {
   ComponentContext,

@@ -1,6 +1,6 @@
 // Runs a component on the realm's own thread.
 import { actAs } from "../../binding/index.js";
-import { afterHostTurn, startTimer, withCloseCause } from "../../channel/index.js";
+import { afterHostTurn, startTimer } from "../../channel/index.js";
 import { installInlineHooks } from "./hooks.js";
 import { environmentWith } from "./inline-modules.js";
 import { PendingWork } from "./pending-work.js";
@@ -34,7 +34,7 @@ export class InlineProgram implements Program, Scope {
     const report: ProgramObserver = (event) => {
       runIn(undefined, () => observer(event));
       if (event.kind !== "ended") return;
-      runIn(this, () => withCloseCause(closeCauseOf(info.moniker, event.exit), () => this.execution.release()));
+      runIn(this, () => this.execution.release(closeCauseOf(info.moniker, event.exit)));
       this.pendingWork.clear();
       // The calls that this has cut off are about to reject, and those rejections are still the component's.
       afterHostTurn(() => {

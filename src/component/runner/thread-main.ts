@@ -25,8 +25,12 @@ export default async function runComponent(
   const execution = new Execution(info, { namespace, outgoing }, (event) => {
     report(event);
     if (event.kind !== "ended") return;
-    setExitCause(closeCauseOf(info.moniker, event.exit));
-    if (!isExiting) process.exit();
+    const cause = closeCauseOf(info.moniker, event.exit);
+    setExitCause(cause);
+    if (isExiting) return execution.release(cause);
+    // After the program's own listeners, which may still have something to send.
+    process.on("exit", () => execution.release(cause));
+    process.exit();
   });
   execution.exitCode = () => Number(process.exitCode ?? 0);
   Object.assign(process.env, info.environ);

@@ -5,7 +5,7 @@ import { readFile } from "node:fs";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzip } from "node:zlib";
-import { Binding } from "zirconia";
+import { Binding, bindClient, createEndpoints } from "zirconia";
 import { Echo, EchoService } from "../../../examples/echo-library/gen/fuchsia.examples.js";
 import { makeEcho } from "../../../examples/echo-server/server.js";
 
@@ -82,9 +82,6 @@ const ACTORS = {
       .echoString({ value: "hello" })
       .then(({ response }) => setTimeout(() => console.log(response), 30));
   },
-  oneWay({ svc }) {
-    svc.connectSync(Echo).sendString({ value: "last words" });
-  },
   async farewell({ svc, signal, log }) {
     log("up");
     await aborted(signal);
@@ -116,9 +113,21 @@ const ACTORS = {
   silent({ outgoing }) {
     outgoing.addProtocol(Echo, { ...makeEcho(), echoString: () => new Promise(() => {}) });
   },
-  /** Keeps each connection, and never reads it. */
-  hoarder({ outgoing }) {
-    outgoing.addProtocol(Echo, () => {});
+  /** Keeps each connection and never reads it, and perhaps does a trick. */
+  hoarder({ outgoing }, trick) {
+    outgoing.addProtocol(Echo, () => void TRICKS[trick]?.());
+  },
+  /** Sends more than a stop would read without looking, and more than its channel holds. */
+  async burst({ svc }) {
+    const { clientEnd, serverEnd } = createEndpoints(Echo, { queueLimit: 2_000_000 });
+    svc.forward(Echo, serverEnd);
+    const echo = bindClient(Echo, clientEnd);
+    for (let count = 0; count < 12_000; count++) echo.sendString({ value: "" });
+  },
+  counter({ outgoing, signal, log }) {
+    let count = 0;
+    outgoing.addProtocol(Echo, { ...makeEcho(), sendString: () => void count++ });
+    signal.addEventListener("abort", () => log(count));
   },
   /** Answers only when a timer that Node does not wait for has fired. */
   late({ outgoing }) {

@@ -146,11 +146,14 @@ describe.each([
     expect(logs.at(-1)).toBe("[client][][I] server: hello");
   });
 
-  it("get what a client sent just before the realm ended", async () => {
-    const { realm, logs } = await realmOf({ root: pair, server: server(), client: client("oneWay") }, { inline });
+  it("get all that a client sent just before the realm ended", async () => {
+    const { realm, logs } = await realmOf(
+      { root: pair, server: server("counter"), client: client("burst") },
+      { inline },
+    );
     await realm.run("client");
     await realm.destroy();
-    expect(logs).toEqual(["[server][][I] up", "[server][][I] last words"]);
+    expect(logs).toEqual(["[server][][I] 12000"]);
   });
 
   it("stop before their servers, which they can still reach", async () => {
@@ -216,6 +219,12 @@ describe("a component on a thread", () => {
     await realm.stop("server");
     expect(await exit).toEqual({ reason: "killed" });
   });
+});
+
+it("closes a connection that an inline component has taken and not bound, with its crash as the cause", async () => {
+  const { realm } = await realmOf({ root: pair, server: { ...program("hoarder", "throw"), ...provides } });
+  using echo = realm.exposed.connect(Echo);
+  await expect(echo.echoString(hello)).rejects.toMatchObject({ cause: { message: "boom" } });
 });
 
 it("leaves the process as it was once the last inline component has gone", async () => {

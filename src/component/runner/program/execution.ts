@@ -1,7 +1,8 @@
 // One run of a program, seen from its own side. Threads and inline components share these rules.
+import { setMaxListeners } from "node:events";
 import { inspect, types } from "node:util";
 import { waitingOn } from "../../../binding/index.js";
-import { afterHostTurn } from "../../../channel/index.js";
+import { afterHostTurn, type CloseCause, withCloseCause } from "../../../channel/index.js";
 import { type Logger, makeLogger, Output } from "../../logs/index.js";
 import { AbortTimeouts } from "./abort-timeouts.js";
 import { describeCrash } from "./crash.js";
@@ -148,17 +149,20 @@ export class Execution {
     this.observer({ kind: "ended", exit });
   }
 
-  /** Closes what the program still has open. A thread has no need of this. */
-  release(): void {
-    this.aborter?.abort();
-    this.outgoing.close();
-    this.loop.shutdown();
-    this.incoming.close();
+  /** Closes what the program still has open, which also sends the messages that were waiting for room. */
+  release(cause: CloseCause): void {
+    withCloseCause(cause, () => {
+      this.aborter?.abort();
+      this.outgoing.close();
+      this.loop.shutdown();
+      this.outgoing.closeUnbound();
+      this.incoming.close();
+    });
     this.abortTimeouts.clear();
   }
 
   private describeWaiting(): string | undefined {
-    const names = [...new Set(waitingOn(this.loop))];
+    const names = waitingOn(this.loop);
     if (names.length === 0) return undefined;
     return names.slice(0, MAX_NAMED).join(", ") + (names.length > MAX_NAMED ? " and more" : "");
   }
@@ -182,6 +186,8 @@ export class Execution {
     const takeSignal = (): AbortSignal => {
       if (this.aborter === undefined && this.hasEnded) return AbortSignal.abort();
       this.aborter ??= new AbortController();
+      // One signal serves all of a program's work, so many listeners are no sign of a leak.
+      setMaxListeners(Infinity, this.aborter.signal);
       return this.aborter.signal;
     };
     return {

@@ -2,9 +2,8 @@ import type { Loop } from "../../../async-loop/index.js";
 import type { ClientEnd, Protocol, SyncClient } from "../../../binding/index.js";
 import { type Directory, joinPath, RemoteDirectory, ServiceDirectory } from "../../../svc/index.js";
 import { ComponentNamespace } from "../../../vfs/index.js";
+import { OpenList } from "./open-list.js";
 import type { ProgramInfo } from "./types.js";
-
-const MIN_SWEEP = 64;
 
 /** Passes even the paths that it lacks to the realm, which can say what the manifest is missing. */
 class RealmNamespace extends ComponentNamespace {
@@ -19,8 +18,7 @@ export class Incoming {
   readonly namespace: ComponentNamespace;
   readonly svc: ServiceDirectory;
   private readonly root: RemoteDirectory;
-  private clients: SyncClient<Protocol>[] = [];
-  private sweepAt = MIN_SWEEP;
+  private readonly clients = new OpenList<SyncClient<Protocol>>((client) => client.$.isOpen);
 
   constructor(end: ClientEnd<Directory>, mounts: ProgramInfo["mounts"], loop: Loop) {
     this.root = new RemoteDirectory(end);
@@ -32,19 +30,13 @@ export class Incoming {
       });
     }
     this.svc = new ServiceDirectory(this.namespace.open("/svc"));
-    for (const directory of [this.namespace, this.svc]) directory.onSyncClient = (client) => this.keep(client);
+    for (const directory of [this.namespace, this.svc]) directory.onSyncClient = (client) => this.clients.add(client);
   }
 
   close(): void {
-    for (const client of this.clients.splice(0)) client.$.close();
+    for (const client of this.clients.take()) client.$.close();
     this.svc.close();
     this.namespace.close();
     this.root.release();
-  }
-
-  private keep(client: SyncClient<Protocol>): void {
-    if (this.clients.push(client) < this.sweepAt) return;
-    this.clients = this.clients.filter((each) => each.$.isOpen);
-    this.sweepAt = Math.max(MIN_SWEEP, 2 * this.clients.length);
   }
 }

@@ -1,6 +1,6 @@
 import type { Loop } from "../../../async-loop/index.js";
 import type { ServerEnd } from "../../../binding/index.js";
-import { now, Status, startTimer } from "../../../channel/index.js";
+import { type Channel, now, Status, startTimer, ZxError } from "../../../channel/index.js";
 import {
   type Directory,
   type Folder,
@@ -10,6 +10,7 @@ import {
   refuse,
 } from "../../../svc/index.js";
 import { quote } from "../../../text/index.js";
+import { OpenList } from "./open-list.js";
 
 /** An export that serves and never returns has added all that it will, this long after its first entry. */
 const SETTLING_MS = 5000;
@@ -31,6 +32,8 @@ export class ProgramOutgoing extends OutgoingDirectory {
   private waiting: [Folder, OpenRequest][] | undefined = [];
   private unserved: ServerEnd<Directory> | undefined;
   private readonly servicePaths: readonly string[];
+  /** The ends that its protocols were given. One that has been bound or passed on is no longer valid. */
+  private readonly accepted = new OpenList<Channel>((channel) => channel.isValid);
   private settledAt = Infinity;
   /** Runs only while a request waits, since a timer would keep the process alive and hide a deadlock. */
   private stopTimer: (() => void) | undefined;
@@ -54,7 +57,7 @@ export class ProgramOutgoing extends OutgoingDirectory {
 
   /** @internal */
   override add(path: string, node: Folder | Leaf): void {
-    super.add(path, node);
+    super.add(path, this.trackingConnections(node));
     if (this.observer === undefined) return;
     if (!this.hasEntries) {
       this.hasEntries = true;
@@ -70,7 +73,7 @@ export class ProgramOutgoing extends OutgoingDirectory {
   stopWaiting(): void {
     if (this.waiting === undefined) return;
     // A service without instances can be watched for its first.
-    if (this.hasEntries) for (const path of this.servicePaths) if (!this.nodeAt(path)) super.add(path, new Map());
+    if (this.hasEntries) for (const path of this.servicePaths) this.addEmptyFolder(path);
     this.beginServing();
     this.retry(undefined);
   }
@@ -82,6 +85,33 @@ export class ProgramOutgoing extends OutgoingDirectory {
     this.unserved?.close();
     this.unserved = undefined;
     super.close();
+  }
+
+  /** Closes the connections that handlers have taken and not yet bound. */
+  closeUnbound(): void {
+    for (const channel of this.accepted.take()) channel.close();
+  }
+
+  private trackingConnections(node: Folder | Leaf): Folder | Leaf {
+    if (node instanceof Map) {
+      for (const [name, inner] of node) node.set(name, this.trackingConnections(inner));
+      return node;
+    }
+    if (node.kind !== "protocol") return node;
+    const open: Leaf["open"] = (request) => {
+      this.accepted.add(request.channel);
+      return node.open(request);
+    };
+    return { ...node, open };
+  }
+
+  private addEmptyFolder(path: string): void {
+    try {
+      if (!this.nodeAt(path)) super.add(path, new Map());
+    } catch (error) {
+      // The program serves that part of the directory by other means.
+      if (!(error instanceof ZxError)) throw error;
+    }
   }
 
   private beginServing(): void {
