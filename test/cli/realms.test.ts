@@ -1,32 +1,15 @@
-import { readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
-import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { describe, expect, it } from "vitest";
 import { children, client, ECHO, packageWith, pair, program, server } from "../component/realm/support.js";
-import { compiled } from "../support/programs.js";
+import { example, expectStallToEnd, printed, REALM, TUTORIAL } from "./realms.js";
 import { runCli, startCli } from "./run-cli.js";
 
-const example = (path) => fileURLToPath(compiled(`examples/${path}`));
-const REALM = example("echo-realm/meta/echo_realm.cml");
-const TUTORIAL = `[echo_server][][I] Running echo server
-[echo_server][][I] Incoming connection for fuchsia.examples.Echo
-[echo_client][][I] Got response: hello
-[echo_client][][I] Got event: hi
-`;
-
-const printed = ({ output }, text) => vi.waitUntil(() => (output.stdout + output.stderr).includes(text), 50_000);
-
 describe("run", () => {
-  it("prints the tutorial's lines for npm start", async () => {
-    const [, args] = JSON.parse(readFileSync("package.json", "utf8")).scripts.start.split("src/cli/main.ts ");
-    expect(await startCli(args.split(" ")).exited).toEqual({ code: 0, stdout: TUTORIAL, stderr: "" });
-  });
-
   it("runs an eager component once, and fails if one of those started did", async () => {
     const eager = children("a", "b").map((child) => ({ ...child, startup: "eager" }));
     const root = packageWith({ root: { children: eager }, a: program("fail"), b: program("talk") });
-    const { code, stdout, stderr } = await startCli(["run", root, "--inline", "--start", "/a", "--start", "b"]).exited;
+    const { code, stdout, stderr } = await runCli("run", root, "--start", "/a", "--start", "b");
     expect({ code, stderr }).toEqual({ code: 1, stderr: "error: a failed; the log says why\n" });
-    expect(stdout.match(/crashed: RangeError|half line/g)).toEqual(["crashed: RangeError", "half line"]);
+    expect(stdout.match(/crashed: RangeError|half line/g).sort()).toEqual(["crashed: RangeError", "half line"]);
   });
 
   it("refuses a wrong root, moniker or timeout", async () => {
@@ -49,28 +32,9 @@ describe("run", () => {
     expect(await cli.exited).toMatchObject({ code: 0, stdout: expect.stringMatching(/\[client].*server: hello\n$/) });
   });
 
-  it("ends at a second Ctrl-C", async () => {
-    const cli = startCli(["run", packageWith({ root: program("stubborn") }), "--stop-timeout", "600000"]);
-    await printed(cli, "up");
-    cli.child.kill("SIGINT");
-    await printed(cli, "Waiting for components to stop");
-    cli.child.kill("SIGINT");
-    expect((await cli.exited).code).toBe(130);
-  });
-
-  it("can be terminated while an inline component spins", async () => {
-    const files = { "spin.mjs": 'export default () => { console.log("spinning"); for (;;); };' };
-    const cli = startCli(["run", packageWith({ root: { program: { module: "spin.mjs" } } }, files), "--inline"]);
-    onTestFinished(() => void cli.child.kill("SIGKILL"));
-    await printed(cli, "spinning");
-    cli.child.kill("SIGTERM");
-    await cli.exited;
-    expect(cli.child.signalCode).toBe("SIGTERM");
-  });
-
   it("names a program that does not parse", async () => {
     const root = packageWith({ root: { program: { module: "bad.mjs" } } }, { "bad.mjs": "export default ( => {" });
-    const { code, stdout } = await startCli(["run", root, "--inline"]).exited;
+    const { code, stdout } = await runCli("run", root);
     expect({ code, stdout }).toEqual({ code: 1, stdout: expect.stringMatching(/cannot load .*bad\.mjs/) });
   });
 
@@ -119,40 +83,12 @@ describe("run", () => {
   });
 });
 
-describe.each([
-  ["on threads", []],
-  ["inline", ["--inline"]],
-])("a realm in which nothing can run any more, %s", (_, mode) => {
-  it("ends each client in its own way, and then itself", async () => {
-    const cases = {
-      blocked: ["blocking", "silent"],
-      unread: ["caller", "hoarder"],
-      held: ["caller", "silent"],
-      script: ["callbacks", "silent"],
-      patient: ["caller", "late"],
-    };
-    const manifests = { root: { children: [], offer: [] } };
-    for (const [name, [clientActor, serverActor]] of Object.entries(cases)) {
-      if (!manifests[serverActor]) manifests.root.children.push(...children(serverActor));
-      Object.assign(manifests, { [name]: client(clientActor), [serverActor]: server(serverActor) });
-      manifests.root.children.push({ ...children(name)[0], startup: "eager" });
-      manifests.root.offer.push({ protocol: ECHO, from: `#${serverActor}`, to: `#${name}` });
-    }
-    const { code, stdout, stderr } = await startCli(["run", packageWith(manifests), ...mode]).exited;
-    expect(stdout).toMatch(/^\[blocked].*crashed: .*EchoString.*deadlock/im);
-    expect(stdout).toMatch(/^\[unread].*crashed: .*EchoString.*deadlock/im);
-    expect(stdout).toMatch(/^\[held].*can never finish: .*EchoString/m);
-    expect(stdout).toMatch(/^\[script].*\[W] finished while .*EchoString/m);
-    expect(stdout).toMatch(/^\[patient]\[]\[I] late$/m);
-    const failed = ["blocked", "unread", "held"].map((name) => `error: ${name} failed; the log says why\n`);
-    expect({ code, stderr }).toEqual({ code: 1, stderr: failed.join("") });
-  });
-});
+it("ends each inline client in its own way when nothing can run any more", () => expectStallToEnd(["--inline"]));
 
 describe("launch", () => {
   it("joins a client to a server", async () => {
     const urls = [example("echo-client/meta/echo_client.cml"), `${example("echo-server")}#meta/echo_server.cm`];
-    expect(await startCli(["launch", ...urls, ECHO, "--inline"]).exited).toEqual({
+    expect(await runCli("launch", ...urls, ECHO)).toEqual({
       code: 0,
       stdout: TUTORIAL,
       stderr: "",
@@ -174,7 +110,7 @@ describe("launch", () => {
   });
 
   it("corrects a protocol that is spelled as in FIDL", async () => {
-    expect(await startCli(["launch", "c.cml", "s.cml", "fuchsia.examples/Echo"]).exited).toMatchObject({
+    expect(await runCli("launch", "c.cml", "s.cml", "fuchsia.examples/Echo")).toMatchObject({
       code: 2,
       stderr: expect.stringContaining(`write ${ECHO}, not`),
     });
@@ -184,8 +120,7 @@ describe("launch", () => {
     const cmx = (actor, services) => ({ program: { binary: "bin/actor", args: [actor] }, sandbox: { services } });
     const root = packageWith({}, { "meta/c.cmx": cmx("blocking", [ECHO]), "meta/s.cmx": cmx("server", []) });
     const launch = (protocol) =>
-      startCli(["launch", ...["c", "s"].map((name) => root.replace("root.cml", `${name}.cmx`)), protocol, "--inline"])
-        .exited;
+      runCli("launch", ...["c", "s"].map((name) => root.replace("root.cml", `${name}.cmx`)), protocol);
     expect(await launch(ECHO)).toMatchObject({ code: 0, stdout: expect.stringContaining("[c][][I] s: hello") });
     expect(await launch("Other")).toMatchObject({
       code: 1,

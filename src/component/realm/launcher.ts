@@ -129,7 +129,7 @@ function indexByMoniker(root: Instance, config: LaunchSettings["config"]): Map<s
 /** Throws a `ConfigError`. A mock declares no keys, so it gets the host's values as they are. */
 function configOf(instance: Instance, host: Values | undefined): Config {
   const { main, manifestPath } = instance.resolve();
-  if (main) return structuredClone(host ?? {}) as Config;
+  if (main) return (host ?? {}) as Config;
   return resolveConfig(instance, PLATFORM, { manifestPath, parent: instance.configOverrides, host });
 }
 

@@ -20,6 +20,8 @@ type Marked = { [SCOPE]?: Scope | undefined };
 
 /** Made at load, and so outside any store that a caller has in an AsyncLocalStorage. */
 const emptyContext = new AsyncResource("zirconia.realm");
+/** Bun's `executionAsyncResource` opens stdin, which would call our async hook without end. */
+const runningResource: () => unknown = process.versions.bun === undefined ? executionAsyncResource : () => undefined;
 const scopesOfLoops = new WeakMap<Loop, Scope>();
 /** The scope that `runIn` has set. It holds until a loop other than `loop` begins a job. */
 let forced: { readonly scope: Scope | undefined; readonly loop: Loop | undefined } | undefined;
@@ -28,7 +30,7 @@ let forced: { readonly scope: Scope | undefined; readonly loop: Loop | undefined
 export function currentScope(): Scope | undefined {
   const loop = activeLoop();
   if (forced !== undefined && forced.loop === loop) return forced.scope;
-  return loop === undefined ? scopeOf(executionAsyncResource()) : scopesOfLoops.get(loop);
+  return loop === undefined ? scopeOf(runningResource()) : scopesOfLoops.get(loop);
 }
 
 /** The component that made an async resource, such as a promise. */

@@ -124,15 +124,6 @@ it("refuses a realm that contains itself", async () => {
   expect(logs).toEqual([expect.stringMatching(/root\.cml:1: "#meta\/root\.cm" is among its own descendants/)]);
 });
 
-it("starts and destroys a realm 2,000 deep", async () => {
-  const level = (depth) => ({ children: [{ name: "c", url: `#meta/${depth + 1}.cm`, startup: "eager" }] });
-  const levels = Object.fromEntries(Array.from({ length: 2000 }, (_, depth) => [depth || "root", level(depth)]));
-  const { realm, events } = await realmOf({ ...levels, 2000: server() });
-  await realm.start();
-  await realm.destroy();
-  expect(events).toHaveLength(4002);
-});
-
 it("takes the absolute monikers of ffx, unless the realm has such a child itself", async () => {
   const { realm } = await realmOf({ root: pair, server: server() });
   const found = ["/core/ffx-laboratory:x/server", "core/ffx-laboratory\\:x/server", "/core/ffx-laboratory:x", "/"];

@@ -4,6 +4,7 @@ import { inspect, types } from "node:util";
 import { waitingOn } from "../../../binding/index.js";
 import { afterHostTurn, type CloseCause, withCloseCause } from "../../../channel/index.js";
 import { type Logger, makeLogger, Output } from "../../logs/index.js";
+import type { Config } from "../../manifest/index.js";
 import { AbortTimeouts } from "./abort-timeouts.js";
 import { describeCrash } from "./crash.js";
 import { Incoming } from "./incoming.js";
@@ -196,8 +197,7 @@ export class Execution {
       namespace,
       log: this.log,
       args: [...args],
-      // A copy, as on a thread: a typed array in it could otherwise be changed for later runs.
-      config: Object.freeze(structuredClone(config)),
+      config: copyOf(config),
       dataDir,
       moniker,
       get signal(): AbortSignal {
@@ -205,4 +205,11 @@ export class Execution {
       },
     };
   }
+}
+
+/** Each run gets vectors of its own, as it does on a thread. */
+function copyOf(config: Config): Config {
+  const copy = (value: unknown): unknown =>
+    Array.isArray(value) || types.isTypedArray(value) ? (value as unknown[]).slice() : value;
+  return Object.freeze(Object.fromEntries(Object.entries(config).map(([key, value]) => [key, copy(value)]))) as Config;
 }

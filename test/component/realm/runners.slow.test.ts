@@ -1,0 +1,14 @@
+import { describe, expect, it } from "vitest";
+import { testRunnerRules } from "./runner-rules.js";
+import { realmOf, server } from "./support.js";
+
+describe("components on threads", () => testRunnerRules(false));
+
+it("starts and destroys a realm 2,000 deep", async () => {
+  const level = (depth) => ({ children: [{ name: "c", url: `#meta/${depth + 1}.cm`, startup: "eager" }] });
+  const levels = Object.fromEntries(Array.from({ length: 2000 }, (_, depth) => [depth || "root", level(depth)]));
+  const { realm, events } = await realmOf({ ...levels, 2000: server() });
+  await realm.start();
+  await realm.destroy();
+  expect(events).toHaveLength(4002);
+});
