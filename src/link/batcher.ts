@@ -26,6 +26,7 @@ export class Batcher {
   private size = 0;
   private sendBy = 0;
   private isScheduled = false;
+  private mayHurry = true;
 
   constructor(transport: Transport, failed: (error: unknown) => void, sending?: () => void) {
     this.transport = transport;
@@ -50,6 +51,13 @@ export class Batcher {
   /** A batch has arrived, and the answers to it should leave together. */
   restartDelay(): void {
     if (this.frames.length === 0) this.sendBy = now() + MAX_DELAY_MS;
+    this.mayHurry = true;
+  }
+
+  /** Makes the frames due now, but only once for each batch that arrives, so that a flood is still batched. */
+  hurry(): void {
+    if (this.mayHurry) this.sendBy = 0;
+    this.mayHurry = false;
   }
 
   /** Sends the frames now or after the running code, whichever is due. */

@@ -1,5 +1,6 @@
 // The ends that cross one link, by their ids.
 import { Channel, type CloseCause, EventPair, type Handle, type Packet, Status, ZxError } from "../../channel/index.js";
+import { checkHeader, txidOf } from "../../wire/index.js";
 import type { Batcher } from "../batcher.js";
 import { decodeCause, protocolError } from "../errors.js";
 import { type Frame, MAX_ENDS, MAX_RECORD_SIZE, type Message, type SentHandle } from "../gen/zirconia.link.js";
@@ -98,6 +99,8 @@ export class RelayTable implements RelayHost {
   }
 
   send(frame: Frame, packet?: Packet): void {
+    // An event may be the last word of a handler that then computes for long, such as its first report of progress.
+    if (packet !== undefined && checkHeader(packet) === undefined && txidOf(packet) === 0) this.batcher.hurry();
     this.batcher.add(frame, packet);
     while (frame.kind === "message" && this.excess.length > 0)
       this.excess.pop()?.closeBothSides({ message: TOO_MANY_ENDS });

@@ -23,8 +23,8 @@ export interface NodeProcess extends ProcessEndpoint {
 
 /** By default `fork` sends JSON, so bytes go as Base64. The prefix tells them from the program's own messages. */
 const PREFIX = "zirconia.link ";
-/** Larger messages would make long strings for JSON to scan. */
-const MAX_PIECE_BYTES = 3 << 18;
+/** Much larger pieces make strings that each get pages of their own, which doubles the cost of a byte. */
+const MAX_PIECE_BYTES = 3 << 14;
 /** How long the end of a child's output and its exit wait for each other. They come in either order, or only one does. */
 const EXIT_GRACE_MS = 200;
 

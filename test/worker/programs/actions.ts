@@ -34,9 +34,8 @@ export function makeJobs(args = undefined, log = (_line) => {}) {
     },
     print: (value) => console.log(`printed ${value}`),
     tick: (_, { events }) => void setInterval(() => events.onNote({ text: "tick" }), 5),
-    async spin(_, { events }) {
+    spin(_, { events }) {
       events.onNote({ text: "spinning" });
-      await pause(1);
       for (;;);
     },
     /** Ends once it is aborted. */
