@@ -8,7 +8,7 @@ import {
   methodTable,
   type Teardown,
 } from "../../binding/index.js";
-import { afterHostTurn, type Channel } from "../../channel/index.js";
+import type { Channel } from "../../channel/index.js";
 import { Control, Served } from "../gen/zirconia.worker.js";
 import type { Host, KeepAlive } from "../host/host.js";
 import { startHost } from "../host/start-host.js";
@@ -27,8 +27,10 @@ export class ManagedWorker {
   readonly ended: Promise<void>;
   /** The one-way calls whose handlers have yet to end. Like two-way calls, they keep the process alive. */
   oneWayCalls = 0;
-  /** Whether a caller has been, or would be, given the reason for the worker's end. */
+  /** Whether a caller has been given the reason for the worker's end. */
   isFailureKnown = false;
+  /** Resolves once the owner has seen its channel close, and so has set `isFailureKnown`. */
+  callersTold: Promise<unknown> | undefined;
   onServing: (() => void) | undefined;
   onOneWayCallsEnded: (() => void) | undefined;
   private readonly settings: WorkerSettings;
@@ -100,8 +102,7 @@ export class ManagedWorker {
     if (hasFailed) this.killAfter(EXIT_GRACE_MS);
     else this.stop();
     const crash = await this.host.ended;
-    // The owner's channel has closed too, and the owner needs a turn to tell its callers.
-    await new Promise<void>((resolve) => afterHostTurn(resolve));
+    await this.callersTold;
     if (hasFailed) this.report(teardown);
     else if (crash !== undefined) this.report({ ...teardown, message: "the worker crashed as it ended", cause: crash });
   }

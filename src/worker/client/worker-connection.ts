@@ -15,10 +15,10 @@ export abstract class WorkerConnection extends BackgroundConnection {
     const worker = new ManagedWorker(settings);
     super(settings.table, worker.channel, settings.loop);
     this.worker = worker;
+    worker.callersTold = this.ended;
     this.timeToFinish = settings.closeTimeout;
     this.onPendingChange = (isPending): void => {
       this.hasPendingCalls = isPending;
-      worker.isFailureKnown = isPending || this.teardown !== undefined;
       if (isPending) {
         worker.keepAlive.hold();
       } else {
@@ -38,6 +38,7 @@ export abstract class WorkerConnection extends BackgroundConnection {
 
   override end(teardown: Teardown): void {
     if (this.teardown !== undefined) return;
+    if (this.hasPendingCalls) this.worker.isFailureKnown = true;
     super.end(teardown);
     this.worker.stop(this.timeToFinish);
   }
