@@ -136,7 +136,7 @@ test("closing finishes the queued calls, refuses new ones, and ends the iterator
   const { log, lines } = makeLog();
   const pool = startPool(Jobs, JOBS, { size: 1, args: { log } });
   const calls = [1, 2].map((value) => run(pool, "pause", value));
-  pool.post({ action: "pause", value: 3 });
+  pool.post({ action: "pauseUnlessAborted", value: 3 });
   const [sender, event] = [failureOf(pool.$.ready()), pool.$.events().next()];
   const closed = pool.$.close();
   expect(pool.$.isOpen).toBe(false);

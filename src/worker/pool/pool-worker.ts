@@ -56,6 +56,11 @@ export class PoolWorker extends WorkerConnection {
     return this.twoWayCalls + this.worker.oneWayCalls;
   }
 
+  /** Whether it has a call other than those whose callers have given up. */
+  get isAwaitedByCallers(): boolean {
+    return this.hasPendingCalls || this.worker.oneWayCalls > 0;
+  }
+
   get isFree(): boolean {
     const { concurrency, maxCallsPerWorker } = this.settings;
     return (

@@ -181,7 +181,7 @@ export class Pool implements Caller, WorkerSetOwner {
   }
 
   private isDrained(): boolean {
-    return this.queue.size === 0 && !this.workerSet.workers.some((worker) => worker.hasPendingCalls);
+    return this.queue.size === 0 && !this.workerSet.workers.some((worker) => worker.isAwaitedByCallers);
   }
 
   private watchDrain(lastProgress: number): void {

@@ -17,6 +17,10 @@ export function makeJobs(args = undefined, log = (_line) => {}) {
       await pause(value);
       log(`paused ${value}`);
     },
+    async pauseUnlessAborted(value, { connectionSignal }) {
+      await pause(value);
+      log(connectionSignal.aborted ? "aborted" : `paused ${value}`);
+    },
     throw(value) {
       throw Object.assign(new RangeError("too big", { cause: new Error("inner") }), { value });
     },
