@@ -1,4 +1,4 @@
-export { checkSignals, checkWaitOptions, describeBadWaitOptions, isBytes } from "./core/arguments.js";
+export { checkSignals, checkWaitOptions, describeBadWaitOptions, isBytes, isUrl } from "./core/arguments.js";
 export { type CloseCause, currentCloseCause, withCloseCause } from "./core/close-cause.js";
 export { defaultRights } from "./core/default-rights.js";
 export { decodeError, encodeError, MAX_ERROR_BYTES } from "./core/error-text.js";
@@ -35,7 +35,6 @@ export { PacketList } from "./objects/channel/packet-list.js";
 export {
   admits,
   DEFAULT_QUEUE_LIMIT,
-  MESSAGE_OVERHEAD,
   messageCost,
   NoRoomError,
   queueFullError,

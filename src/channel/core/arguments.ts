@@ -8,6 +8,11 @@ export function isBytes(value: unknown): value is Uint8Array {
   );
 }
 
+/** Whether a value is a URL. Under jsdom the global class is not the one that `node:url` has. */
+export function isUrl(value: unknown): value is URL {
+  return Object.prototype.toString.call(value) === "[object URL]";
+}
+
 export function checkBytes(value: unknown): void {
   if (!isBytes(value)) throw new ZxError(Status.INVALID_ARGS, "the bytes to write must be a Uint8Array");
 }

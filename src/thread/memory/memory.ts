@@ -18,7 +18,9 @@ export const UNREAD_WORDS: number = HEAP_USED + 1;
 export const WANTED_WORDS: number = HEAP_USED + 2;
 /** Changes whenever the writers that wait for memory are woken. */
 export const MEMORY_EPOCH: number = HEAP_USED + 3;
-export const FREE_LISTS: number = HEAP_USED + 4;
+/** The part of UNREAD_WORDS whose readers wait for memory themselves. */
+export const STALLED_WORDS: number = HEAP_USED + 4;
+export const FREE_LISTS: number = HEAP_USED + 5;
 
 // What all threads have in common.
 export const LAST_SERIAL: number = 4 * LINE;

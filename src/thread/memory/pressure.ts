@@ -1,5 +1,14 @@
 // Lets a writer wait for shared memory that readers are about to free, where it would otherwise fail.
-import { HEAP_USED, limitWords, loadWord, MEMORY_EPOCH, sharedWords, UNREAD_WORDS, WANTED_WORDS } from "./memory.js";
+import {
+  HEAP_USED,
+  limitWords,
+  loadWord,
+  MEMORY_EPOCH,
+  STALLED_WORDS,
+  sharedWords,
+  UNREAD_WORDS,
+  WANTED_WORDS,
+} from "./memory.js";
 import { storeAfterCommit, storeWithUndo, transact } from "./transaction.js";
 
 /**
@@ -17,12 +26,14 @@ export function countUnread(words: number): void {
 
 /**
  * If `words` are not free but will be once messages have been read, asks for a wake at that point, and gives the epoch
- * that the wake will end. `ownUnreadBytes` do not count, since the caller may read nothing until it has written.
+ * that the wake will end. The caller may read nothing until it has written, so nobody can count on its `ownUnreadBytes`.
  */
 export function requestMemory(words: number, ownUnreadBytes: number): number | undefined {
   return transact(() => {
     const missing = words - freeWords();
-    if (missing <= 0 || missing > loadWord(UNREAD_WORDS) - ownUnreadBytes / 4) return undefined;
+    const own = ownUnreadBytes >> 2;
+    if (missing <= 0 || missing > freeableWords() - own) return undefined;
+    storeWithUndo(STALLED_WORDS, loadWord(STALLED_WORDS) + own);
     storeWithUndo(WANTED_WORDS, Math.min(words, loadWord(WANTED_WORDS) || words));
     return loadWord(MEMORY_EPOCH);
   });
@@ -37,10 +48,15 @@ export function endMemoryWait(): boolean {
   const wanted = loadWord(WANTED_WORDS);
   if (wanted === 0) return false;
   const missing = wanted - freeWords();
-  if (missing > 0 && missing <= loadWord(UNREAD_WORDS)) return false;
+  if (missing > 0 && missing <= freeableWords()) return false;
   storeWithUndo(WANTED_WORDS, 0);
+  storeWithUndo(STALLED_WORDS, 0);
   storeAfterCommit(MEMORY_EPOCH, loadWord(MEMORY_EPOCH) + 1);
   return true;
+}
+
+function freeableWords(): number {
+  return loadWord(UNREAD_WORDS) - loadWord(STALLED_WORDS);
 }
 
 function freeWords(): number {

@@ -1,4 +1,5 @@
 // The cause that a channel end's peer closed with, as UTF-8 in a chain that belongs to the end's record.
+import { fromUtf8, toUtf8 } from "../../wire/index.js";
 import { allocateChain, readChain, writeChain } from "../memory/chain.js";
 import { OutOfMemoryError } from "../memory/heap.js";
 import { loadWord } from "../memory/memory.js";
@@ -7,7 +8,7 @@ import { CLOSE_CAUSE, CLOSE_CAUSE_LENGTH } from "./queue.js";
 
 /** In a transaction, before PEER_CLOSED is asserted on `end`. */
 export function storeCloseCause(end: number, cause: string): void {
-  const text = new TextEncoder().encode(cause);
+  const text = toUtf8(cause);
   const chain = allocateChain(text.length);
   writeChain(chain, 0, text);
   storeWithUndo(end + CLOSE_CAUSE, chain);
@@ -29,5 +30,5 @@ export function tryStoreCloseCause(end: number, cause: string, shouldStore: () =
 export function loadCloseCause(end: number): string | undefined {
   const chain = loadWord(end + CLOSE_CAUSE);
   if (chain === 0) return undefined;
-  return new TextDecoder().decode(readChain(chain, 0, new Uint8Array(loadWord(end + CLOSE_CAUSE_LENGTH))));
+  return fromUtf8(readChain(chain, 0, new Uint8Array(loadWord(end + CLOSE_CAUSE_LENGTH))));
 }

@@ -59,10 +59,11 @@ export function freeRecords(record: number): void {
   free(peer === 0 ? record : Math.min(record, peer));
 }
 
-/** In a transaction: counts a VMO among the memory that readers will free, until it is freed itself. */
+/** In a transaction: counts a VMO's block among the memory that readers will free, until the VMO is freed. */
 export function countAsBody(record: number, words: number): void {
-  countUnread(words - loadWord(record + BODY_WORDS));
-  storeWithUndo(record + BODY_WORDS, words);
+  const counted = loadWord(record + CONTENTS) === 0 ? 0 : words;
+  countUnread(counted - loadWord(record + BODY_WORDS));
+  storeWithUndo(record + BODY_WORDS, counted);
 }
 
 function identify(record: number, type: number, koid: number, relatedKoid: number, peer: number): void {

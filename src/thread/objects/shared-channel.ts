@@ -5,6 +5,7 @@ import {
   type Handle,
   type KernelObject,
   type LocalChannelState,
+  LocalVmoState,
   NoRoomError,
   type Packet,
   PacketList,
@@ -15,7 +16,7 @@ import {
   wakeLevel,
 } from "../../channel/index.js";
 import { OutOfMemoryError } from "../memory/heap.js";
-import { currentThread, loadWord, sharedWords } from "../memory/memory.js";
+import { currentThread, limitWords, loadWord, sharedWords } from "../memory/memory.js";
 import { isMemoryShort, memoryEpoch, requestMemory } from "../memory/pressure.js";
 import { transact } from "../memory/transaction.js";
 import { heldObject, notifyThread } from "../wake/held-objects.js";
@@ -45,9 +46,13 @@ export interface HandleTransfer {
   /** Calls `deliver` in a transaction, with references to the handles' objects, unless `isRefused` there. */
   send(handles: readonly Handle[], deliver: (references: number[]) => void, isRefused: () => boolean): boolean;
   receive(reference: number): Handle;
-  /** Moves a local object into shared memory. It stays with this thread. */
-  share(object: KernelObject): void;
+  /** Moves a local object into shared memory. It stays with this thread. A VMO need not count against the limit. */
+  share(object: KernelObject, isCharged?: boolean): void;
 }
+
+// What a writer waits for. One that is short of memory need not wait for the cost that the reader retains.
+const FOR_LEVEL = 1;
+const FOR_LEVEL_OR_EMPTY = 2;
 
 const NO_HANDLES: readonly Handle[] = [];
 /** The references of the message that is being read. */
@@ -117,7 +122,11 @@ export class SharedChannelState extends SharedState implements ChannelState {
   }
 
   hasRoomFor(cost: number): boolean {
-    return isMemoryShort(cost) ? this.unreadCost() === 0 : this.fitsLimit(cost);
+    return !this.isShortOfMemory(cost) && this.fitsLimit(cost);
+  }
+
+  isShortOfMemory(cost: number): boolean {
+    return isMemoryShort(cost) && this.unreadCount() > 0;
   }
 
   watchRoom(cost: number): void {
@@ -126,10 +135,12 @@ export class SharedChannelState extends SharedState implements ChannelState {
     this.roomSignal = 0;
     this.isWatchingRoom = true;
     sharedWords[this.peer + WAKE_WRITER_AT] = loadWord(this.record + COST_WRITTEN) - level;
-    Atomics.store(sharedWords, this.peer + WRITER_WAITS, 1);
+    const wantsEmpty = this.shortage === "queue" || this.isShortOfMemory(cost);
+    Atomics.store(sharedWords, this.peer + WRITER_WAITS, wantsEmpty ? FOR_LEVEL_OR_EMPTY : FOR_LEVEL);
     // The queue is looked at after the flag is set, since a read just before that tells nobody.
     const hasDrained = this.unreadCost() <= level && (unread > 0 || typeof this.shortage !== "number");
-    if (hasDrained || (this.shortage === undefined && this.hasRoomFor(cost))) this.assertRoom();
+    const isEmptyNow = wantsEmpty && this.unreadCount() === 0;
+    if (hasDrained || isEmptyNow || (this.shortage === undefined && this.hasRoomFor(cost))) this.assertRoom();
     else this.lookForRoom();
     if (!this.isWatchingRoom) this.object.notify();
   }
@@ -207,7 +218,7 @@ export class SharedChannelState extends SharedState implements ChannelState {
       if (!(error instanceof OutOfMemoryError)) throw error;
       const words = error.words + paddedWords(packet.length) + WRITE_OVERHEAD_WORDS;
       const ownUnread = (loadWord(this.peer + COST_WRITTEN) - loadWord(this.record + COST_READ)) | 0;
-      this.shortage = requestMemory(words, Math.max(0, ownUnread)) ?? (this.unreadCost() > 0 ? "queue" : undefined);
+      this.shortage = requestMemory(words, Math.max(0, ownUnread)) ?? (this.unreadCount() > 0 ? "queue" : undefined);
       if (this.shortage !== undefined) throw new NoRoomError(error.status, error.summary);
     }
     // There is nothing to wait for, perhaps because readers have just freed the memory.
@@ -216,11 +227,24 @@ export class SharedChannelState extends SharedState implements ChannelState {
 
   private append(packet: Packet, isSmall: boolean): boolean {
     if (isSmall && transact(() => !this.peerClosed && appendInNewSegment(this.record, packet))) return true;
+    if (packet.extraCost > 0) this.exemptBody(packet);
     return this.transfer.send(
       packet.handles ?? NO_HANDLES,
       (references) => appendBlock(this.record, createMessageBlock(packet, references)),
       () => this.peerClosed,
     );
+  }
+
+  /**
+   * While memory is short, a body goes in a buffer of its own, outside the limit. Its writer would hold as much while
+   * it waited, and servers whose replies all waited for each other's unread requests would never finish.
+   */
+  private exemptBody({ handles }: Packet): void {
+    const body = handles?.at(-1)?.object?.state;
+    if (!(body instanceof LocalVmoState) || !isMemoryShort(body.size()) || body.size() > limitWords * 4) return;
+    // The copy is made before the lock is taken.
+    body.ownBuffer();
+    this.transfer.share(body.object, false);
   }
 
   private take(): Packet | null {
@@ -237,8 +261,10 @@ export class SharedChannelState extends SharedState implements ChannelState {
     sharedWords[record + COUNT_READ] = loadWord(record + COUNT_READ) + count;
     // Atomics keep these two steps in order. The writer takes them in the opposite order, so one of us sees the other.
     Atomics.store(sharedWords, record + COST_READ, costRead);
-    if (Atomics.load(sharedWords, record + WRITER_WAITS) === 0) return;
-    if (((costRead - loadWord(record + WAKE_WRITER_AT)) | 0) < 0) return;
+    const waitsFor = Atomics.load(sharedWords, record + WRITER_WAITS);
+    if (waitsFor === 0) return;
+    const isAtLevel = ((costRead - loadWord(record + WAKE_WRITER_AT)) | 0) >= 0;
+    if (!isAtLevel && !(waitsFor === FOR_LEVEL_OR_EMPTY && this.backlog.isEmpty && !hasMessage(record))) return;
     Atomics.store(sharedWords, record + WRITER_WAITS, 0);
     this.notifyPeer();
   }

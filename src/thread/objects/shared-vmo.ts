@@ -27,16 +27,16 @@ import {
 } from "./vmo-record.js";
 
 /** In the transaction that made the record, as its last step that can fail. `takeOver` brings the bytes afterwards. */
-export function formatVmo(record: number, local: LocalVmoState): void {
+export function formatVmo(record: number, local: LocalVmoState, isCharged: boolean): void {
   const words = wordsFor(local.size());
-  const block = local.isMapped ? 0 : tryAllocate(words);
+  const block = local.isMapped || !isCharged ? 0 : tryAllocate(words);
   sharedWords[record + CONTENTS] = block;
   sharedWords[record + IS_RESIZABLE] = Number(local.isResizable);
   sharedWords[record + SIZE] = local.size();
   sharedWords[record + CONTENT_SIZE] = local.contentSize();
   if (block !== 0) return;
-  checkLimit(words);
-  useOwnBuffer(record, local.ownBuffer() as SharedArrayBuffer);
+  if (isCharged) checkLimit(words);
+  useOwnBuffer(record, local.ownBuffer() as SharedArrayBuffer, isCharged);
 }
 
 /** What a transaction gives when it finds that another thread has moved the VMO into a buffer of its own. */

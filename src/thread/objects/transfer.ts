@@ -140,12 +140,12 @@ function handOver(
 }
 
 /** Moves a local object and its peer to shared memory. Both stay with this thread, as do a channel's unread messages. */
-function share({ state: local }: KernelObject): void {
+function share({ state: local }: KernelObject, isCharged = true): void {
   if (!(local instanceof LocalState)) return;
   const peer = local instanceof LocalPeeredState ? local.peer : null;
   const [reference, peerReference] = transact((): [number, number] => {
     const record = createRecord(local.object);
-    return [format(record, local), peer === null ? 0 : format(loadWord(record + PEER), peer)];
+    return [format(record, local, isCharged), peer === null ? 0 : format(loadWord(record + PEER), peer, true)];
   });
   swapState(local, reference);
   if (peer === null) return;
@@ -154,13 +154,13 @@ function share({ state: local }: KernelObject): void {
 }
 
 /** Fills a new record, and gives this thread's reference to it. */
-function format(record: number, local: LocalState): number {
+function format(record: number, local: LocalState, isCharged: boolean): number {
   sharedWords[record + SIGNALS] = local.userSignals | (local.signals() & Signals.PEER_CLOSED);
   const reference = createReference(record);
   moveReference(reference, currentThread);
   if (local instanceof LocalChannelState) formatChannel(record, local);
   else if (local instanceof LocalPipeState) formatPipe(record, local);
-  else if (local instanceof LocalVmoState) formatVmo(record, local);
+  else if (local instanceof LocalVmoState) formatVmo(record, local, isCharged);
   return reference;
 }
 

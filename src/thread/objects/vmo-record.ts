@@ -27,10 +27,10 @@ export function bufferIdOf(record: number): BufferId {
 }
 
 /** In a transaction, as its last step: makes `buffer`, which has the VMO's bytes, take the place of its heap block. */
-export function useOwnBuffer(record: number, buffer: SharedArrayBuffer): void {
+export function useOwnBuffer(record: number, buffer: SharedArrayBuffer, isCharged = true): void {
   free(loadWord(record + CONTENTS));
   storeWithUndo(record + CONTENTS, 0);
-  chargeBuffer(record, buffer.byteLength);
+  if (isCharged) chargeBuffer(record, buffer.byteLength);
   sharedWords[record + LAST_ATTEMPT] = loadWord(record + LAST_ATTEMPT) + 1;
   storeWithUndo(record + BUFFER_ATTEMPT, loadWord(record + LAST_ATTEMPT));
   keepBuffer(bufferIdOf(record), buffer);

@@ -148,27 +148,27 @@ describe.each([true, false])("a mapping, with SharedArrayBuffer: %s", (hasShared
 describe("the bytes of a large message", () => {
   test("go into and out of an only handle with no copy", () => {
     const source = bytes(0, 1, 2, 3).subarray(1);
-    const vmo = Vmo.adopt(source);
+    const vmo = own(Vmo.adopt(source));
     expect([vmo.size, vmo.read(0, 4)]).toEqual([4096, bytes(1, 2, 3, 0)]);
-    const taken = vmo.takeBytes(2);
-    expect([taken, taken.buffer === source.buffer, vmo.isValid]).toEqual([bytes(1, 2), true, false]);
+    const taken = vmo.borrowBytes(2);
+    expect([taken, taken.buffer === source.buffer]).toEqual([bytes(1, 2), true]);
   });
 
   test.each([
     ["a duplicate", (vmo: Vmo) => own(vmo.duplicate()), (other: Vmo) => other.write(bytes(9))],
     ["a view", (vmo: Vmo) => vmo.map(), (view: Uint8Array) => view.fill(9)],
   ])("are copied if %s could change them", (_, keep, change) => {
-    const vmo = Vmo.adopt(bytes(1));
+    const vmo = own(Vmo.adopt(bytes(1)));
     const kept = keep(vmo);
-    const taken = vmo.takeBytes();
+    const taken = vmo.borrowBytes();
     change(kept);
     expect(taken).toEqual(bytes(1));
   });
 
   test("are padded with zeros, and checked against the size and the rights", () => {
-    expect(Vmo.adopt(bytes(1)).takeBytes(2)).toEqual(bytes(1, 0));
-    expect(statusOf(() => Vmo.adopt(bytes(1)).takeBytes(4097))).toBe("OUT_OF_RANGE");
-    expect(statusOf(() => Vmo.adopt(bytes(1)).replace(Rights.WRITE).takeBytes())).toBe("ACCESS_DENIED");
+    expect(own(Vmo.adopt(bytes(1))).borrowBytes(2)).toEqual(bytes(1, 0));
+    expect(statusOf(() => own(Vmo.adopt(bytes(1))).borrowBytes(4097))).toBe("OUT_OF_RANGE");
+    expect(statusOf(() => own(Vmo.adopt(bytes(1)).replace(Rights.WRITE)).borrowBytes())).toBe("ACCESS_DENIED");
   });
 });
 

@@ -151,13 +151,41 @@ describe("a writer that waits", () => {
     while (near.tryWritePacket(Packet.from(new Uint8Array(60_000))) === "written");
     expect(used() / MIB).toBeCloseTo(6, 0.5);
     expect(far.tryWritePacket(worker.Packet.from(new Uint8Array(60_000)))).toBe("written");
+    near.watchRoom(60_000);
+    const room = watch(near, ROOM);
+    for (let unread = near.unreadCount; unread > 0; unread--) {
+      expect(room()).toBeUndefined();
+      far.retain(60_256);
+      far.read();
+    }
+    expect([room() & ROOM, near.isShortOfMemory(7 * MIB)]).toEqual([ROOM, false]);
   });
 
   const body = (size: number) => Object.assign(packet(0, size), { handles: [Vmo.create(size)] });
+  const withVmo = (size: number) => Object.assign(body(size), { extraCost: 0 });
+
+  test("can always put one body in an empty queue, unless it is larger than all shared memory", () => {
+    const pairs = [0, 1, 2].map(() => Channel.create().map(share));
+    expect(pairs.map(([near]) => near.tryWritePacket(body(5 * MIB)))).toEqual(["written", "written", "written"]);
+    const second = body(5 * MIB);
+    expect([pairs[1][0].tryWritePacket(second), Math.round(used() / MIB)]).toEqual(["full", 5]);
+    second.discard();
+    expect(statusOf(() => pairs[0][1].tryWritePacket(body(9 * MIB)))).toBe("NO_MEMORY");
+  });
+
+  test("does not wait for messages whose reader waits too", () => {
+    const pairs = [0, 1].map(() => Channel.create().map(share));
+    for (const [client] of pairs) for (let count = 0; count < 60; count++) client.write(new Uint8Array(60_000));
+    const waiting = withVmo(3 * MIB);
+    expect(pairs[0][1].tryWritePacket(waiting)).toBe("full");
+    expect(statusOf(() => pairs[1][1].tryWritePacket(withVmo(3 * MIB)))).toBe("NO_MEMORY");
+    pairs[1][1].close();
+    expect(pairs[0][1].tryWritePacket(waiting)).toBe("written");
+  });
 
   test("waits for the memory of a body that another channel's reader will free", () => {
     const [[first, firstFar], [second, secondFar]] = [across(Channel.create()), across(Channel.create())];
-    const waiting = body(5 * MIB);
+    const waiting = withVmo(5 * MIB);
     expect([first.tryWritePacket(body(5 * MIB)), second.tryWritePacket(waiting)]).toEqual(["written", "full"]);
     second.watchRoom(5 * MIB);
     const room = watch(second, ROOM);
@@ -171,7 +199,7 @@ describe("a writer that waits", () => {
   test("is woken to fail once reading can no longer free enough", () => {
     const [[first, firstFar], [second]] = [across(Channel.create()), across(Channel.create())];
     for (let count = 0; count < 70; count++) first.write(new Uint8Array(60_000));
-    const waiting = body(5 * MIB);
+    const waiting = withVmo(5 * MIB);
     expect(second.tryWritePacket(waiting)).toBe("full");
     second.watchRoom(5 * MIB);
     const room = watch(second, ROOM);
@@ -183,7 +211,7 @@ describe("a writer that waits", () => {
   test("waits for its own reader, who may close the VMOs in the queue", () => {
     const [near, far] = across(Channel.create());
     near.write(bytes(), [Vmo.create(5 * MIB)]);
-    const waiting = Object.assign(body(5 * MIB), { extraCost: 0 });
+    const waiting = withVmo(5 * MIB);
     expect(near.tryWritePacket(waiting)).toBe("full");
     near.watchRoom(0);
     const room = watch(near, ROOM);
@@ -198,7 +226,7 @@ describe("a writer that waits", () => {
   ])("fails at once if the memory is taken by %s", (_, take) => {
     const [near, far] = Channel.create().map(share);
     take(far);
-    expect(statusOf(() => near.tryWritePacket(body(5 * MIB)))).toBe("NO_MEMORY");
+    expect(statusOf(() => near.tryWritePacket(withVmo(5 * MIB)))).toBe("NO_MEMORY");
   });
 });
 
@@ -294,7 +322,10 @@ test("a VMO for a shared channel is made in shared memory, and lent to its only 
   expect([received.isOnlyHandle, lent(), lent().buffer === buffer]).toEqual([false, bytes(0, 1, 2), false]);
   kept.close();
   expect([received.isOnlyHandle, lent(), lent().buffer === buffer]).toEqual([true, bytes(0, 1, 2), true]);
-  expect([received.borrowBytes(4), received.takeBytes(3).buffer === buffer]).toEqual([bytes(0, 1, 2, 0), false]);
+  expect([received.borrowBytes(4), received.takeContents().bytes.buffer === buffer]).toEqual([
+    bytes(0, 1, 2, 0),
+    false,
+  ]);
   expect(own(Vmo.createFor(near, 7 * MIB)).object.state.isShared).toBe(false);
 });
 

@@ -15,6 +15,7 @@ export interface ChannelState extends ObjectState {
    */
   write(packet: Packet): boolean;
   hasRoomFor(cost: number): boolean;
+  isShortOfMemory?(cost: number): boolean;
   watchRoom(cost: number): void;
   unreadCost(): number;
   unreadCount(): number;

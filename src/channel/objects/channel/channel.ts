@@ -130,7 +130,7 @@ export class Channel extends PeeredHandle {
 
   /**
    * @internal As `writePacket`, but leaves the packet with the caller if the queue is full, or if shared memory is
-   * short and readers can free some. `overdraw` ignores the queue's limit.
+   * short and readers can free some. `overdraw` ignores the queue's limit and `isShortOfMemory`.
    */
   tryWritePacket(packet: Packet, overdraw = false): WriteOutcome {
     const object = this.preparePacket(packet);
@@ -140,6 +140,11 @@ export class Channel extends PeeredHandle {
   /** @internal Whether a message of this length, with any body in a VMO, can be written now. */
   hasRoomFor(length: number): boolean {
     return this.state?.hasRoomFor(messageCost(length)) ?? true;
+  }
+
+  /** @internal Whether a message of this length should wait for the reader, to leave shared memory for replies. */
+  isShortOfMemory(length: number): boolean {
+    return this.state?.isShortOfMemory?.(messageCost(length)) ?? false;
   }
 
   /**

@@ -3,7 +3,7 @@ import { Status, ZxError } from "../../core/status.js";
 
 export const DEFAULT_QUEUE_LIMIT: number = 64 * 1024 * 1024;
 /** What a message costs besides its bytes, so that the number of empty messages is bounded too. */
-export const MESSAGE_OVERHEAD = 256;
+const MESSAGE_OVERHEAD = 256;
 
 export function messageCost(length: number): number {
   return length + MESSAGE_OVERHEAD;

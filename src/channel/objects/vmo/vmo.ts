@@ -94,16 +94,6 @@ export class Vmo extends Handle {
     return (this.isOnlyHandle ? state.peekUnmapped(length) : undefined) ?? this.read(0, length);
   }
 
-  /** @internal Closes the handle and gives the first `length` bytes: with no copy, if the VMO was local and unshared. */
-  takeBytes(length?: number): Uint8Array<ArrayBuffer> {
-    try {
-      const state = this.state(Rights.READ, "read from");
-      return state.isShared ? this.read(0, length) : (this.borrowBytes(length) as Uint8Array<ArrayBuffer>);
-    } finally {
-      this.close();
-    }
-  }
-
   /** @internal Closes the VMO's only handle, whatever its rights, and gives all that `adopt` needs to make it again. */
   takeContents(): VmoShape & { bytes: Uint8Array<ArrayBuffer> } {
     const state = this.state(Rights.NONE, "send");
