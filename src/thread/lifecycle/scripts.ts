@@ -1,5 +1,5 @@
 // The first code that each thread runs. A bundle of this package has no files to start threads from, so these are text.
-// scripts/bundle.ts replaces this module with one that holds boot.ts and supervisor.ts, each joined with all that it uses.
+// scripts/build/join-layers.ts replaces this module with the text of boot.ts and supervisor.ts and all that they use.
 import { IS_SOURCE, ownModuleUrl } from "../../files/own-module.js";
 
 export function bootScript(): string {

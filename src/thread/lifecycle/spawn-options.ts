@@ -34,7 +34,8 @@ export interface SpawnOptions {
 const LIMIT_NAMES = ["maxOldGenerationSizeMb", "maxYoungGenerationSizeMb", "codeRangeSizeMb", "stackSizeMb"];
 
 export function toModuleUrl(module: URL | string): URL {
-  if (module instanceof URL) return module;
+  // Not `instanceof`, which fails for a URL that Node made outside a Jest sandbox.
+  if (Object.prototype.toString.call(module) === "[object URL]") return module as URL;
   if (typeof module !== "string" || module === "") throw invalid("the module must be a URL or a path");
   // A scheme has two letters or more, unlike a Windows drive.
   if (/^[a-z][a-z0-9+.-]+:/i.test(module) && URL.canParse(module)) return new URL(module);

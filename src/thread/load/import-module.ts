@@ -1,4 +1,5 @@
 // Imports users' modules, TypeScript and CommonJS included, whichever way the process was started.
+import { IS_COMMONJS } from "../../files/own-module.js";
 import { extensionOf, prepareForTypeScript } from "./typescript.js";
 
 /**
@@ -6,14 +7,21 @@ import { extensionOf, prepareForTypeScript } from "./typescript.js";
  * source had. `packageUrl` is a file from which this package's dependencies can be found.
  */
 export async function importModule(url: string, packageUrl: string | undefined): Promise<Record<string, unknown>> {
-  await prepareForTypeScript(url, packageUrl);
   try {
-    const module = extensionOf(url) === "cts" ? { default: requireModule(url) } : await import(url);
-    return module.default?.__esModule ? module.default : module;
+    const module = await load(url, packageUrl);
+    const compiled = module.default as Record<string, unknown> | undefined;
+    return compiled?.__esModule ? compiled : module;
   } catch (error) {
     addAdvice(error, url);
     throw error;
   }
+}
+
+async function load(url: string, packageUrl: string | undefined): Promise<Record<string, unknown>> {
+  // Under Jest the module must share the test's copy of the runtime, so Jest loads it, and compiles it too.
+  if (IS_COMMONJS) return import(process.getBuiltinModule("node:url").fileURLToPath(url));
+  await prepareForTypeScript(url, packageUrl);
+  return extensionOf(url) === "cts" ? { default: requireModule(url) } : import(url);
 }
 
 /** Imported through a loader, CommonJS gets a `require` that cannot load ES modules, and so cannot load this package. */
