@@ -1,4 +1,4 @@
-/** Hears of changes to an object. It is called on the stack of whoever made the change, so it may only take note. */
+/** Hears of changes to an object. It is called on the stack of whoever made the change, so it must not run users' code. */
 export interface Observer {
   /** The handle through which the object is observed. */
   readonly handle: object;

@@ -8,7 +8,7 @@ export interface Waitable {
   access(rights: number, action: string): KernelObject;
 }
 
-/** Gets the asserted signals, or undefined if the handle was closed or moved. Like an observer, it only takes note. */
+/** Gets the asserted signals, or undefined if the handle was closed or moved. It must not run users' code. */
 export type Settle = (signals: number | undefined) => void;
 
 /** A wait for signals, which settles at most once. */

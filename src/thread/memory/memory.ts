@@ -44,7 +44,7 @@ export const SUPERVISOR = 2;
 export const FIRST_WORKER = 3;
 export const MAX_WORKERS = 1024;
 export const THREAD_COUNT: number = FIRST_WORKER + MAX_WORKERS;
-/** A line for the doorbell, a line for the rest, then the doorbell's bitmap. */
+/** A line for waking the thread, a line for its state, then the bitmap of its pending wake keys. */
 const THREAD_WORDS = 2 * LINE + 32 + 1024;
 
 export const HEAP: number = THREAD_TABLE + THREAD_COUNT * THREAD_WORDS;
