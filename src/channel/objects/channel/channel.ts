@@ -223,8 +223,7 @@ export class Channel extends PeeredHandle {
       packet.discard();
       throw error;
     }
-    // A server end that was sent too late fails for the same reason as one that was sent just in time.
-    withEncodedCloseCause(packet.handles === null ? undefined : object.state.peerCloseCause(), () => packet.discard());
+    discardForClosedPeer(object, packet);
     return "closed";
   }
 
@@ -263,6 +262,11 @@ export class Channel extends PeeredHandle {
       throw error;
     }
   }
+}
+
+/** A server end that is sent too late fails for the same reason as one that was sent just in time. */
+function discardForClosedPeer(object: ChannelObject, packet: Packet): void {
+  withEncodedCloseCause(packet.handles === null ? undefined : object.state.peerCloseCause(), () => packet.discard());
 }
 
 function transferHandles(packet: Packet, dispositions: HandleDisposition[], channel: KernelObject): void {
