@@ -23,7 +23,8 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
 /** Runs one program at a time, and gives its standard output. Its standard error is ours. */
 export async function run(program: string, args: readonly string[], seconds: number): Promise<string> {
   // NODE_OPTIONS could bring in a loader, or the condition that swaps dist/ for the sources.
-  const env = { ...process.env, NODE_OPTIONS: "" };
+  // Extra certificates slow the start of every process, which would bring the ratios of whole programs closer to 1.
+  const env = { ...process.env, NODE_OPTIONS: undefined, NODE_EXTRA_CA_CERTS: undefined };
   const child = spawn(program, args, { cwd: ROOT, env, detached: HAS_GROUPS, stdio: ["ignore", "pipe", "inherit"] });
   running = child;
   let isLate = false;

@@ -1,5 +1,5 @@
-// Joins the compiled modules of each runtime layer into one file. Node loads modules one by one, so this more than halves
-// the time to import the package. Other folders import a layer only through its index, which stays.
+// Joins the compiled modules of the runtime into a few files. Node takes about a millisecond for each file, however small,
+// and a worker pays that a second time. Other folders import a layer only through its index, which stays.
 import { createHash } from "node:crypto";
 import { readFileSync, rmSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
@@ -10,14 +10,24 @@ import { DIST } from "./paths.js";
 
 const built = (name: string): string => join(DIST, `${name}.js`);
 
-const LAYERS = ["channel", "async-loop", "wire", "binding", "svc", "vfs", "link", "thread", "worker"];
-/** The parts of the thread layer that only a thread which spawns others needs. They go in a file of their own. */
-const SPAWNING_PARTS = ["lifecycle", "load"];
-/** These stay as files, and import the joined layers directly. */
+/** The file that each layer goes in. Browsers never load "thread", and programs with no worker never load "worker". */
+const CHUNKS: Readonly<Record<string, string>> = {
+  channel: "core",
+  "async-loop": "core",
+  wire: "core",
+  binding: "core",
+  svc: "svc",
+  vfs: "vfs",
+  thread: "thread",
+  link: "worker",
+  worker: "worker",
+};
+/** It finds the tracer by a relative path, so the joined files go in its folder. */
+const TRACE_SWITCH = built("entry/support/trace-switch");
+/** These stay as files, and import the joined files directly. */
 const ENTRIES = [
-  ...LAYERS.map((layer) => `${layer}/index`),
+  ...Object.keys(CHUNKS).map((layer) => `${layer}/index`),
   "thread/join/index",
-  "worker/node/index",
   "index",
   "entry/node",
   "entry/thread",
@@ -26,27 +36,31 @@ const ENTRIES = [
   "entry/codegen-v1",
   "entry/support/trace-switch",
 ].map(built);
-/** package.json names this file as one with a side effect, so it has to stay a file. */
+/** These have no state. The runtime gets a copy, and the files stay for the toolchain, which loads no runtime. */
+const COPIED = ["text/index", "files/own-module"].map(built);
 const DISPOSE_SYMBOL = built("channel/handle/dispose-symbol");
 /** Node starts a parser to import a CommonJS package, which costs as much as loading a whole layer of ours. */
 const EMITTER_FOLDER = join(PROJECT_ROOT, "node_modules", "eventemitter3");
 const EMITTER = join(EMITTER_FOLDER, "dist", "eventemitter3.esm.js");
+/** What the runtime imports by a package's name. Node would search for each. */
+const INLINED = new Map([
+  ["eventemitter3", EMITTER],
+  ["zirconia/codegen/v1", built("entry/codegen-v1")],
+]);
 
 function partsOf(file: string): string[] {
   return relative(DIST, file).split(sep);
 }
 
 function isJoined(file: string): boolean {
-  return ENTRIES.includes(file) || (file !== DISPOSE_SYMBOL && LAYERS.includes(partsOf(file)[0] ?? ""));
+  return ENTRIES.includes(file) || COPIED.includes(file) || (partsOf(file)[0] ?? "") in CHUNKS;
 }
 
 function chunkOf(file: string): string | undefined {
-  if (ENTRIES.includes(file)) return undefined;
-  if (file === EMITTER) return "binding/bundle";
-  const [layer, part = ""] = partsOf(file);
-  // Browsers load the rest of this layer.
-  if (layer === "worker" && part === "node") return "worker/node/bundle";
-  return layer === "thread" && SPAWNING_PARTS.includes(part) ? "thread/spawn-bundle" : `${layer}/bundle`;
+  const [layer = "", part] = partsOf(file);
+  if (file === EMITTER || file === TRACE_SWITCH || COPIED.includes(file)) return "core";
+  // Node's hosts go in the one entry that imports them.
+  return ENTRIES.includes(file) || (layer === "worker" && part === "node") ? undefined : CHUNKS[layer];
 }
 
 /** A script that runs the module's `main`, and holds all that it needs. */
@@ -59,6 +73,7 @@ function threadScript(name: string): string {
     format: "iife",
     platform: "node",
     minifySyntax: true,
+    minifyWhitespace: true,
     define: { "import.meta.url": '""' },
   });
   return outputFiles[0]?.text ?? "";
@@ -85,9 +100,9 @@ export async function joinLayers(): Promise<void> {
 
   const loadBuilt: Plugin = {
     name: "load-built",
-    resolveId: (specifier) => (specifier === "eventemitter3" ? EMITTER : null),
+    resolveId: (specifier) => INLINED.get(specifier) ?? null,
     load(file) {
-      if (file !== EMITTER) joined.add(file);
+      if (file !== EMITTER && !COPIED.includes(file)) joined.add(file);
       return replaced.get(file) ?? { code: readFileSync(file, "utf8"), map: readFileSync(`${file}.map`, "utf8") };
     },
   };
@@ -99,7 +114,7 @@ export async function joinLayers(): Promise<void> {
     context: "undefined",
     treeshake: { moduleSideEffects: (file) => file === DISPOSE_SYMBOL || file === built("index") },
     external: (specifier, importer) => {
-      if (importer === undefined || specifier === "eventemitter3" || specifier === EMITTER) return false;
+      if (importer === undefined || specifier === EMITTER || INLINED.has(specifier)) return false;
       return !/^\.|^[/\\]|^\w:\\/.test(specifier) || !isJoined(resolve(dirname(importer), specifier));
     },
     plugins: [loadBuilt],
@@ -110,7 +125,7 @@ export async function joinLayers(): Promise<void> {
     dir: DIST,
     sourcemap: true,
     sourcemapExcludeSources: true,
-    chunkFileNames: "[name].js",
+    chunkFileNames: "entry/support/[name].js",
     hoistTransitiveImports: false,
     minifyInternalExports: false,
     manualChunks: chunkOf,

@@ -4,7 +4,7 @@
 export const IS_SOURCE: boolean = /\/own-module\.ts($|[?#])/.test(import.meta.url);
 
 /** Whether this copy is the build's CommonJS form, which Jest loads. There `import()` means `require`, so it takes no URL. */
-export const IS_COMMONJS: boolean = /\/own-module\.cjs$/.test(import.meta.url);
+export const IS_COMMONJS: boolean = /\.cjs$/.test(import.meta.url);
 
 /** The URL of one of our own modules. `path` has no extension, and is relative to `base`, the caller's `import.meta.url`. */
 export function ownModuleUrl(path: string, base: string): URL {

@@ -117,13 +117,15 @@ export function withoutLeakCheck<T>(make: () => T): T {
   }
 }
 
-/** Frames of the kernel objects, of this file, of Node and of test runners, which would only hide the user's own. */
+/** Frames of the runtime, of this file, of Node and of test runners, which would only hide the user's own. */
 const NOISE = /[(\s]node:|<anonymous>\)$|node_modules[\\/]@?(vitest|jest)/;
-const OWN_FOLDERS = ["../channel/", "./leak-check."].map((path) => decodeURI(new URL(path, import.meta.url).pathname));
+const OWN_PATHS = ["../channel/", "../entry/support/core.", "./leak-check."].map((path) =>
+  decodeURI(new URL(path, import.meta.url).pathname),
+);
 
 function framesOf(origin: Origin): string {
   const frames = (origin.stack ?? "").split("\n").filter((line) => /^\s+at /.test(line));
-  const ofUser = frames.filter((frame) => !NOISE.test(frame) && !OWN_FOLDERS.some((path) => frame.includes(path)));
+  const ofUser = frames.filter((frame) => !NOISE.test(frame) && !OWN_PATHS.some((path) => frame.includes(path)));
   return (ofUser.length > 0 ? ofUser : frames).join("\n");
 }
 
