@@ -60,8 +60,8 @@ export class ClientControls<P extends Protocol> {
    * The events that have no listener, for one `for await` at a time. It ends when either side closes, and throws when
    * the connection fails or has an epitaph other than OK. Leaving the loop keeps the client open.
    */
-  events(): AsyncIterableIterator<ProtocolEvent<P>> {
-    return this.connection.awaitEvents().iterate() as AsyncIterableIterator<ProtocolEvent<P>>;
+  events(): AsyncIterableIterator<ProtocolEvent<P>, undefined> {
+    return this.connection.awaitEvents().iterate() as AsyncIterableIterator<ProtocolEvent<P>, undefined>;
   }
 
   /**

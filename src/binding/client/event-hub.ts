@@ -106,7 +106,7 @@ export class EventHub {
     this.backlog.clear();
   }
 
-  iterate(): AsyncIterableIterator<ClientEvent> {
+  iterate(): AsyncIterableIterator<ClientEvent, undefined> {
     if (this.readers !== undefined) {
       throw new ZxError(
         Status.BAD_STATE,
@@ -116,7 +116,7 @@ export class EventHub {
     const readers: Reader[] = [];
     this.readers = readers;
     this.host.throttle();
-    const iterator: AsyncIterableIterator<ClientEvent> = {
+    const iterator: AsyncIterableIterator<ClientEvent, undefined> = {
       next: () => (this.readers === readers ? this.next() : Promise.resolve(DONE)),
       return: () => {
         if (this.readers === readers) this.readers = undefined;

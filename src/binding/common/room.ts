@@ -16,7 +16,9 @@ export function watchReady(channel: Channel): void {
  * half until it gets this very message. False if the caller still has the packet.
  */
 export function writeIfRoom(channel: Channel, packet: Packet): boolean {
-  return channel.tryWritePacket(packet, isHalfFree(channel)) !== "full";
+  // Requests that took all of shared memory would leave none for their replies.
+  const overdraws = isHalfFree(channel) && !channel.isShortOfMemory(packet.length + packet.extraCost);
+  return channel.tryWritePacket(packet, overdraws) !== "full";
 }
 
 /** Asks for the ROOM signal once `writeIfRoom` may take a packet that it has just refused. */

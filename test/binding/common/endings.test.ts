@@ -9,7 +9,7 @@ import { own } from "../../channel/support.js";
 import { compiled, runModule } from "../../support/programs.js";
 import { connect, deferred, failureOf, isCollected } from "../connect.js";
 import { Extended, Open } from "../gen/test.suite.js";
-import { message, STRICT, settle, struct, write } from "../raw.js";
+import { epitaph, message, STRICT, settle, struct, write } from "../raw.js";
 
 const never = () => new Promise(() => {});
 
@@ -85,6 +85,13 @@ describe("a value that is dropped", () => {
     }
   });
 
+  it("loses its handles if it should have been wrapped in a Result", async () => {
+    const reply = { handle: ZxEvent.create() };
+    using t = connect({ fallibleHandle: () => reply }, { protocol: Extended });
+    await failureOf(() => t.client.fallibleHandle());
+    expect(reply.handle.isValid).toBe(false);
+  });
+
   it("loses only the handles of its type: a late reply, and the request of a failed handler", async () => {
     const other = own(ZxEvent.create());
     const reply = { handle: ZxEvent.create(), other };
@@ -96,6 +103,31 @@ describe("a value that is dropped", () => {
     await Promise.allSettled([t.client.giveEvent(), t.client.takeAny({ handle: ZxEvent.create() })]);
     await settle();
     expect([reply.handle.isValid, other.isValid]).toEqual([false, true]);
+  });
+});
+
+describe("a message that is nearly right", () => {
+  const { ordinal } = Open.methods.twoWay;
+  const otherHighHalf = ordinal ^ (1n << 40n);
+
+  it.each([
+    ["a reply with another high half in its ordinal", message(1, STRICT, otherHighHalf), 0, "DECODE_FAILURE"],
+    ["a reply with another high half in its txid", message(0x1_0001, STRICT, ordinal), 0, "UNEXPECTED_MESSAGE"],
+    ["an epitaph with a handle", epitaph(Status.IO), 1, "DECODE_FAILURE"],
+  ])("ends a client: %s", async (_, text, handleCount, reason) => {
+    const { clientEnd, serverEnd } = createEndpoints(Open);
+    const call = failureOf(() => bindClient(Open, clientEnd).twoWay());
+    write(own(serverEnd.channel), text, Array.from({ length: handleCount }, ZxEvent.create));
+    expect(await call).toMatchObject({ reason });
+  });
+
+  it("ends a server: a request with another high half in its ordinal", async () => {
+    const twoWay = vi.fn();
+    const { clientEnd, serverEnd } = createEndpoints(Open);
+    const binding = own(new Binding(Open, { twoWay }).bind(serverEnd));
+    write(own(clientEnd.channel), message(1, STRICT, otherHighHalf));
+    await settle();
+    expect([binding.isBound, twoWay.mock.calls]).toEqual([false, []]);
   });
 });
 

@@ -1,6 +1,16 @@
 // Load slows a connection, and never ends it. Small queue limits stand for the default 64 MiB.
 import { describe, expect, it, vi } from "vitest";
-import { Binding, BindingSet, bindClient, createEndpoints, EventPair, RequestStream, Status } from "zirconia";
+import {
+  Binding,
+  BindingSet,
+  bindClient,
+  bindSyncClient,
+  createEndpoints,
+  EventPair,
+  RequestStream,
+  Status,
+} from "zirconia";
+import { TestLoop } from "zirconia/testing";
 import { own } from "../../channel/support.js";
 import { connect, deferred, failureOf } from "../connect.js";
 import { Extended, Open } from "../gen/test.suite.js";
@@ -214,4 +224,61 @@ it("loses no client of a set that awaits `ready`, and waits for none that has go
   await sending;
   await settle();
   expect([got, set.size]).toEqual([upTo(100), 1]);
+});
+
+it("accepts as much again once the outbox has moved, and `ready` adds only one message each time", async () => {
+  const { clientEnd, serverEnd } = createEndpoints(Open, { queueLimit });
+  using client = bindClient(Open, clientEnd);
+  const send = (request) => client.oneWayStruct(request);
+  await client.$.ready().then(() => send({ n: 0 }));
+  flood(send);
+  const read = readAll(own(serverEnd.channel)).length;
+  expect(flood(send)).toBe(read);
+});
+
+it("sends a small request as soon as the large one ahead of it gives up", async () => {
+  const { clientEnd, serverEnd } = createEndpoints(Open, { queueLimit });
+  using client = bindClient(Open, clientEnd);
+  for (const _ of upTo(10)) client.oneWay();
+  const aborter = new AbortController();
+  const large = failureOf(() => client.echoBytes({ bytes: new Uint8Array(3000) }, { signal: aborter.signal }));
+  client.oneWay();
+  aborter.abort();
+  await large;
+  await settle();
+  expect(readAll(own(serverEnd.channel))).toHaveLength(11);
+});
+
+it("ends a client whose server answers a request that has not been sent", async () => {
+  const { clientEnd, serverEnd } = createEndpoints(Open, { queueLimit });
+  using client = bindClient(Open, clientEnd);
+  flood((request) => client.oneWayStruct(request));
+  const call = failureOf(() => client.twoWay());
+  write(own(serverEnd.channel), message(1, STRICT, "twoWay"));
+  expect(await call).toMatchObject({ reason: "UNEXPECTED_MESSAGE" });
+});
+
+it("unbinds with no event lost and no room kept", async () => {
+  using t = connect({}, { queueLimit });
+  const count = flood(t.binding.events.onStruct);
+  using serverEnd = t.binding.unbind();
+  t.client.$.events();
+  await settle();
+  const { unreadCount } = serverEnd.channel;
+  using clientEnd = t.client.$.unbind();
+  expect([readAll(clientEnd.channel).length, serverEnd.channel.unreadCost]).toEqual([unreadCount, 0]);
+  // The client had read one queue's worth for its iterator, and one event more.
+  expect(unreadCount).toBe(count - Math.floor(queueLimit / (24 + 256)) - 1);
+});
+
+it("counts the wait for room against a blocking call's timeout", async () => {
+  using loop = new TestLoop();
+  const { clientEnd, serverEnd } = createEndpoints(Open, { queueLimit });
+  using client = bindSyncClient(Open, clientEnd);
+  flood((request) => client.oneWayStruct(request));
+  loop.postDelayed(() => readAll(own(serverEnd.channel)), 60);
+  loop.postDelayed(() => {}, 1000);
+  const start = loop.now();
+  expect(() => client.twoWay({ timeout: 100 })).toThrow("no reply came within 100 ms");
+  expect(loop.now() - start).toBe(100);
 });

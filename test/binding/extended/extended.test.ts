@@ -6,8 +6,10 @@ import {
   BindingSet,
   bindClient,
   bindSyncClient,
+  ClientEnd,
   createEndpoints,
   EventPair,
+  Loop,
   RequestStream,
   Rights,
   Status,
@@ -245,6 +247,16 @@ describe("failed calls", () => {
 });
 
 describe("cancellation", () => {
+  /** Makes a call, and aborts it once its handler has started. */
+  async function startAndAbort(call) {
+    const aborter = new AbortController();
+    const failure = failureOf(() => call({ signal: aborter.signal }));
+    await settle();
+    aborter.abort();
+    await failure;
+    await settle();
+  }
+
   /** A server whose `twoWayStruct` keeps its signals and never answers. */
   function holder() {
     const signals = new Map();
@@ -253,12 +265,16 @@ describe("cancellation", () => {
 
   it("aborts the signal of the call that aborts, times out or goes, and no other", async () => {
     const server = holder();
-    using t = connect(server, { protocol });
+    // The client's loop runs by hand, so the timeout cannot fire before the handler has started.
+    using loop = new Loop();
+    const client = bindClient(protocol, new ClientEnd(serveRaw(server).channel), { loop });
     const aborter = new AbortController();
-    const calls = [{ signal: aborter.signal }, { timeout: 1 }, {}].map((options, n) =>
-      failureOf(() => t.client.twoWayStruct({ n }, options)),
+    const calls = [{ signal: aborter.signal }, { timeout: 0 }, {}].map((options, n) =>
+      failureOf(() => client.twoWayStruct({ n }, options)),
     );
     const reasons = () => [...server.signals.values()].map((signal) => signal.reason?.reason);
+    await settle();
+    loop.runUntilIdle();
     await calls[1];
     await settle();
     expect(reasons()).toEqual([undefined, "TIMED_OUT", undefined]);
@@ -266,7 +282,7 @@ describe("cancellation", () => {
     await settle();
     expect(reasons()).toEqual(["ABORTED", "TIMED_OUT", undefined]);
     expect(server.signals.get(0).reason.name).toBe("AbortError");
-    t.client.$.close();
+    client.$.close();
     await settle();
     expect(reasons()).toEqual(["ABORTED", "TIMED_OUT", "PEER_CLOSED"]);
   });
@@ -276,7 +292,7 @@ describe("cancellation", () => {
     const twoWay = (_, { signal }) => sleep(1e6, undefined, { signal: AbortSignal.any([signal]) });
     using t = connect({ twoWay, twoWayStruct: (request, context) => contexts.push(context) && request }, { protocol });
     t.binding.on("error", errors);
-    await failureOf(() => t.client.twoWay({ timeout: 1 }));
+    await startAndAbort((options) => t.client.twoWay(options));
     await t.client.twoWayStruct({ n: 1 });
     const [{ signal, connectionSignal }] = contexts;
     expect(signal).toBeInstanceOf(AbortSignal);
@@ -348,7 +364,7 @@ describe("cancellation", () => {
   it("keeps nothing for a cancelled call whose handler never ends", async () => {
     const signals = [];
     using t = connect({ twoWay: (_, { signal }) => signals.push(new WeakRef(signal)) && never() }, { protocol });
-    await failureOf(() => t.client.twoWay({ timeout: 1 }));
+    await startAndAbort((options) => t.client.twoWay(options));
     expect(await isCollected(signals[0])).toBe(true);
     own(t.binding.unbind());
     own(t.client.$.unbind());
@@ -358,8 +374,7 @@ describe("cancellation", () => {
     const gates = [deferred(), deferred()];
     const queue = [...gates];
     using t = connect({ giveEvent: () => queue.shift().promise }, { protocol });
-    await failureOf(() => t.client.giveEvent({ timeout: 1 }));
-    await settle();
+    await startAndAbort((options) => t.client.giveEvent(options));
     const second = t.client.giveEvent();
     await settle();
     const handles = gates.map(() => ZxEvent.create());
@@ -383,12 +398,27 @@ describe("cancellation", () => {
     const { connection } = t.client.$;
     connection.onPendingChange = (isPending) => pending.push(isPending);
     const method = methodTable(protocol).methods.find(({ key }) => key === "twoWay");
-    await failureOf(() => connection.call(method, undefined, { timeout: 1 }, onFinished));
-    await settle();
+    await startAndAbort((options) => connection.call(method, undefined, options, onFinished));
     expect([pending, onFinished.mock.calls.length]).toEqual([[true, false], 0]);
     gate.resolve();
     await settle();
     expect(onFinished).toHaveBeenCalledOnce();
+  });
+
+  it("tells a pool at once of a call that was aborted before its turn", async () => {
+    const onFinished = vi.fn();
+    using t = connect({ oneWay: never }, { protocol, concurrency: 1 });
+    t.client.oneWay();
+    const method = methodTable(protocol).methods.find(({ key }) => key === "twoWay");
+    await startAndAbort((options) => t.client.$.connection.call(method, undefined, options, onFinished));
+    expect(onFinished).toHaveBeenCalledOnce();
+  });
+
+  it("gives an aborted signal to a handler that first asks after the abort", async () => {
+    const contexts = [];
+    using t = connect({ twoWay: (_, context) => contexts.push(context) && never() }, { protocol });
+    await startAndAbort((options) => t.client.twoWay(options));
+    expect(contexts[0].signal.reason).toMatchObject({ reason: "ABORTED" });
   });
 
   it("speaks the control messages, and ignores a cancellation that comes too late", async () => {

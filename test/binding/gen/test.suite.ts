@@ -108,6 +108,7 @@ export interface Extended {
     readonly flexibleFallible: $.TwoWayMethod<void, $.Result<void, number>>;
     readonly flexibleFallibleStruct: $.TwoWayMethod<Number, $.Result<Number, number>>;
     readonly oneWayBytes: $.OneWayMethod<Bytes>;
+    readonly fallibleHandle: $.TwoWayMethod<void, $.Result<AnyHandle, number>>;
     readonly echoParcel: $.TwoWayMethod<Parcel, Parcel>;
   };
 }
@@ -215,6 +216,10 @@ export type Closed_FallibleStruct_Result =
 
 export type Closed_Fallible_Result =
   | { kind: "response"; value: Closed_Fallible_Response }
+  | { kind: "err"; value: number };
+
+export type Extended_FallibleHandle_Result =
+  | { kind: "response"; value: AnyHandle }
   | { kind: "err"; value: number };
 
 export type NumberUnion =
@@ -362,6 +367,14 @@ export const Closed_FallibleStruct_Result: $.Codec<Closed_FallibleStruct_Result>
 export const Closed_Fallible_Result: $.Codec<Closed_Fallible_Result> = /* @__PURE__ */ $.union("test.suite/Closed_Fallible_Result", {
   members: [
     [1, "response", 1, (e, at, v) => Closed_Fallible_Response.write(e, at, v), (d, at) => Closed_Fallible_Response.read(d, at)],
+    [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
+  ],
+});
+
+export const Extended_FallibleHandle_Result: $.Codec<Extended_FallibleHandle_Result> = /* @__PURE__ */ $.union("test.suite/Extended_FallibleHandle_Result", {
+  resource: true,
+  members: [
+    [1, "response", 4, (e, at, v) => AnyHandle.write(e, at, v), (d, at) => AnyHandle.read(d, at)],
     [2, "err", 4, (e, at, v) => e.int32(at, v), (d, at) => d.int32(at)],
   ],
 });
@@ -609,6 +622,10 @@ export const Extended: Extended = {
       response: Open_FlexibleFallibleStruct_Result, hasError: true,
     },
     oneWayBytes: { kind: "oneWay", name: "OneWayBytes", ordinal: 0x805c83dbbd2a42an, flexible: false, request: Bytes },
+    fallibleHandle: {
+      kind: "twoWay", name: "FallibleHandle", ordinal: 0x1686a61e86dc04f4n, flexible: false,
+      response: Extended_FallibleHandle_Result, hasError: true,
+    },
     echoParcel: {
       kind: "twoWay", name: "EchoParcel", ordinal: 0x22f59d4299175384n, flexible: false, request: Parcel,
       response: Parcel,

@@ -99,3 +99,12 @@ it("closes the handles of the event during whose delivery a listener closes the 
   loop.runUntilIdle();
   expect(isPeerClosed(near)).toBe(true);
 });
+
+it("does not call a set empty when a close listener has added to it", () => {
+  const onEmpty = vi.fn();
+  using set = new BindingSet(Open, {}).on("empty", onEmpty).once("close", () => join(set));
+  join(set);
+  const [first] = set;
+  first.close();
+  expect([set.size, onEmpty.mock.calls]).toEqual([1, []]);
+});
