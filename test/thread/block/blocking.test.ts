@@ -42,6 +42,12 @@ test("a call back into a handler that returns a promise is a deadlock, which pas
   return expect(lab.client.echo({ text: "after" })).resolves.toEqual({ text: "after" });
 });
 
+test("a call with a timeout sits it out, even in a cycle", async () => {
+  const other = serveHere(async (request) => request);
+  expect(() => lab.blocking.relay({ other }, { timeout: 100 })).toThrow(/TIMED_OUT/);
+  await lab.client.echo({ text: "after" });
+});
+
 test("a call back into the caller's busy loop is a deadlock", async () => {
   const other = serveHere((request) => request);
   const outcome = new Promise((resolve) =>

@@ -47,12 +47,15 @@ test("calls that nothing can read fail on every thread, but not a call that is o
 test("a blocking call that a handler holds fails, stall listeners get their turn, and held calls are named", async () => {
   const { stdout, stderr, code } = await runWithLab(`
     const client = bindClient(Lab, startLab());
-    new Binding(Lab, { echo: () => new Promise(() => {}) }).bind(serverEnd);
-    console.log((await client.run({ script: "tryBlockingCall", handles: [clientEnd.channel] })).text);
+    const entered = new Promise((enter) => new Binding(Lab, { echo: () => new Promise(() => enter()) }).bind(serverEnd));
+    const blocked = client.run({ script: "tryBlockingCall", handles: [clientEnd.channel] });
+    await entered;
+    const behind = client.echo({ text: "behind" });
+    console.log((await blocked).text, (await behind).text);
     client.run({ script: "never", handles: [] });
     let stalls = 0;
     onStall(() => (console.log("stall"), ++stalls < 2));`);
-  expect(stdout).toMatch(/^DEADLOCK .*Lab\.Echo.*\nstall\nstall\n$/);
+  expect(stdout).toMatch(/^DEADLOCK .*Lab\.Echo.* behind\nstall\nstall\n$/);
   expect(stderr.match(/Lab\.Run/g)).toHaveLength(1);
   expect(code).toBe(0);
 });

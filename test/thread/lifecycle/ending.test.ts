@@ -132,3 +132,8 @@ test.each([
   expect(await thread.ended).toMatchObject(exit);
   expect(near.peerCloseCause?.message).toBe(`thread "taker.js" ${cause}`);
 });
+
+test("a thread stays for a child whose end it awaits, and its exit listener has the last word on its code", async () => {
+  const { exited } = spawn(workerUrl("parent.ts"), { args: inline("() => process.exit(6)") });
+  expect(await exited).toEqual({ reason: "returned", code: 6 });
+});

@@ -69,3 +69,14 @@ test("a module sees what it would in a plain Worker, and so does one that it spa
 test("a module may be compiled CommonJS", async () => {
   expect(await spawn(workerUrl("compiled.cjs"), { args: 4 }).exited).toEqual({ reason: "returned", code: 4 });
 });
+
+test("threads number their blocking calls apart, so a late reply cannot pass for another thread's", () => {
+  const caller = inline("([channel]) => { try { channel.call(new Uint8Array(4), [], { timeout: 0 }) } catch {} }");
+  const [first, second] = [0, 1].map(() => {
+    const [near, far] = own(Channel.create());
+    spawn(caller, { handles: [far] });
+    return [...messagesOf(near)];
+  });
+  expect([first.length, second.length]).toEqual([1, 1]);
+  expect(first).not.toEqual(second);
+});

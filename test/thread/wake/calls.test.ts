@@ -31,13 +31,14 @@ test("a directory is served from another thread", async () => {
   expect(client.echo({ text: "hello" }).text).toBe("hello from a directory");
 });
 
-test("a full directory says so, also once its channel runs over shared memory", async () => {
+test("connections that wait for a full directory close when its thread is killed", async () => {
   const [near, far] = Channel.create({ queueLimit: 500 });
   const holder = spawn(inline("() => setInterval(() => {}, 1000)"), { handles: [far] });
   using root = new ServiceDirectory(new ClientEnd(near));
-  own(root.connectEnd(Lab));
-  expect(() => root.connectEnd(Lab)).toThrow("the directory's queue of unread requests is full");
+  const ends = own([root.connectEnd(Lab), root.connectEnd(Lab)]);
+  expect(ends.map(({ channel }) => channel.signals)).toEqual([Signals.WRITABLE, Signals.WRITABLE]);
   await holder.kill();
+  for (const { channel } of ends) expect(await channel.wait(Signals.PEER_CLOSED)).toBe(Signals.PEER_CLOSED);
   expect(own(root.connectEnd(Lab)).channel.signals).toBe(Signals.PEER_CLOSED);
 });
 
