@@ -42,10 +42,18 @@ export default async function runComponent(
   process.prependListener("beforeExit", () => {
     if (execution.endsWhenIdle && !execution.isLoopBusy) execution.finish();
   });
+  // The thread layer blames this file for a top-level await that never ends, though that is in the program's module.
+  const blameProgram = (error: unknown): void => {
+    if (error instanceof Error && error.message.startsWith(import.meta.url)) {
+      execution.crash(new Error(error.message.replace(import.meta.url, () => moduleUrl)));
+    }
+  };
+  process.prependListener("uncaughtException", blameProgram);
 
   try {
     await installTranslationHook(info.dataDir, "thread");
     const main = await loadMain(moduleUrl);
+    process.off("uncaughtException", blameProgram);
     obey(control, execution);
     execution.call(main);
   } catch (error) {
