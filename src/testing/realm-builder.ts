@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url";
 import type { Protocol, Service } from "../binding/index.js";
-import { Status, ZxError } from "../channel/index.js";
+import { isUrl, Status, ZxError } from "../channel/index.js";
 import {
   append,
   buildManifest,
@@ -76,7 +76,7 @@ export class RealmBuilder {
 
   /** Adds the component at a URL or a manifest's path. Its manifest is used as it is. */
   addChild(name: string, url: string | URL, options: ChildOptions = {}): this {
-    if (url instanceof URL) url = url.protocol === "file:" ? fileURLToPath(url) + url.hash : url.href;
+    if (isUrl(url)) url = url.protocol === "file:" ? fileURLToPath(url) + url.hash : url.href;
     if (typeof url !== "string") throw invalid(`the child "${name}" needs a URL or path; a function goes to addMock`);
     return this.add(name, url, options);
   }

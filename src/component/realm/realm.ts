@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { EventEmitter } from "eventemitter3";
-import { checkTimeout, Status, ZxError } from "../../channel/index.js";
+import { checkTimeout, isUrl, Status, ZxError } from "../../channel/index.js";
 import { type OpenRequest, ServiceDirectory } from "../../svc/index.js";
 import { writeNow } from "../../thread/index.js";
 import type { LogRecord } from "../logs/index.js";
@@ -100,7 +100,7 @@ export class Realm extends EventEmitter<RealmEvents> implements AsyncDisposable 
    * @throws {ManifestError} If its manifest is wrong.
    */
   static async create(root: string | URL, options: RealmOptions = {}): Promise<Realm> {
-    const url = root instanceof URL && root.protocol === "file:" ? fileURLToPath(root) + root.hash : String(root);
+    const url = isUrl(root) && root.protocol === "file:" ? fileURLToPath(root) + root.hash : String(root);
     return Realm.fromBlueprint(blueprintAt(url, options), options);
   }
 
