@@ -2,12 +2,16 @@
 import { expect, test } from "vitest";
 import { moduleOf, runWithLab } from "./programs.js";
 
-test("a worker with no room to start is the cause of a blocking call's error", async () => {
-  const { stdout } = await runWithLab(`
+// Later versions of Node abort the whole process for such a heap, with any worker.
+test.runIf(process.version.startsWith("v20"))(
+  "a worker with no room to start is the cause of a blocking call's error",
+  async () => {
+    const { stdout } = await runWithLab(`
     const client = bindSyncClient(Lab, startLab({ resourceLimits: { maxOldGenerationSizeMb: 1 } }));
     try { client.echo({ text: "" }); } catch (error) { console.log(error.message); }`);
-  expect(stdout).toMatch(/thread "lab.js" ran out of memory/);
-});
+    expect(stdout).toMatch(/thread "lab.js" ran out of memory/);
+  },
+);
 
 const INTERRUPTED = `
   spawn(${moduleOf("() => void setInterval(() => process.kill(process.pid, 'SIGINT'), 700)")}, { handles: [Channel.create()[0]] });

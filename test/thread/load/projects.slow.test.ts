@@ -96,7 +96,9 @@ test.each(["esm", "cjs"] as const)("bundles in the %s format start threads, with
 test("a worker that was bundled with another version is refused", async () => {
   const { cwd } = bundle("esm");
   const worker = join(cwd, "worker.js");
-  const [, buildId] = /BUILD_ID = "(\w+)"/.exec(readFileSync(join(PROJECT_ROOT, "dist/entry/support/thread.js"), "utf8"));
+  const [, buildId] = /BUILD_ID = "(\w+)"/.exec(
+    readFileSync(join(PROJECT_ROOT, "dist/entry/support/thread.js"), "utf8"),
+  );
   writeFileSync(worker, readFileSync(worker, "utf8").replace(buildId, "other"));
   expect((await runNode(["main.js", "worker.js"], { cwd })).stdout).toMatch(/uses another version of zirconia/);
 });

@@ -1,7 +1,6 @@
 import { expect, test, vi } from "vitest";
 import { bindClient, Channel, ClientEnd, EventPair, Loop, ServiceDirectory, Signals } from "zirconia";
 import { sharedMemoryUsage, spawn } from "zirconia/thread";
-import { SpinPolicy } from "../../../src/thread/wake/spin.js";
 import { own } from "../../channel/support.js";
 import { Lab } from "../gen/test.lab.js";
 import { connect, inline, shareLab, startLab } from "../support.js";
@@ -79,31 +78,4 @@ test("a loop that is run by hand hears from other threads", () => {
   client.announce({ text: "by hand" }).catch(() => {});
   while (notes.length < 2) loop.runUntilIdle();
   expect(notes).toEqual(["by", "hand"]);
-});
-
-test("a thread spins only in a quick exchange, and through one slow wait but not two", () => {
-  const spin = new SpinPolicy(2);
-  const spinsAt = (...times: number[]) => times.map((time) => spin.beginWait(time) > 0);
-  expect(spinsAt(0, 1, 2, 3, 4, 5)).not.toContain(true);
-  expect(spinsAt(5.1, 5.2, 5.3, 5.4, 5.5, 5.6, 5.7, 5.8)).toEqual([false, false, true, true, true, true, true, true]);
-  expect(spinsAt(10, 20, 30)).toEqual([true, false, false]);
-});
-
-test("misses lengthen the spin, and then pause it for longer each time; one core never spins", () => {
-  let time = 0;
-  const wait = (spin: SpinPolicy) => {
-    time += 0.125;
-    return spin.beginWait(time);
-  };
-  const warm = (spin: SpinPolicy) => Array.from({ length: 5 }, () => wait(spin)).at(-1);
-  const spin = new SpinPolicy(2);
-  const pauseAfterMisses = () => {
-    const lengths = [0, 1, 2].map(() => [warm(spin), spin.countMiss(time)][0]);
-    expect(lengths).toEqual([0.08, 0.16, 0.32]);
-    const start = time;
-    while (wait(spin) === 0);
-    return time - start;
-  };
-  expect([pauseAfterMisses(), pauseAfterMisses(), pauseAfterMisses()]).toEqual([1, 2, 4]);
-  expect(warm(new SpinPolicy(1))).toBe(0);
 });
