@@ -18,7 +18,7 @@ const ENTRIES = Object.entries<{ types?: string }>(manifest.exports).flatMap(([p
 });
 
 /** Their members are those of FIDL, fidlc's IR and CML, which have documents of their own. */
-const FOREIGN_FILES = /[\\/](gen[\\/].*|ir[\\/](declarations|types)|manifest[\\/]types)\.d\.ts$/;
+const FOREIGN_FILES = /[\\/](gen[\\/].*|ir[\\/](declarations|types)|manifest[\\/]model[\\/]types)\.d\.ts$/;
 /** Only generated code calls these. */
 const NOT_FOR_USERS = ["Encoder", "Decoder"];
 
@@ -79,7 +79,12 @@ test("no entry point has gone", () => {
 
 test.each([
   { host: "Node", specifiers: ENTRIES.map(({ specifier }) => specifier), lib: ["es2022"], types: ["node"] },
-  { host: "a browser", specifiers: ["zirconia", "zirconia/codegen/v1"], lib: ["es2022", "dom"], types: [] },
+  {
+    host: "a browser",
+    specifiers: ["zirconia", "zirconia/codegen/v1", "zirconia/link", "zirconia/worker"],
+    lib: ["es2022", "dom"],
+    types: [],
+  },
 ])("the declarations and the modules of v1 pass a full check for $host", ({ specifiers, lib, types }) => {
   const compilerOptions = {
     strict: true,
