@@ -286,7 +286,7 @@ export class Decoder {
   }
 
   private badUtf8(slot: number, start: number, length: number): FieldError {
-    return new FieldError(slot, "the string is not valid UTF-8", findBadUtf8(this.data, start, start + length));
+    return new FieldError(slot, "the string is not valid UTF-8", findBadUtf8(this.view, start, start + length));
   }
 
   private badMarker(slot: number, at: number): FieldError {

@@ -16,6 +16,9 @@ const SCRATCH_UNITS = 8192;
 const scratch = /* @__PURE__ */ new Uint16Array(SCRATCH_UNITS);
 const scratchBytes = /* @__PURE__ */ new Uint8Array(scratch.buffer);
 
+/** Whether the last long text that the host converted was ASCII. The next is then taken for ASCII without a look. */
+const last = { wroteAscii: false, readAscii: false };
+
 /** The size of well-formed text in UTF-8. */
 export function byteLength(text: string): number {
   return (host.byteLength ?? utf8Length)(text);
@@ -23,6 +26,7 @@ export function byteLength(text: string): number {
 
 /** A guess, which only decides who converts the text. */
 export function seemsAscii(text: string): boolean {
+  if (last.wroteAscii) return true;
   const step = ((text.length / SAMPLES) | 0) + 1;
   let units = 0;
   for (let index = 0; index < text.length; index += step) units |= text.charCodeAt(index);
@@ -44,6 +48,7 @@ export function writeUtf8(
   const { write, ucs2Write } = host;
   if (write !== undefined && length > SHORT_TEXT && (isAsciiLikely || length > SCRATCH_UNITS || !ucs2Write)) {
     const size = write(text, bytes, start);
+    last.wroteAscii = size === length;
     const isWhole = size === length && bytes.length - start - size >= MAX_CHARACTER_BYTES;
     return isWhole || text.isWellFormed() ? size : LONE_SURROGATE;
   }
@@ -61,11 +66,12 @@ export function readUtf8(bytes: Uint8Array, view: DataView, start: number, lengt
   const isOursFaster = host.readsNonAsciiSlowly && length <= SCRATCH_UNITS && !bytesSeemAscii(view, start, length);
   if (host.read !== undefined && !isOursFaster) {
     const text = host.read(bytes, start, end);
+    if (length > SHORT_TEXT) last.readAscii = text.length === length;
     // The host replaces bad sequences with U+FFFD, so only text that holds one needs checking.
-    return text.includes("\ufffd") && findBadUtf8(bytes, start, end) < end ? undefined : text;
+    return text.includes("\ufffd") && findBadUtf8(view, start, end) < end ? undefined : text;
   }
   const units = length > SCRATCH_UNITS ? new Uint16Array(length) : scratch;
-  const count = decodeUnits(bytes, start, end, units);
+  const count = decodeUnits(view, start, end, units);
   if (count < 0) return undefined;
   if (units === scratch && host.ucs2Slice) return host.ucs2Slice.call(scratchBytes, 0, count * 2);
   let text = "";
@@ -76,6 +82,7 @@ export function readUtf8(bytes: Uint8Array, view: DataView, start: number, lengt
 }
 
 function bytesSeemAscii(view: DataView, start: number, length: number): boolean {
+  if (last.readAscii && length > SHORT_TEXT) return true;
   const step = ((length / SAMPLES) & ~3) + 4;
   let bits = 0;
   for (let at = start; at + 4 <= start + length; at += step) bits |= view.getInt32(at, true);
@@ -83,11 +90,11 @@ function bytesSeemAscii(view: DataView, start: number, length: number): boolean 
 }
 
 /** The offset of the first sequence between `start` and `end` that is not UTF-8, or `end`. */
-export function findBadUtf8(bytes: Uint8Array, start: number, end: number): number {
+export function findBadUtf8(view: DataView, start: number, end: number): number {
   // In pieces that fit the scratch. A character that the end of a piece cuts through begins the next piece.
   for (let from = start; from < end; ) {
     const to = Math.min(end, from + SCRATCH_UNITS);
-    const result = decodeUnits(bytes, from, to, scratch);
+    const result = decodeUnits(view, from, to, scratch);
     if (result < 0 && (to === end || ~result <= to - MAX_CHARACTER_BYTES)) return ~result;
     from = result < 0 ? ~result : to;
   }
