@@ -8,6 +8,7 @@ import {
   workSources,
   ZxError,
 } from "../channel/index.js";
+import { mustEnter } from "./async-context.js";
 import { type Driver, HostDriver } from "./driver.js";
 import { FifoQueue, type Job, type ReadyQueue } from "./job.js";
 import { holdProcess } from "./process-hold.js";
@@ -232,8 +233,8 @@ export class Loop implements Disposable {
     dispatchingLoop = this;
     this.isDispatching = true;
     try {
-      if (job.asyncContext === undefined) job.run();
-      else job.asyncContext.runInAsyncScope(job.run, job);
+      if (mustEnter(job.asyncContext)) job.asyncContext.runInAsyncScope(job.run, job);
+      else job.run();
     } catch (error) {
       this.report(error);
     } finally {
