@@ -94,6 +94,25 @@ export const supervisorScript = () => ${JSON.stringify(supervisor)};`;
   ]);
 }
 
+/**
+ * V8 folds a module's own constants, functions and classes into hot code, but not those that the module exports. So a
+ * joined file exports copies. Only its last lines change, and its source map stays right.
+ */
+const exportCopies: Plugin = {
+  name: "export-copies",
+  renderChunk(code, { isEntry }) {
+    const [statement, list = ""] = /^export \{ (.*) \};$/m.exec(code) ?? [];
+    if (isEntry || statement === undefined) return null;
+    const variables = new Set(code.match(/(?<=^(?:let|var) )[\w$]+/gm));
+    const lines = list.split(", ").map((item) => {
+      const [local = "", name = local] = item.split(" as ");
+      if (variables.has(local)) return `export { ${item} };`;
+      return `const ${name}$copy = ${local}; export { ${name}$copy as ${name} };`;
+    });
+    return { code: code.replace(statement, () => lines.join("\n")), map: null };
+  },
+};
+
 export async function joinLayers(): Promise<void> {
   const replaced = replacements();
   const joined = new Set(["thread/lifecycle/boot", "thread/lifecycle/supervisor"].map(built));
@@ -117,7 +136,7 @@ export async function joinLayers(): Promise<void> {
       if (importer === undefined || specifier === EMITTER || INLINED.has(specifier)) return false;
       return !/^\.|^[/\\]|^\w:\\/.test(specifier) || !isJoined(resolve(dirname(importer), specifier));
     },
-    plugins: [loadBuilt],
+    plugins: [loadBuilt, exportCopies],
   });
 
   for (const file of joined) for (const path of [file, `${file}.map`]) rmSync(path);
