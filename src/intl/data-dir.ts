@@ -1,3 +1,4 @@
+import { isUrl } from "../channel/index.js";
 import type { CatalogueDocument } from "./catalogue.js";
 import { badArgument, badData, excerpt, LookupError } from "./result.js";
 
@@ -32,7 +33,7 @@ export class DataDir {
     if (!node?.getBuiltinModule) throw badData("There is no file system here: pass { catalogues }, not { dataDir }");
     this.fs = node.getBuiltinModule("node:fs");
     this.path = node.getBuiltinModule("node:path");
-    if (dataDir instanceof URL && dataDir.protocol === "file:") {
+    if (isUrl(dataDir) && dataDir.protocol === "file:") {
       dataDir = node.getBuiltinModule("node:url").fileURLToPath(dataDir);
     }
     if (typeof dataDir !== "string") throw badArgument("dataDir must be a path or a file: URL");

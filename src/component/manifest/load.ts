@@ -1,4 +1,5 @@
 import { fileURLToPath } from "node:url";
+import { isUrl } from "../../channel/index.js";
 import { mergeDocuments } from "./merge/documents.js";
 import { Diagnostics, type ManifestProblem } from "./model/diagnostics.js";
 import type { Manifest } from "./model/types.js";
@@ -29,7 +30,7 @@ export function loadWarningsOf(manifest: Manifest): readonly ManifestProblem[] {
  * @throws A `ManifestError` that lists the mistakes, each with its file and line.
  */
 export function loadManifest(path: string | URL, options: LoadOptions = {}): Manifest {
-  const file = path instanceof URL ? fileURLToPath(path) : path;
+  const file = isUrl(path) ? fileURLToPath(path) : path;
   const diagnostics = new Diagnostics();
   const reader = new DocumentReader(options, packageRootOf(file), diagnostics);
   reader.addFile({ file, identity: existing(file, "file") ?? file });
