@@ -15,7 +15,9 @@ let context: Context | undefined;
  * the event loop, so a second signal during the same wait throws CANCELED.
  */
 export function waitInterruptibly(blocker: Blocker, timeout: number): boolean {
-  if (process.listenerCount("SIGINT") === 0) return waitForWake(timeout);
+  // Node gives signals only to the main thread.
+  const { isMainThread } = process.getBuiltinModule("node:worker_threads");
+  if (!isMainThread || process.listenerCount("SIGINT") === 0) return waitForWake(timeout);
   const wait = longWaits.get(blocker) ?? { start: now(), wasInterrupted: false };
   longWaits.set(blocker, wait);
   const unwatched = wait.start + WATCH_AFTER_MS - now();

@@ -10,10 +10,8 @@ export interface JoinedRuntime {
   readonly handles: unknown[];
   /** Whether the module has called `takeStart`. */
   readonly wasStartTaken: boolean;
-  /** The module has loaded, and its default export has returned. */
-  markReturned(): void;
   /** The event loop has run dry. True if the thread has a reason to stay. */
-  findReasonToStay(): boolean;
+  findReasonToStay(hasReturned: boolean): boolean;
 }
 
 export interface Invitation extends WorkerData {

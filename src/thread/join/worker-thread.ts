@@ -43,7 +43,6 @@ export class WorkerThread extends JoinedThread<WorkerKeepAlive> implements Joine
   readonly handles: ThreadStart["handles"];
   readonly invitation: Invitation;
   wasStartTaken = false;
-  private hasReturned = false;
 
   constructor(invitation: Invitation) {
     const { memory, port, job } = invitation;
@@ -69,12 +68,8 @@ export class WorkerThread extends JoinedThread<WorkerKeepAlive> implements Joine
     };
   }
 
-  markReturned(): void {
-    this.hasReturned = true;
-  }
-
-  findReasonToStay(): boolean {
-    if (this.awaitsOthers()) {
+  findReasonToStay(hasReturned: boolean): boolean {
+    if (this.awaitsOthers(hasReturned)) {
       this.keepAlive.becomeIdle();
       return true;
     }
@@ -94,9 +89,9 @@ export class WorkerThread extends JoinedThread<WorkerKeepAlive> implements Joine
   }
 
   /** Once the default export has returned, a client with no call in flight and no listener is no reason to stay. */
-  private awaitsOthers(): boolean {
+  private awaitsOthers(hasReturned: boolean): boolean {
     for (const child of this.children.values()) if (child.isWatched) return true;
-    if (this.hasReturned) return awaitsOtherThreads();
+    if (hasReturned) return awaitsOtherThreads();
     return someHeldObject((object) => object.isObserved && object.state.localPeer() === undefined);
   }
 }

@@ -32,25 +32,22 @@ export function main(joinModule?: JoinModule): void {
   joinModule?.joinIfSpawned();
 
   process.on("beforeExit", () => {
-    if (invitation.runtime?.findReasonToStay()) return;
+    if (invitation.runtime?.findReasonToStay(hasReturned)) return;
     if (!hasReturned) throw new Error(`${job.moduleUrl} awaits a promise that nothing is left to settle`);
     const notTakenMessage = notTakenMessageOf(invitation);
     if (notTakenMessage !== undefined) throw new Error(notTakenMessage);
     markFinished();
   });
-  run(invitation).then(
-    () => {
-      hasReturned = true;
-      invitation.runtime?.markReturned();
-    },
-    (error: unknown) => {
-      hasReturned = true;
+  run(invitation)
+    .catch((error: unknown) =>
       // An exception ends the thread whatever the policy for unhandled rejections is.
       nextTick(() => {
         throw error;
-      });
-    },
-  );
+      }),
+    )
+    .finally(() => {
+      hasReturned = true;
+    });
 }
 
 async function run(invitation: Invitation): Promise<void> {
