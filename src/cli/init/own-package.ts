@@ -37,10 +37,9 @@ export function packOwnPackage(root: string, manifest: OwnManifest): Uint8Array 
   if (!programs.every((path) => existsSync(join(root, path)))) {
     throw new Error(`the copy of Zirconia in ${root} is not built; run "npm run build" there first`);
   }
-  const paths = [
-    ...ALWAYS_PACKED.filter((path) => existsSync(join(root, path))),
-    ...manifest.files.filter((folder) => existsSync(join(root, folder))).flatMap((folder) => listFiles(root, folder)),
-  ];
+  const paths = [...ALWAYS_PACKED, ...manifest.files]
+    .filter((path) => existsSync(join(root, path)))
+    .flatMap((path) => (statSync(join(root, path)).isDirectory() ? listFiles(root, path) : path));
   const entries = paths.map((path) => {
     const name = `package/${path}`;
     if (Buffer.byteLength(name) > MAX_NAME_BYTES) throw new Error(`${join(root, path)}: the name is too long to pack`);

@@ -1,4 +1,4 @@
-import { Status, ZxError } from "../../channel/index.js";
+import { isUrl, Status, ZxError } from "../../channel/index.js";
 import type { ProcessEndpoint } from "../../link/index.js";
 import { nodeHosts } from "./hooks.js";
 import type { Host, HostSettings } from "./host.js";
@@ -14,7 +14,7 @@ const EXAMPLE = '() => new Worker(new URL("./worker.js", import.meta.url), { typ
 
 export function checkSource(source: unknown): void {
   if (typeof source === "function") return;
-  if (!(source instanceof URL) && (typeof source !== "string" || source === "")) {
+  if (!isUrl(source) && (typeof source !== "string" || source === "")) {
     throw new ZxError(
       Status.INVALID_ARGS,
       `expected the URL of the worker's module, or a function that makes the worker, such as ${EXAMPLE}`,
