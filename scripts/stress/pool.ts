@@ -48,7 +48,9 @@ async function killWorker(pool: PoolClient<Mirror>, runs: Int32Array, id: number
   const controller = new AbortController();
   const watcher = setInterval(() => isAborted && Atomics.load(runs, id) > 0 && controller.abort());
   try {
-    await pool.reverse({ id, fate, data: new Uint8Array(10 * MAX_LARGE_BYTES) }, { signal: controller.signal });
+    // A small call with no signal may be sent ahead, with others behind it.
+    const data = new Uint8Array(isAborted ? 10 * MAX_LARGE_BYTES : 0);
+    await pool.reverse({ id, fate, data }, isAborted ? { signal: controller.signal } : undefined);
     assert.equal(fate, Fate.REPLY);
   } catch (error) {
     if (!(error instanceof FidlError)) throw error;

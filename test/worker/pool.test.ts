@@ -39,6 +39,21 @@ test("workers start as calls need them, a call goes to the first that is free, a
   await expect.poll(() => countsOf(pool), { timeout: 20_000 }).toEqual({ workers: 1, busy: 0, queued: 0 });
 });
 
+test("among quick calls, a crash fails only its own, a slow one holds up no other, and none runs twice", async () => {
+  const runs = new Int32Array(new SharedArrayBuffer(4 * 2000));
+  await using pool = startPool(Jobs, JOBS, { size: 2, args: { runs } });
+  const indices = [...runs.keys()];
+  const outcomes = indices.map((index) =>
+    run(pool, "tally", index).then(
+      ({ text }) => Number(text),
+      ({ reason }) => reason,
+    ),
+  );
+  expect(pool.$.queued).toBe(2000);
+  expect(await Promise.all(outcomes)).toEqual(indices.with(600, "PEER_CLOSED" as never));
+  expect([new Set(runs), pool.$.busy, pool.$.queued]).toEqual([new Set([1]), 0, 0]);
+});
+
 test("a pool that is never called starts nothing", async () => {
   const create = vi.fn();
   await using pool = startPool(Jobs, create);
@@ -174,6 +189,8 @@ test("a plain protocol works", async () => {
   await using pool = startPool(Plain, program("plain"), { size: 1 });
   const [large, small] = [failureOf(pool.echo({ text: "x".repeat(70_000) })), pool.echo({ text: "hi" })];
   expect([(await large).message, await small]).toEqual([expect.stringContaining("@extended"), { text: "hi" }]);
+  const texts = Array.from({ length: 500 }, (_, index) => String(index));
+  expect((await Promise.all(texts.map((text) => pool.echo({ text })))).map(({ text }) => text)).toEqual(texts);
   expect(() => pool.$.on("onNote" as never, (() => {}) as never)).toThrow("has no event");
 });
 

@@ -291,7 +291,7 @@ export class ClientConnection extends Connection implements Caller, WaitingClien
     this.onPendingChange?.(isPending);
   }
 
-  private settle(call: PendingCall, outcome: unknown): void {
+  protected settle(call: PendingCall, outcome: unknown): void {
     const { resolve } = call;
     if (resolve === null) return;
     call.resolve = null;

@@ -36,6 +36,8 @@ const NOT_A_RESULT: Teardown = {
 
 /** The server's side of one channel: it checks and decodes requests, and sends replies and events. */
 export abstract class ServerConnection extends Connection implements CallQueueHost {
+  /** Asked at each request's turn. False drops the request unanswered, for a client that has taken it back. */
+  admit: (() => boolean) | undefined = undefined;
   /** Set if the protocol is `@extended`. Requests then pass through it. */
   private readonly queue: CallQueue | undefined;
   private plainRepliesOwed = 0;
@@ -282,6 +284,11 @@ export abstract class ServerConnection extends Connection implements CallQueueHo
   }
 
   private receive(packet: Packet, call: ExtendedCall | undefined, signals: number): void {
+    if (this.admit?.() === false) {
+      packet.discard();
+      call?.finish();
+      return;
+    }
     let txid: number;
     let method: MethodEntry | null = null;
     let request: unknown;

@@ -1,5 +1,6 @@
 // A host is what a worker runs on: a thread over shared memory, or a Web Worker, Node Worker or child process.
 import type { Channel } from "../../channel/index.js";
+import type { CallGate } from "./call-gate.js";
 
 /** Keeps the process alive from `hold` until `release` has been called as often. */
 export interface KeepAlive {
@@ -24,6 +25,8 @@ export interface Host {
 export interface Parent {
   /** The server end of the control channel. */
   readonly control: Channel;
+  /** Set if the parent is a pool that may send calls ahead of their turn. */
+  readonly gate?: CallGate | undefined;
   /** Whether the worker ends by itself once it has no timer or I/O left. */
   readonly endsWhenIdle: boolean;
   /** The arguments. `sent` is what came for them on the control channel. */
@@ -38,6 +41,8 @@ export interface HostSettings {
   readonly name: string | undefined;
   readonly resourceLimits: object | undefined;
   readonly startTimeout: number | undefined;
+  /** Only for a thread. */
+  readonly gate?: CallGate | undefined;
 }
 
 export const NEVER_SERVED = "the worker ended without calling serve()";

@@ -1,14 +1,21 @@
 // A thread over shared memory, from both sides.
 import { Channel } from "../../channel/index.js";
 import { holdThread, releaseThread, type SpawnOptions, spawnModule, takeStart } from "../../thread/index.js";
+import { CallGate } from "../host/call-gate.js";
 import { type Host, type HostSettings, type KeepAlive, NEVER_SERVED, type Parent } from "../host/host.js";
+
+interface ThreadArgs {
+  readonly args: unknown;
+  readonly gateWord: Int32Array | undefined;
+}
 
 const keepAlive: KeepAlive = { hold: holdThread, release: releaseThread };
 
-export function startThread(module: URL | string, { args, name, resourceLimits }: HostSettings): Host {
+export function startThread(module: URL | string, { args, gate, name, resourceLimits }: HostSettings): Host {
   const [control, served] = Channel.create();
   try {
-    const options: SpawnOptions = { handles: [served], args, name, resourceLimits };
+    const threadArgs: ThreadArgs = { args, gateWord: gate?.word };
+    const options: SpawnOptions = { handles: [served], args: threadArgs, name, resourceLimits };
     const thread = spawnModule(module, options, NEVER_SERVED);
     return { control, keepAlive, ended: thread.ended.then(({ error }) => error), kill: () => void thread.kill() };
   } catch (error) {
@@ -23,5 +30,7 @@ export function connectToParentThread(): Parent | undefined {
   if (start === undefined) return undefined;
   start.runInBackground();
   const control = start.handles[0] as Channel;
-  return { control, endsWhenIdle: true, readArgs: () => start.args, exit: () => process.exit() };
+  const { args, gateWord } = start.args as ThreadArgs;
+  const gate = gateWord && new CallGate(gateWord);
+  return { control, gate, endsWhenIdle: true, readArgs: () => args, exit: () => process.exit() };
 }

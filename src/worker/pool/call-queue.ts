@@ -1,60 +1,13 @@
 // The calls that wait for a free worker. A general task queue would cost more than the call itself.
 import { holdProcess, type Loop } from "../../async-loop/index.js";
-import {
-  aborted,
-  type CallOptions,
-  describeSendError,
-  encodeFor,
-  type Failure,
-  FidlError,
-  type MethodEntry,
-  type MethodTable,
-  timedOut,
-} from "../../binding/index.js";
-import { onAbort, type Packet } from "../../channel/index.js";
-
-export class QueuedCall {
-  readonly method: MethodEntry;
-  readonly packet: Packet;
-  /** Undefined for a one-way call. */
-  resolve: ((outcome: unknown) => void) | undefined = undefined;
-  limits: Limits | undefined = undefined;
-  previous: QueuedCall | undefined = undefined;
-  next: QueuedCall | undefined = undefined;
-
-  /** Encodes the request and takes its handles, as sending it would, so the caller may reuse its buffers at once. */
-  constructor(table: MethodTable, method: MethodEntry, request: unknown) {
-    let packet: Packet | undefined;
-    try {
-      packet = encodeFor(table, method, 0, method.payload, request, undefined);
-      const { dispositions } = packet;
-      dispositions?.forEach((disposition, index) => {
-        dispositions[index] = { ...disposition, handle: disposition.handle.move("sent to a pool") };
-      });
-    } catch (error) {
-      packet?.discard();
-      throw new FidlError(
-        method.fullName,
-        describeSendError("ENCODE_FAILURE", "encode the request", error, table.extension),
-      );
-    }
-    this.method = method;
-    this.packet = packet;
-  }
-}
-
-/** The signal and the timeout of a call. They count from when it was made. */
-export interface Limits {
-  readonly signal: AbortSignal | undefined;
-  readonly timeout: number;
-  /** On the loop's clock. */
-  readonly deadline: number;
-  stopWatching(): void;
-}
+import { aborted, type CallOptions, type Failure, FidlError, timedOut } from "../../binding/index.js";
+import { onAbort } from "../../channel/index.js";
+import type { Limits, QueuedCall } from "./queued-call.js";
 
 export class CallQueue {
   size = 0;
-  private first: QueuedCall | undefined;
+  /** The oldest call. */
+  first: QueuedCall | undefined;
   private last: QueuedCall | undefined;
   private releaseProcess: (() => void) | undefined;
   private readonly loop: Loop;
@@ -72,6 +25,15 @@ export class CallQueue {
     if (this.last === undefined) this.first = call;
     else this.last.next = call;
     this.last = call;
+    if (this.size++ === 0) this.releaseProcess = holdProcess();
+  }
+
+  /** Makes a call that was taken back from a worker the oldest. */
+  putBack(call: QueuedCall): void {
+    call.next = this.first;
+    if (this.first === undefined) this.last = call;
+    else this.first.previous = call;
+    this.first = call;
     if (this.size++ === 0) this.releaseProcess = holdProcess();
   }
 
@@ -94,7 +56,7 @@ export class CallQueue {
 
   private fail(call: QueuedCall, failure: Failure): void {
     this.remove(call);
-    call.packet.discard();
+    call.takePacket().discard();
     call.resolve?.(Promise.reject(new FidlError(call.method.fullName, failure)));
   }
 

@@ -4,23 +4,29 @@ import {
   type EventHub,
   type Failure,
   FidlError,
+  failureFrom,
   type MethodEntry,
   type PendingCall,
   type Teardown,
+  tap,
   timedOut,
   voluntary,
 } from "../../binding/index.js";
 import { now, Packet } from "../../channel/index.js";
 import { type Codec, HEADER_OFFSETS } from "../../wire/index.js";
 import { WorkerConnection } from "../client/worker-connection.js";
-import type { Limits, QueuedCall } from "./call-queue.js";
+import { CallGate } from "../host/call-gate.js";
+import type { CallQueue } from "./call-queue.js";
 import type { PoolSettings } from "./options.js";
+import type { Limits, QueuedCall } from "./queued-call.js";
+import { SentAhead } from "./sent-ahead.js";
 
 const KILLED_ON_ABORT = "its worker was killed, because another call on it was aborted and the pool has killOnAbort";
 
 /** The pool, as its workers see it. */
 export interface PoolWorkerOwner {
   readonly hub: EventHub;
+  readonly queue: CallQueue;
   readonly isClosing: boolean;
   /** A worker may have room for another call, or have none left. */
   changed(): void;
@@ -35,13 +41,23 @@ export class PoolWorker extends WorkerConnection {
   callCount = 0;
   /** When its last call ended. */
   idleSince: number = now();
+  /** Undefined if no call may be sent ahead of its turn. */
+  readonly ahead: SentAhead | undefined;
+  /** The txids of the calls that were taken back. They stay in use until the worker has dropped the requests. */
+  private readonly takenBack: number[] = [];
+  /** The call that `sendAhead` is sending. */
+  private sending: QueuedCall | undefined;
   /** The two-way calls that it may be working on, which includes those whose callers have given up. */
   private twoWayCalls = 0;
   private readonly settings: PoolSettings;
   private readonly owner: PoolWorkerOwner;
 
   constructor(settings: PoolSettings, owner: PoolWorkerOwner) {
-    super(settings);
+    // A trace would show a call that is taken back twice.
+    const maySendAhead = typeof settings.source !== "function" && settings.concurrency === 1 && tap === undefined;
+    const gate = maySendAhead ? new CallGate() : undefined;
+    super({ ...settings, gate });
+    this.ahead = gate && new SentAhead(gate);
     this.settings = settings;
     this.owner = owner;
     this.shareEvents(owner.hub);
@@ -69,18 +85,49 @@ export class PoolWorker extends WorkerConnection {
   }
 
   override call(method: MethodEntry, request: unknown, options: CallOptions | undefined): Promise<unknown> {
-    this.callCount++;
-    this.twoWayCalls++;
-    return super.call(method, request, options, this.twoWayCallEnded);
+    return this.startCall(method, request, options, this.twoWayCallEnded);
   }
 
   override send(method: MethodEntry, request: unknown): void {
-    this.callCount++;
+    this.countCall();
     super.send(method, request);
   }
 
+  /** Whether the call may be sent now, although the worker may have others. */
+  canTakeAhead(call: QueuedCall): boolean {
+    const { ahead } = this;
+    if (ahead?.size !== this.load || this.callCount >= this.settings.maxCallsPerWorker) return false;
+    return this.isServing && this.teardown === undefined && this.outbox === undefined && ahead.accepts(call);
+  }
+
+  /** Sends a copy of the request, and keeps the call in case it has to be taken back. */
+  sendAhead(call: QueuedCall): void {
+    const { method, resolve } = call;
+    this.freeTakenBackTxids();
+    this.ahead?.add(call);
+    this.sending = call;
+    resolve?.(this.startCall(method, call.takePacket(), undefined, this.aheadEnded));
+  }
+
+  /** Returns to the queue the calls that were sent ahead and have not started. */
+  takeBack(): void {
+    const calls = this.ahead?.takeBack() ?? [];
+    this.twoWayCalls -= calls.length;
+    this.callCount -= calls.length;
+    for (const call of calls.reverse()) {
+      this.takenBack.push(call.txid);
+      this.owner.queue.putBack(call);
+      const outcome = new Promise((resolve) => {
+        call.resolve = resolve;
+      });
+      this.settle(this.calls.get(call.txid) as PendingCall, outcome);
+    }
+  }
+
   /** Sends a call that had to wait. */
-  runQueued({ method, packet, resolve, limits }: QueuedCall): void {
+  runQueued(call: QueuedCall): void {
+    const { method, resolve, limits } = call;
+    const packet = call.takePacket();
     if (resolve !== undefined) {
       resolve(limits === undefined ? this.call(method, packet, undefined) : this.callWithin(limits, method, packet));
       return;
@@ -99,6 +146,11 @@ export class PoolWorker extends WorkerConnection {
     if (mustKill) this.kill(voluntary(KILLED_ON_ABORT));
   }
 
+  override refused(txid: number, error: unknown): void {
+    if (this.ahead?.size) this.end(failureFrom("WRITE_FAILURE", "write the request", error));
+    else super.refused(txid, error);
+  }
+
   kill(teardown: Teardown): void {
     this.end(teardown);
     this.worker.kill();
@@ -106,6 +158,9 @@ export class PoolWorker extends WorkerConnection {
 
   override end(teardown: Teardown): void {
     if (this.teardown !== undefined) return;
+    this.isServing = false;
+    this.takeBack();
+    this.freeTakenBackTxids();
     super.end(teardown);
     this.owner.workerEnded(this, teardown);
   }
@@ -124,7 +179,33 @@ export class PoolWorker extends WorkerConnection {
   ): Teardown | undefined {
     if (!(body instanceof Packet)) return super.sendMessage(method, txid, codec, body, what);
     body.view.setInt32(HEADER_OFFSETS.txid, txid, true);
-    return this.sendPacket(body, txid, what);
+    const { sending } = this;
+    this.sending = undefined;
+    if (sending !== undefined) sending.txid = txid;
+    const failure = this.sendPacket(body, txid, what);
+    // The gate has counted the call, so no other may follow in its place.
+    if (failure !== undefined && sending !== undefined) this.end(failure);
+    return failure;
+  }
+
+  private startCall(
+    method: MethodEntry,
+    request: unknown,
+    options: CallOptions | undefined,
+    onFinished: () => void,
+  ): Promise<unknown> {
+    this.countCall();
+    this.twoWayCalls++;
+    return super.call(method, request, options, onFinished);
+  }
+
+  private freeTakenBackTxids(): void {
+    while (this.takenBack.length > 0) this.calls.remove(this.takenBack.pop() as number);
+  }
+
+  private countCall(): void {
+    this.callCount++;
+    if (this.ahead !== undefined && this.load === 0) this.ahead.lastProgress = now();
   }
 
   private callWithin({ signal, timeout, deadline }: Limits, method: MethodEntry, packet: Packet): Promise<unknown> {
@@ -146,9 +227,15 @@ export class PoolWorker extends WorkerConnection {
     this.callEnded();
   };
 
+  private readonly aheadEnded = (): void => {
+    this.ahead?.shift();
+    this.twoWayCallEnded();
+  };
+
   private callEnded(): void {
     if (this.teardown !== undefined) return;
     this.idleSince = now();
+    if (this.callCount > 0) this.ahead?.noteProgress(this.idleSince);
     if (this.load === 0 && this.callCount >= this.settings.maxCallsPerWorker) this.close();
     else this.owner.changed();
   }

@@ -16,9 +16,10 @@ import {
 import { now, Status } from "../../channel/index.js";
 import { refuseCall } from "../client/closable-client.js";
 import { startTimeLimit } from "../host/time-limit.js";
-import { CallQueue, QueuedCall } from "./call-queue.js";
+import { CallQueue } from "./call-queue.js";
 import type { PoolSettings } from "./options.js";
 import type { PoolWorker } from "./pool-worker.js";
+import { QueuedCall } from "./queued-call.js";
 import { WorkerSet, type WorkerSetOwner } from "./worker-set.js";
 
 const CLOSED: Teardown = /* @__PURE__ */ voluntary("the pool was closed");
@@ -33,7 +34,7 @@ export class Pool implements Caller, WorkerSetOwner {
   readonly closed: Promise<void>;
   isClosing = false;
   private hasEnded = false;
-  private readonly queue: CallQueue;
+  readonly queue: CallQueue;
   private isDispatching = false;
   /** Those who wait in `ready`. */
   private readonly senders: ((outcome?: Promise<never>) => void)[] = [];
@@ -53,10 +54,6 @@ export class Pool implements Caller, WorkerSetOwner {
       this.resolveClosed = resolve;
     });
     this.workerSet.grow();
-  }
-
-  get queued(): number {
-    return this.queue.size;
   }
 
   call(method: MethodEntry, request: unknown, options: CallOptions | undefined): Promise<unknown> {
@@ -111,9 +108,7 @@ export class Pool implements Caller, WorkerSetOwner {
     const { queue, workerSet } = this;
     this.isDispatching = true;
     try {
-      for (let worker = workerSet.findFree(); worker !== undefined && queue.size > 0; worker = workerSet.findFree()) {
-        worker.runQueued(queue.shift());
-      }
+      while (queue.first !== undefined && this.dispatch(queue.first));
     } finally {
       this.isDispatching = false;
     }
@@ -123,7 +118,7 @@ export class Pool implements Caller, WorkerSetOwner {
   }
 
   cannotStart(teardown: Teardown): void {
-    const isKnown = this.queued === 0 || this.queue.failAll(teardown);
+    const isKnown = this.queue.size === 0 || this.queue.failAll(teardown);
     if (!isKnown && this.settings.onError === undefined)
       console.error(new FidlError(this.table.protocol.name, teardown));
   }
@@ -135,6 +130,20 @@ export class Pool implements Caller, WorkerSetOwner {
 
   inOwnContext(callListeners: () => void): void {
     callListeners();
+  }
+
+  /** Sends the oldest call, unless no worker can take it. */
+  private dispatch(call: QueuedCall): boolean {
+    const { queue, workerSet } = this;
+    const free = workerSet.findFree();
+    const worker = free ?? workerSet.findQuick(call);
+    if (worker === undefined) return false;
+    queue.shift();
+    if (free === undefined) workerSet.watchForSlowCalls();
+    // Other calls can follow only one that has itself gone through the worker's gate.
+    if (free === undefined || (queue.size > 0 && free.canTakeAhead(call))) worker.sendAhead(call);
+    else worker.runQueued(call);
+    return true;
   }
 
   private findFree(): PoolWorker | undefined {
@@ -204,8 +213,9 @@ export class Pool implements Caller, WorkerSetOwner {
   private end(teardown: Teardown, endWorker: (worker: PoolWorker) => void): void {
     this.hasEnded = true;
     this.cancelDrainTimeout?.();
-    this.queue.failAll(teardown);
     this.resolveClosed?.(this.workerSet.endAll(endWorker));
+    // Only now, since a worker that ends gives back the calls that it had not started.
+    this.queue.failAll(teardown);
     this.hub.end(teardown);
     this.hub.clear();
   }

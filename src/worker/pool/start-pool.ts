@@ -45,7 +45,8 @@ export class PoolControls<P extends Protocol> {
 
   /** The number of calls that wait for a worker to be free, or to start. */
   get queued(): number {
-    return this.connection.queued;
+    const { queue, workerSet } = this.connection;
+    return workerSet.workers.reduce((sum, { ahead }) => sum + Math.max(0, (ahead?.size ?? 0) - 1), queue.size);
   }
 
   /** False once the pool has been closed. A crash of a worker does not close it. */
@@ -70,8 +71,8 @@ export class PoolControls<P extends Protocol> {
   }
 
   /** The events of all workers that have no listener, for one `for await` at a time. It ends when the pool closes. */
-  events(): AsyncIterableIterator<ProtocolEvent<P>> {
-    return this.connection.hub.iterate() as AsyncIterableIterator<ProtocolEvent<P>>;
+  events(): AsyncIterableIterator<ProtocolEvent<P>, undefined> {
+    return this.connection.hub.iterate() as AsyncIterableIterator<ProtocolEvent<P>, undefined>;
   }
 
   /**

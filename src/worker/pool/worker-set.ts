@@ -2,18 +2,19 @@
 import { type EventHub, failureFrom, isPeerClose, type Teardown } from "../../binding/index.js";
 import { now, Status, type ZxError } from "../../channel/index.js";
 import { startTimeLimit } from "../host/time-limit.js";
+import type { CallQueue } from "./call-queue.js";
 import type { PoolSettings } from "./options.js";
 import { PoolWorker, type PoolWorkerOwner } from "./pool-worker.js";
+import type { QueuedCall } from "./queued-call.js";
 
 /** After this many failed starts in a row, the calls that wait are told. */
 const START_ATTEMPTS = 3;
 const FIRST_BACK_OFF_MS = 50;
 const MAX_BACK_OFF_MS = 1000;
+const SLOW_CALL_MS = 10;
 const MIN_IDLE_CHECK_MS = 20;
 
 export interface WorkerSetOwner extends Omit<PoolWorkerOwner, "workerEnded"> {
-  /** The number of calls that wait for a worker. */
-  readonly queued: number;
   /** No worker is left, and none can be started. */
   cannotStart(teardown: Teardown): void;
 }
@@ -29,6 +30,7 @@ export class WorkerSet implements PoolWorkerOwner {
   private failures = 0;
   /** The worker that was started after the last failure. No other is started until it has got a call. */
   private trial: PoolWorker | undefined;
+  private isWatchingCalls = false;
   private cancelBackOff: (() => void) | undefined;
   private cancelIdleCheck: (() => void) | undefined;
 
@@ -39,6 +41,10 @@ export class WorkerSet implements PoolWorkerOwner {
 
   get hub(): EventHub {
     return this.owner.hub;
+  }
+
+  get queue(): CallQueue {
+    return this.owner.queue;
   }
 
   get isClosing(): boolean {
@@ -63,6 +69,22 @@ export class WorkerSet implements PoolWorkerOwner {
     return best;
   }
 
+  /** The worker with the fewest calls among those that the call may be sent ahead to. */
+  findQuick(call: QueuedCall): PoolWorker | undefined {
+    let best: PoolWorker | undefined;
+    for (const worker of this.workers) {
+      if ((best === undefined || worker.load < best.load) && worker.canTakeAhead(call)) best = worker;
+    }
+    return best;
+  }
+
+  /** From now until no call is ahead, takes calls back from a worker whose running call proves slow. */
+  watchForSlowCalls(): void {
+    if (this.isWatchingCalls) return;
+    this.isWatchingCalls = true;
+    startTimeLimit(() => this.takeBackFromSlowWorkers(), SLOW_CALL_MS, false);
+  }
+
   /** Starts workers until each call can have its own, or the pool is full. */
   grow(): void {
     const { workers, settings, owner } = this;
@@ -70,7 +92,7 @@ export class WorkerSet implements PoolWorkerOwner {
     if (this.trial !== undefined && this.trial.callCount > 0) this.forgetFailures();
     // A pool whose workers cannot start tries again only when it is called.
     const minSize = this.failures >= START_ATTEMPTS || owner.isClosing ? 0 : settings.minSize;
-    const demand = owner.isClosing && owner.queued === 0 ? 0 : this.load + owner.queued;
+    const demand = owner.isClosing && owner.queue.size === 0 ? 0 : this.load + owner.queue.size;
     const wanted = Math.min(settings.size, Math.max(minSize, demand));
     while (workers.length < wanted && this.trial === undefined && this.cancelBackOff === undefined) this.start();
   }
@@ -96,7 +118,7 @@ export class WorkerSet implements PoolWorkerOwner {
       if (isTrial) this.forgetFailures();
     } else if (isPeerClose(teardown)) {
       // The calls that wait hear of it if it goes on.
-      worker.worker.isFailureKnown = this.owner.queued > 0 && !this.workers.some(({ isServing }) => isServing);
+      worker.worker.isFailureKnown = this.owner.queue.size > 0 && !this.workers.some(({ isServing }) => isServing);
       // Workers that were started together count as one attempt.
       this.startFailed(teardown, isTrial || this.failures === 0);
     }
@@ -137,6 +159,17 @@ export class WorkerSet implements PoolWorkerOwner {
   private forgetFailures(): void {
     this.failures = 0;
     this.trial = undefined;
+  }
+
+  private takeBackFromSlowWorkers(): void {
+    this.isWatchingCalls = false;
+    for (const worker of [...this.workers]) {
+      const { ahead } = worker;
+      if (ahead === undefined || ahead.size <= 1) continue;
+      if (now() - ahead.lastProgress >= SLOW_CALL_MS) worker.takeBack();
+      else this.watchForSlowCalls();
+    }
+    this.owner.changed();
   }
 
   private checkIdleAfter(delay: number): void {

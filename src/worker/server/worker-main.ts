@@ -59,10 +59,12 @@ export class WorkerMain {
   }
 
   private bind(server: Server<Protocol>, serverEnd: ServerEnd): void {
-    const binding = new Binding(this.protocol, server).bind(serverEnd);
+    const { gate } = this.parent;
+    const binding = new Binding(this.protocol, server, { concurrency: gate && 1 }).bind(serverEnd);
     this.binding = binding;
     binding.on("close", () => this.finishIfIdle());
     if (binding.connection === undefined) return;
+    binding.connection.admit = gate?.admit;
     binding.connection.onHandlerEnded = (isTwoWay): void => {
       if (!isTwoWay && this.endedOneWayCalls++ === 0) this.answerWatch?.();
       if (this.deadline !== undefined) this.finishIfIdle();

@@ -48,6 +48,14 @@ export function makeJobs(args = undefined, log = (_line) => {}) {
       await new Promise((resolve) => signal.addEventListener("abort", resolve));
       aborts++;
     },
+    /** Counts the call in shared memory. Call 600 exits, and call 1200 ends only after call 1201 has. */
+    tally(index) {
+      const { runs } = args;
+      if (index === 1200) Atomics.wait(runs, 1201, 0);
+      Atomics.add(runs, index, 1);
+      Atomics.notify(runs, index);
+      return index === 600 ? process.exit() : index;
+    },
     aborts: () => aborts,
     /** Ends once `value` calls of it are running on this worker. */
     meet: (value) =>
