@@ -8,7 +8,8 @@ import { makeEcho } from "../examples/echo-server/server.js";
 import { Soak } from "./soak/gen/soak.js";
 
 const ROUNDS = 10;
-/** Pools and compiled code still settle a little after the first round. */
+const WARM_UP_ROUNDS = 4;
+/** Pools and compiled code still settle a little after the warm-up. */
 const ALLOWED_GROWTH = 512 * 1024;
 const IDLE_CONNECTIONS = 10_000;
 
@@ -41,7 +42,7 @@ async function connect(count: number): Promise<void> {
 }
 
 async function checkFlat(what: string, round: () => Promise<void>): Promise<void> {
-  await round();
+  for (let i = 0; i < WARM_UP_ROUNDS; i++) await round();
   const before = await memory();
   for (let i = 0; i < ROUNDS; i++) await round();
   const growth = (await memory()) - before;

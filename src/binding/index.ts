@@ -62,7 +62,7 @@ export type {
   UnknownEvent,
   UnknownMethod,
 } from "./common/types.js";
-export { CONTROL_MESSAGES, type ControlMessage } from "./extended/control-messages.js";
+export { CONTROL_MESSAGES } from "./extended/control-messages.js";
 export { extended } from "./extended/extended.js";
 export { Binding, type BindingEvents, type BindingOptions, checkServer } from "./server/binding.js";
 export { BindingSet, type BindingSetEvents } from "./server/binding-set.js";
