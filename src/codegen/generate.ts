@@ -42,7 +42,8 @@ const FILES: Readonly<Record<OutputLanguage, Readonly<Record<string, Syntax>>>> 
  *
  * @example
  * const [module, declarations] = generate([ir], { language: "cjs" });
- * @throws {GenerateError} If the IR cannot be expressed.
+ * @throws {GenerateError} If a declaration has no TypeScript form, or a library is given twice.
+ * @throws {TypeError} If an argument is not IR, or an option is wrong.
  */
 export function generate(libraries: readonly Library[], options: GenerateOptions = {}): GeneratedFile[] {
   const reason = checkGenerateOptions(options);

@@ -32,7 +32,13 @@ export interface CompileAllResult {
   diagnostics: Diagnostic[];
 }
 
-/** Compiles the last of the given libraries to JSON IR. Bad input gives diagnostics, never an exception. */
+/**
+ * Compiles the last of the given libraries to JSON IR. Bad input gives diagnostics, never an exception.
+ *
+ * @example
+ * const { ir, diagnostics } = compile({ libraries: [{ files: [{ name: "echo.fidl", text }] }] });
+ * for (const diagnostic of diagnostics) console.error(formatDiagnostic(diagnostic));
+ */
 export function compile(input: CompileInput): CompileResult {
   const run = startRun(input);
   const target = compileInput(input, run)?.at(-1);
@@ -46,7 +52,13 @@ export function compile(input: CompileInput): CompileResult {
   return { ir: emitLibrary(target), diagnostics };
 }
 
-/** Compiles each of the given libraries once, and gives the JSON IR of them all. */
+/**
+ * Compiles each of the given libraries once, and gives the JSON IR of them all. Like `compile`, it does not throw.
+ *
+ * @example
+ * const { libraries } = compileAll({ libraries: [{ files: baseFiles }, { files: appFiles }] });
+ * if (libraries) for (const { name, text } of generate(libraries)) writeFileSync(join("gen", name), text);
+ */
 export function compileAll(input: CompileAllInput): CompileAllResult {
   const run = startRun(input);
   return { libraries: compileInput(input, run)?.map(emitLibrary), diagnostics: run.reporter.diagnostics };

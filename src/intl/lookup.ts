@@ -15,7 +15,14 @@ interface Link extends Catalogue {
   readonly formatter: Formatter;
 }
 
-/** Translated text by message id, for one user's locales. Failures are results, never exceptions. */
+/**
+ * Translated text by message id, for one user's locales. No method throws: a failure is a result with `ok: false`.
+ *
+ * @example
+ * const made = Lookup.create(["es-MX", "en"], { dataDir: "gen" });
+ * if (!made.ok) throw new Error(made.reason);
+ * made.value.format(MessageIds.GREETING, ["Ada"]); // { ok: true, value: "¡Hola, Ada!" }
+ */
 export class Lookup {
   /** The locales that each message is sought in, in order: the matches and their parents, then the source language. */
   readonly locales: readonly string[];

@@ -62,7 +62,14 @@ function captureOrigin(): Origin {
   return origin;
 }
 
-/** Follows the handles that this thread makes from now on, to find those that are never closed. */
+/**
+ * Follows the handles that this thread makes from now on, to find those that are never closed.
+ *
+ * @example
+ * const check = new LeakCheck();
+ * await runScenario();
+ * await check.verify(); // rejects if the scenario left a handle open
+ */
 export class LeakCheck implements AsyncDisposable {
   private readonly open: OpenHandles = new Map();
   private readonly timeout: number;

@@ -68,7 +68,17 @@ interface Child extends ManifestChild {
   readonly source: string | ComponentMain;
 }
 
-/** Puts a realm together in code, from real components and mocks. */
+/**
+ * Puts a realm together in code, from real components and mocks.
+ *
+ * @example
+ * await using realm = await new RealmBuilder()
+ *   .addChild("client", "meta/client.cml")
+ *   .addMock("server", ({ outgoing }) => outgoing.addProtocol(Echo, fakeEcho))
+ *   .addRoute({ protocol: Echo, from: "#server", to: "#client" })
+ *   .build();
+ * await realm.run("client");
+ */
 export class RealmBuilder {
   private readonly children: Child[] = [];
   private readonly steps: Step[] = [];
@@ -100,8 +110,10 @@ export class RealmBuilder {
   }
 
   /**
-   * Makes the realm, inline unless told otherwise, and starts its eager children. Rejects with a `ManifestError` if a
-   * name or route is wrong, and with a `ResolveError` if a child cannot be found.
+   * Makes the realm, inline unless told otherwise, and starts its eager children.
+   *
+   * @throws {ManifestError} If a name or a route is wrong.
+   * @throws {ResolveError} If a child cannot be found.
    */
   async build(options: RealmOptions = {}): Promise<Realm> {
     const root = { packageRoot: process.cwd(), manifest: buildManifest(this.rootManifest(), NAME) };

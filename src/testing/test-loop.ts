@@ -17,7 +17,14 @@ export interface TestLoopOptions extends LoopOptions {
 const openLoops: TestLoop[] = [];
 let displacedLoop: Loop | undefined;
 
-/** A loop whose time starts at 0 and moves only when told to. It is the thread's default loop until it is disposed. */
+/**
+ * A loop whose time starts at 0 and moves only when told to. It is the thread's default loop until it is disposed.
+ *
+ * @example
+ * using loop = new TestLoop();
+ * loop.postDelayed(ring, 60_000);
+ * await loop.advance(60_000); // calls `ring` without waiting a minute
+ */
 export class TestLoop extends Loop {
   /** The seed that the loop was given. */
   readonly seed: number | undefined;

@@ -65,13 +65,21 @@ export abstract class Connector implements Disposable {
   /** Lets go of the directory. Connections that were made through it stay open. */
   abstract close(): void;
 
-  /** An asynchronous client. It can be used at once: calls wait in the channel until the server has bound it. */
+  /**
+   * Connects to a protocol, and gives an asynchronous client that can be used at once. If nothing is served at the
+   * path, the client's calls fail with NOT_FOUND.
+   *
+   * @throws A `ZxError` if the path is malformed, or if there is none and the protocol is not `@discoverable`.
+   * @example
+   * using echo = svc.connect(Echo);
+   * const { response } = await echo.echoString({ value: "hello" });
+   */
   connect<P extends Protocol>(protocol: P, options: ConnectOptions & ClientOptions = {}): Client<P> {
     const loop = chooseLoop(options);
     return bindClient(protocol, this.connectEnd(protocol, options), { loop });
   }
 
-  /** A blocking client. */
+  /** As `connect`, but gives a blocking client. */
   connectSync<P extends Protocol>(protocol: P, options?: ConnectOptions): SyncClient<P> {
     return this.bindSync(protocol, this.connectEnd(protocol, options));
   }

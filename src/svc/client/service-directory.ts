@@ -2,7 +2,13 @@ import type { OpenRequest } from "../common/open-request.js";
 import { Connector } from "./connector.js";
 import { type DirectoryEnd, RemoteDirectory } from "./remote-directory.js";
 
-/** The client of a directory of protocols, such as a component's /svc. Paths are relative to it. */
+/**
+ * The client of a directory of protocols, such as a component's /svc. Paths are relative to it.
+ *
+ * @example
+ * using svc = new ServiceDirectory(outgoing.open("svc"));
+ * using echo = svc.connect(Echo);
+ */
 export class ServiceDirectory extends Connector {
   /** @internal */
   protected readonly servicesPath = ".";
@@ -10,7 +16,11 @@ export class ServiceDirectory extends Connector {
   protected readonly ownPath: string;
   private readonly remote: RemoteDirectory;
 
-  /** Takes over `clientEnd`. */
+  /**
+   * Takes over `clientEnd`.
+   *
+   * @throws A `ZxError` if `clientEnd` is not an open client end.
+   */
   constructor(clientEnd: DirectoryEnd) {
     super();
     this.remote = new RemoteDirectory(clientEnd);

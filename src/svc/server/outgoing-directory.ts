@@ -34,7 +34,14 @@ export type ServiceServers<S extends Service> = {
   [Key in keyof S["members"]]: Server<S["members"][Key]["protocol"]> | ConnectionHandler<S["members"][Key]["protocol"]>;
 };
 
-/** What a program offers to others: protocols and services under svc, and any further directories. */
+/**
+ * What a program offers to others: protocols and services under svc, and any further directories.
+ *
+ * @example
+ * using outgoing = new OutgoingDirectory();
+ * outgoing.addProtocol(Echo, server);
+ * using svc = new ServiceDirectory(outgoing.open("svc"));
+ */
 export class OutgoingDirectory extends LocalDirectory {
   /** @internal */
   protected readonly servicesPath = "svc";
@@ -47,7 +54,14 @@ export class OutgoingDirectory extends LocalDirectory {
     this.addDirectory("svc");
   }
 
-  /** Serves every connection to the protocol with one server, and gives the set of those connections. */
+  /**
+   * Serves every connection to the protocol with one server, and gives the set of those connections.
+   *
+   * @throws A `ZxError` if the path is taken or malformed, or if a protocol that is not `@discoverable` is given no name.
+   * @example
+   * const connections = outgoing.addProtocol(Echo, server);
+   * connections.broadcast.onString({ response: "to every client" });
+   */
   addProtocol<P extends Protocol>(protocol: P, server: NoInfer<Server<P>>, options?: AddProtocolOptions): BindingSet<P>;
   /** Passes every connection to the protocol to a handler. */
   addProtocol<P extends Protocol>(
@@ -73,7 +87,13 @@ export class OutgoingDirectory extends LocalDirectory {
     return set;
   }
 
-  /** Adds an instance of a service, at svc/SERVICE/INSTANCE/MEMBER. */
+  /**
+   * Adds an instance of a service, at svc/SERVICE/INSTANCE/MEMBER.
+   *
+   * @throws A `ZxError` if the instance exists already, or if a member has no server.
+   * @example
+   * outgoing.addService(EchoService, { regularEcho, reversedEcho }, { instance: "loud" });
+   */
   addService<S extends Service>(
     service: S,
     servers: NoInfer<ServiceServers<S>>,

@@ -25,7 +25,13 @@ const SCRATCH_SIZE = 64 << 10;
 const LARGEST_COPIED = 2 << 10;
 export const PERSISTENCE_HEADER_SIZE = 8;
 
-/** Encodes a value. Throws `EncodeError`, having closed the value's handles, if it does not fit the type. */
+/**
+ * Encodes a value in Fuchsia's wire format, with no header.
+ *
+ * @throws An `EncodeError` that names the field, if the value does not fit the type. The value's handles are closed.
+ * @example
+ * const { bytes, handles } = encode(Point, { x: 1, y: 2 });
+ */
 export function encode<T>(type: Codec<T>, value: NoInfer<T>): Encoded {
   if (!isCodec(type)) throw notACodec("encode", type);
   const slab = takeSlab();
@@ -36,14 +42,26 @@ export function encode<T>(type: Codec<T>, value: NoInfer<T>): Encoded {
   return { bytes, handles: e.dispositions ?? [] };
 }
 
-/** Decodes a value, which takes over the handles. Throws `DecodeError`, having closed them all, if the input is invalid. */
+/**
+ * Decodes what `encode` gave. The value takes over the handles.
+ *
+ * @throws A `DecodeError` that names the field and the offset, if the input is invalid. All of the handles are closed.
+ * @example
+ * const point = decode(Point, bytes, handles);
+ */
 export function decode<T>(type: Codec<T>, bytes: Uint8Array, handles?: readonly (Handle | HandleDisposition)[]): T {
   if (!isCodec(type)) throw notACodec("decode", type, handles);
   if (!isBytes(bytes)) throw notBytes("decode", bytes, handles);
   return readBytes(type, bytes, 0, handles === undefined ? NO_HANDLES : unwrapHandles(handles));
 }
 
-/** Encodes a struct, table or union that is no resource, behind the 8-byte header that FIDL has for data at rest. */
+/**
+ * Encodes a struct, table or union for storing, behind the 8-byte header that FIDL has for data at rest.
+ *
+ * @throws An `EncodeError` if the value does not fit the type, or if the type is a resource.
+ * @example
+ * await writeFile("settings.bin", persist(Settings, { volume: 7 }));
+ */
 export function persist<T>(type: Codec<T>, value: NoInfer<T>): Uint8Array {
   if (!isCodec(type)) throw notACodec("persist", type);
   if (!isPersistable(type)) {
@@ -58,7 +76,13 @@ export function persist<T>(type: Codec<T>, value: NoInfer<T>): Uint8Array {
   return copyOut(e, 0);
 }
 
-/** Decodes what `persist`, or its like in any Fuchsia binding, wrote. Throws `DecodeError` if the input is invalid. */
+/**
+ * Decodes what `persist` wrote, here or in any of Fuchsia's bindings.
+ *
+ * @throws A `DecodeError` if the input is invalid.
+ * @example
+ * const settings = unpersist(Settings, await readFile("settings.bin"));
+ */
 export function unpersist<T>(type: Codec<T>, bytes: Uint8Array): T {
   if (!isCodec(type)) throw notACodec("unpersist", type);
   if (!isBytes(bytes)) throw notBytes("unpersist", bytes);

@@ -21,6 +21,10 @@ export interface Trace extends Disposable {
 /**
  * Traces the messages of this thread, and of the threads and components that it starts from now on. Call it before
  * connecting. It takes the place of any trace that is running.
+ *
+ * @throws {TypeError} If an option is wrong.
+ * @example
+ * using trace = startTracing({ out: "trace.html", protocols: ["Echo"] });
  */
 export function startTracing(options: TraceOptions = {}): Trace {
   return startTracingAs(MAIN, options);
