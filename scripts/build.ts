@@ -8,6 +8,7 @@ import { DIST } from "./build/paths.js";
 import { PROJECT_ROOT } from "./project.js";
 
 rmSync(DIST, { recursive: true, force: true });
+// By its path, since typescript-5 has a command of the same name.
 const tsc = ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"];
 if (spawnSync(process.execPath, tsc, { cwd: PROJECT_ROOT, stdio: "inherit" }).status !== 0) process.exit(1);
 await joinLayers();

@@ -19,10 +19,7 @@ declare global {
     interface Error { cause?: unknown }
     interface ErrorOptions { cause?: unknown }
 }
-/** The built-in type, which takes a \`TReturn\` only since TypeScript 5.6. */
-export interface AsyncIterableIterator<T, TReturn> extends AsyncIterator<T, TReturn, any> {
-    [Symbol.asyncIterator](): AsyncIterableIterator<T, TReturn>;
-}
+export {};
 `;
 
 export function publishDeclarations(): void {
@@ -34,7 +31,8 @@ export function publishDeclarations(): void {
   writeFileSync(join(DIST, "host-types.d.cts"), HOST_TYPES);
   for (const file of files) {
     if (!file.statements.some(({ parts }) => parts.some((part) => used.has(part)))) continue;
-    const head = entries.includes(file.path) ? `import "${hostTypesFrom(file)}";\n` : "";
+    const toDist = relative(dirname(file.path), DIST).replaceAll(sep, "/") || ".";
+    const head = entries.includes(file.path) ? `import "${toDist}/host-types.cjs";\n` : "";
     writeFileSync(file.path.replace(/\.ts$/, ".cts"), `${head}${print(file, used)}\nexport {};\n`);
   }
   for (const path of entries) writeFileSync(path, `export * from "./${basename(path, ".d.ts")}.cjs";\n`);
@@ -78,19 +76,14 @@ function findUsed(entries: string[]): { files: DeclarationFile[]; used: Set<Part
   return { files: [...files.values()], used };
 }
 
-function hostTypesFrom({ path }: DeclarationFile): string {
-  return `${relative(dirname(path), DIST).replaceAll(sep, "/") || "."}/host-types.cjs`;
-}
-
-function print(file: DeclarationFile, used: Set<Part>): string {
-  const { text, statements } = file;
+function print({ text, statements }: DeclarationFile, used: Set<Part>): string {
   const kept = statements.flatMap((statement, index) => {
     const parts = statement.parts.filter((part) => used.has(part));
     if (parts.length === 0) return [];
     if (statement.isList) return printList(text, statement, parts);
     // The text since the statement before holds this one's comment.
     const span = { start: statements[index - 1]?.end ?? 0, end: statement.end };
-    return printPortably(file, span, nodesOf(parts[0]?.node)).trim();
+    return printPortably(text, span, nodesOf(parts[0]?.node)).trim();
   });
   return kept
     .join("\n")
@@ -103,26 +96,31 @@ function printList(text: string, { start, end }: Statement, parts: Part[]): stri
   return text.slice(start, end).replace(/\{[^}]*\}/, () => `{ ${names.join(", ")} }`);
 }
 
-function printPortably(file: DeclarationFile, { start, end }: Span, nodes: Node[]): string {
+function printPortably(text: string, { start, end }: Span, nodes: Node[]): string {
   let printed = "";
   let position = start;
   for (const node of nodes) {
-    if (node.type !== "TSTypeReference") continue;
-    const type = file.text.slice(node.start, node.end);
-    const view = portableView(type);
-    const isNewIterator = type.startsWith("AsyncIterableIterator<") && node.typeArguments?.params.length === 2;
-    if (view === undefined && !isNewIterator) continue;
-    printed += file.text.slice(position, node.start) + (view ?? `import("${hostTypesFrom(file)}").`);
-    position = isNewIterator ? node.start : node.end;
+    if (node.type !== "TSTypeReference" || node.start < position) continue;
+    const name = text.slice(node.typeName.start, node.typeName.end);
+    const args = node.typeArguments?.params.map((arg) => printPortably(text, arg, nodesOf(arg))) ?? [];
+    const portable = portableType(name, args);
+    if (portable === undefined) continue;
+    printed += text.slice(position, node.start) + portable;
+    position = node.end;
   }
-  return printed + file.text.slice(position, end);
+  return printed + text.slice(position, end);
 }
 
-/** Views are generic only since TypeScript 5.7. These forms mean the same there, and the plain view before it. */
-function portableView(type: string): string | undefined {
-  const [, view, buffer] = /^((?:Big)?(?:Int|Uint|Float)\d+\w*Array|DataView)<(\w+)>$/.exec(type) ?? [];
-  if (view === undefined) return undefined;
-  if (buffer === "ArrayBufferLike") return view;
-  if (buffer === "ArrayBuffer" && view !== "DataView") return `ReturnType<${view}["slice"]>`;
-  return `(${view} & { readonly buffer: ${buffer} })`;
+/**
+ * Iterators take a second argument only since TypeScript 5.6, and views their buffer since 5.7. These forms are as
+ * precise there, and compile before it. They use built-in names alone, so a user's own declarations can repeat them.
+ */
+function portableType(name: string, [first, second]: string[]): string | undefined {
+  if (/^(Async)?IterableIterator$/.test(name) && second !== undefined) {
+    return `(${name.replace("Iterable", "")}<${first}, ${second}> & ${name}<${first}>)`;
+  }
+  if (!/^((Big)?(Int|Uint|Float)\d+\w*Array|DataView)$/.test(name) || first === undefined) return undefined;
+  if (first === "ArrayBufferLike") return name;
+  if (first === "ArrayBuffer" && name !== "DataView") return `ReturnType<${name}["slice"]>`;
+  return `(${name} & { readonly buffer: ${first} })`;
 }
