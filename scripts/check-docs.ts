@@ -16,9 +16,9 @@ const pages = (named.length > 0 ? named : PAGES).map((page) => ({
   steps: readSteps(readFileSync(page, "utf8"), page),
 }));
 
-checkPacked(({ work, tarball }) => {
+await checkPacked(async ({ work, tarball }) => {
   for (const { page, steps } of pages) {
-    followSteps(steps, mkdtempSync(join(work, "page-")), tarball);
+    followSteps(steps, mkdtempSync(join(work, "page-")), await tarball);
     console.log(`${page}: all ${steps.length} steps work as stated.`);
   }
 });

@@ -9,4 +9,4 @@ const thread = spawn(new URL(worker, import.meta.url), { handles: [serverEnd] })
 const echo = bindSyncClient(Echo, clientEnd);
 console.log(`thread: ${echo.echoString({ value: "hello" }).response}`);
 echo.$.close();
-console.log((await thread.exited).reason);
+console.log(`exit code ${(await thread.exited).code}`);
