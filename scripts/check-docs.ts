@@ -8,7 +8,7 @@ import { followSteps } from "./docs/follow.js";
 import { readSteps } from "./docs/steps.js";
 import { checkPacked } from "./package/pack.js";
 
-const PAGES = ["README.md", "docs/tutorial.md"];
+const PAGES = ["README.md", "docs/first-worker.md", "docs/tutorial.md"];
 
 const named = process.argv.slice(2);
 const pages = (named.length > 0 ? named : PAGES).map((page) => ({
