@@ -64,7 +64,15 @@ export interface Endpoints<P extends Protocol> {
   serverEnd: ServerEnd<P>;
 }
 
-/** Makes a channel and types its ends. The client end can be used before the server end is bound. */
+/**
+ * Makes a channel for a protocol. The client end can be used before the server end is bound.
+ *
+ * @throws A `ZxError` if `queueLimit` is out of range.
+ * @example
+ * const { clientEnd, serverEnd } = createEndpoints(Echo);
+ * new Binding(Echo, server).bind(serverEnd);
+ * using echo = bindClient(Echo, clientEnd);
+ */
 export function createEndpoints<P extends Protocol>(_protocol: P, options?: ChannelOptions): Endpoints<P> {
   const [client, server] = Channel.create(options);
   return { clientEnd: new ClientEnd(client), serverEnd: new ServerEnd(server) };

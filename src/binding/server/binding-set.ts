@@ -58,7 +58,14 @@ class Member<P extends Protocol> extends Binding<P> {
   }
 }
 
-/** Serves any number of channels with one server. A binding leaves the set when its connection ends. */
+/**
+ * Serves any number of channels with one server. A binding leaves the set when its connection ends.
+ *
+ * @example
+ * using connections = new BindingSet(Echo, server);
+ * connections.add(serverEnd);
+ * connections.broadcast.onString({ response: "to every client" });
+ */
 export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvents<P>> implements Disposable {
   /** @internal */
   readonly bindings: Set<Binding<P>> = new Set();

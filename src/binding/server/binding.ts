@@ -56,7 +56,11 @@ export class Binding<P extends Protocol> extends EventEmitter<BindingEvents> imp
   private readonly server: object;
   private readonly options: BindingOptions;
 
-  /** Makes a binding that calls `server` once it is bound. */
+  /**
+   * Makes a binding that calls `server` once it is bound.
+   *
+   * @throws A `ZxError` if `server` is not an object, or if an option is wrong.
+   */
   constructor(protocol: P, server: NoInfer<Server<P>>, options: BindingOptions = {}) {
     super();
     this.table = methodTable(protocol);
@@ -81,7 +85,11 @@ export class Binding<P extends Protocol> extends EventEmitter<BindingEvents> imp
     return sender as EventSender<P>;
   }
 
-  /** Takes over `serverEnd` and starts to serve it, beginning with the requests that are already waiting. */
+  /**
+   * Takes over `serverEnd` and starts to serve it, beginning with the requests that are already waiting.
+   *
+   * @throws A `ZxError` if `serverEnd` is not an open server end, or if this binding is serving another.
+   */
   bind(serverEnd: ServerEnd<P>): this {
     const { loop = Loop.current, concurrency } = this.options;
     const channel = takeChannel(serverEnd, "server");

@@ -134,6 +134,11 @@ class StreamConnection extends ServerConnection {
 /**
  * The requests on one channel, for `for await`. The iteration ends when either side closes, and throws a FidlError
  * when the connection fails. Leaving the loop early closes the connection.
+ *
+ * @example
+ * for await (const request of new RequestStream(Echo, serverEnd)) {
+ *   if (request.kind === "echoString") request.responder.send({ response: request.value.value });
+ * }
  */
 export class RequestStream<P extends Protocol> implements AsyncIterable<ProtocolRequest<P>>, Disposable {
   private readonly connection: StreamConnection;
