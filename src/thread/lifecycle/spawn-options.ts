@@ -1,6 +1,6 @@
 // Checks what is given to `spawn`.
 import { ClientEnd, ServerEnd } from "../../binding/index.js";
-import { describeNonHandle, Handle, Rights, Status, ZxError } from "../../channel/index.js";
+import { describeNonHandle, Handle, isUrl, Rights, Status, ZxError } from "../../channel/index.js";
 import { quote } from "../../text/index.js";
 import type { HandleKind } from "../join/messages.js";
 
@@ -34,8 +34,7 @@ export interface SpawnOptions {
 const LIMIT_NAMES = ["maxOldGenerationSizeMb", "maxYoungGenerationSizeMb", "codeRangeSizeMb", "stackSizeMb"];
 
 export function toModuleUrl(module: URL | string): URL {
-  // Not `instanceof`, which fails for a URL that Node made outside a Jest sandbox.
-  if (Object.prototype.toString.call(module) === "[object URL]") return module as URL;
+  if (isUrl(module)) return module;
   if (typeof module !== "string" || module === "") throw invalid("the module must be a URL or a path");
   // A scheme has two letters or more, unlike a Windows drive.
   if (/^[a-z][a-z0-9+.-]+:/i.test(module) && URL.canParse(module)) return new URL(module);
