@@ -71,3 +71,21 @@ test.each([
   `;
   expect(await run(body, fake)).toBe("-21\n-21");
 });
+
+test("a job that was made before the first store sees none, and what it enters reaches no later job", async () => {
+  const output = await run(`
+    const storage = new (await import("node:async_hooks")).AsyncLocalStorage();
+    const loop = new Loop();
+    for (const name of ["first", "second"]) {
+      loop.post(() => {
+        console.log(storage.getStore());
+        storage.enterWith(name);
+      });
+    }
+    storage.run("waker", () => {
+      loop.runUntilIdle();
+      console.log(storage.getStore());
+    });
+  `);
+  expect(output.split("\n")).toEqual(["undefined", "undefined", "waker"]);
+});
