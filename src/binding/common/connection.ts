@@ -11,6 +11,8 @@ import { isReady, noRoomError } from "./room.js";
 /** A sender that never has to wait would keep the thread for ever, so `ready` lets timers run this often. */
 const READIES_PER_HOST_TURN = 1024;
 let readyCount = 0;
+/** The last method that any connection told the loop of. */
+let lastNotedMethod: unknown;
 
 /** The sending half that an asynchronous client and a server have in common. */
 export abstract class Connection extends Watcher implements OutboxOwner {
@@ -119,6 +121,9 @@ export abstract class Connection extends Watcher implements OutboxOwner {
   protected noteMethod(method: unknown): void {
     if (method === this.lastMethod) return;
     this.lastMethod = method;
+    // A run of new connections that all call one method is no change of work.
+    if (method === lastNotedMethod) return;
+    lastNotedMethod = method;
     timeSlice.expectLongJob();
   }
 

@@ -85,16 +85,17 @@ function checkChannel(channel: unknown): Channel {
 
 /** Moves the channel out of an end that is being bound, so that it cannot be bound or sent a second time. */
 export function takeChannel(end: unknown, role: "client" | "server"): Channel {
-  const [Expected, Other] = role === "client" ? [ClientEnd, ServerEnd] : [ServerEnd, ClientEnd];
-  const channel = end instanceof Expected ? end.channel : end;
+  const isExpected = role === "client" ? end instanceof ClientEnd : end instanceof ServerEnd;
+  const channel = isExpected ? (end as ClientEnd | ServerEnd).channel : end;
   if (!(channel instanceof Channel)) {
+    const Other = role === "client" ? ServerEnd : ClientEnd;
     const got = end instanceof Other ? `the ${role === "client" ? "server" : "client"} end` : describeNonHandle(end);
     const alternative = role === "client" ? ", or what a directory's open() gives" : "";
     const cure = `pass the ${role}End of createEndpoints()${alternative}`;
     throw new ZxError(Status.WRONG_TYPE, `expected the ${role} end of a protocol, got ${got}; ${cure}`);
   }
   channel.access(Rights.READ | Rights.WRITE | Rights.WAIT, "bind");
-  return channel.move(`bound to a ${role}`);
+  return channel.move(role === "client" ? "bound to a client" : "bound to a server");
 }
 
 /** A client end whose errors name the path that it was connected to. */

@@ -29,7 +29,8 @@ export interface WaitingClient extends Waiter {
 /** Passive waiters leave the list only when it has doubled, so a call pays for no more than a test of `isListed`. */
 const waiters = /* @__PURE__ */ new Set<Waiter>();
 const stallListeners = /* @__PURE__ */ new Set<() => boolean>();
-const MIN_SWEEP_SIZE = 32;
+/** With more clients than this in use by turns, each sweep removes some that are soon listed again. */
+const MIN_SWEEP_SIZE = 1024;
 let sweepSize = MIN_SWEEP_SIZE;
 let isListening = false;
 let lastWarning = "";
