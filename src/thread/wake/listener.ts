@@ -34,7 +34,7 @@ export class WakeListener {
     this.keepAlive = keepAlive;
     this.spin = spin;
     this.onControl = onControl;
-    runFirstStep(() => this.sleep());
+    runFirstStep(this.sleep);
   }
 
   /** Delivers the pending keys. False if nothing observed their objects. A blocked thread calls this itself. */
@@ -58,7 +58,7 @@ export class WakeListener {
     }
   };
 
-  private sleep(): void {
+  private readonly sleep = (): void => {
     const wake = nextWake();
     if (wake === undefined) {
       settled.then(this.afterWork);
@@ -66,12 +66,15 @@ export class WakeListener {
       wake.then(this.wake);
       this.keepAlive.willSleep();
     }
-  }
+  };
 
   private readonly wake = (): void => {
     this.keepAlive.woke();
-    this.sliceEnd = now() + SLICE_MS;
-    this.deliver();
+    const time = now();
+    this.sliceEnd = time + SLICE_MS;
+    // A quiet connection will not spin, so nothing need wait for the end of its work.
+    if (this.spin.skipsWait(time) && this.poll()) settled.then(this.sleep);
+    else this.deliver();
   };
 
   private deliver(): void {

@@ -51,6 +51,13 @@ export class SpinPolicy {
     return this.credit >= CREDIT_TO_SPIN && time >= this.pausedUntil ? this.length : 0;
   }
 
+  /** True if a wake at `time` is no part of a quick exchange. The wait after it then counts as begun, with no spin. */
+  skipsWait(time: number): boolean {
+    const isQuiet = time - this.lastWaitStart >= QUICK_INTERVAL_MS && this.credit <= SLOW_WAIT_COST;
+    if (isQuiet) this.beginWait(time);
+    return isQuiet;
+  }
+
   countHit(): void {
     this.misses = 0;
     if (++this.hits < HITS_TO_RECOVER) return;
