@@ -12,6 +12,7 @@ const FULL_BYTES = 1 << 18;
 const OVERFULL_BYTES = 1 << 23;
 /** About what a frame takes besides its bytes. With the limit above, it keeps a batch within its bound on frames. */
 const FRAME_OVERHEAD = 160;
+const MAX_HURRIES = 4;
 
 const settled: Promise<void> = /* @__PURE__ */ Promise.resolve();
 
@@ -26,7 +27,7 @@ export class Batcher {
   private size = 0;
   private sendBy = 0;
   private isScheduled = false;
-  private mayHurry = true;
+  private hurries = 0;
 
   constructor(transport: Transport, failed: (error: unknown) => void, sending?: () => void) {
     this.transport = transport;
@@ -51,13 +52,14 @@ export class Batcher {
   /** A batch has arrived, and the answers to it should leave together. */
   restartDelay(): void {
     if (this.frames.length === 0) this.sendBy = now() + MAX_DELAY_MS;
-    this.mayHurry = true;
+    this.hurries = 0;
   }
 
-  /** Makes the frames due now, but only once for each batch that arrives, so that a flood is still batched. */
+  /** Makes the frames due now, but only a few times for each batch that arrives, so that a flood is batched. */
   hurry(): void {
-    if (this.mayHurry) this.sendBy = 0;
-    this.mayHurry = false;
+    if (this.hurries === MAX_HURRIES) return;
+    this.hurries++;
+    this.sendBy = 0;
   }
 
   /** Sends the frames now or after the running code, whichever is due. */
