@@ -1,7 +1,7 @@
 import { usesColor } from "../files/index.js";
 import { printableLines } from "../text/index.js";
 
-export { printDiagnostic as printProblem, usesColor };
+export { usesColor };
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 

@@ -34,7 +34,8 @@ export function makeJobs(args = undefined, log = (_line) => {}) {
     sigkill: () => process.kill(process.pid, "SIGKILL"),
     pid: () => process.pid,
     fillHeap() {
-      for (const kept = []; ; ) kept.push(new Array(1000).fill(0));
+      // With small arrays, Node 24 aborts the whole process.
+      for (const kept = []; ; ) kept.push(new Array(100_000).fill(0));
     },
     print: (value) => console.log(`printed ${value}`),
     tick: (_, { events }) => void setInterval(() => events.onNote({ text: "tick" }), 5),
