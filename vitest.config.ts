@@ -30,6 +30,8 @@ function project(name: string, include: string[], exclude: string[] = []): TestP
       exclude,
       execArgv: onSource ? ["--expose-gc", `--conditions=${SOURCE}`] : ["--expose-gc"],
       server: { deps: { external: [new RegExp(`^${DIST.replace(/\W/g, "\\$&")}`)] } },
+      // Starting a process and loading the runtime for each file would take a quarter of the run.
+      isolate: name !== "unit",
       setupFiles: ["test/setup.ts"],
       testTimeout: name === "corpus" || name === "slow" ? 600_000 : 60_000,
       hookTimeout: 120_000,

@@ -210,7 +210,7 @@ test("after any sequence of operations each handle has one owner or is closed", 
     for (const slot of world.slots) world.close(slot);
     expect(world.objects.filter((object) => object.references !== 0)).toEqual([]);
   });
-  fc.assert(property, { seed: 20, numRuns: 150 });
+  fc.assert(property, { seed: 20, numRuns: 300 });
   // Every outcome was reached: 3 of duplicate, 3 of replace, 6 of write and 5 of read.
   expect([...seen].sort()).toHaveLength(17);
 });

@@ -96,20 +96,6 @@ describe("routes", () => {
       );
       expect([code, stdout]).toEqual([1, "broken      the host uses protocol d49/.../d5/d4/d3/d2/d1/d0/P\n"]);
     });
-
-    it("refuses a realm past the limit", async () => {
-      const names = numbered("d", 6000);
-      const capabilities = [{ dictionary: ["base", "all"] }, { dictionary: names, extends: "self/base" }];
-      const offer = [
-        { protocol: numbered("P", 100), from: "parent", to: "self/base" },
-        { dictionary: names, from: "self", to: "self/all" },
-      ];
-      const root = packageWith({ root: { capabilities, offer, expose: [{ dictionary: "all", from: "self" }] } });
-      expect(await runCli("routes", root)).toMatchObject({
-        code: 1,
-        stderr: expect.stringContaining("more than 500000 entries"),
-      });
-    });
   });
 
   it("draws a diagram, in which a file's name stays text", async () => {

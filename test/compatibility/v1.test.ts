@@ -24,7 +24,7 @@ import {
 import { compileStrings, generate, readIr, writeIr } from "zirconia/compiler";
 import { Lookup } from "zirconia/intl";
 import { own } from "../channel/support.js";
-import { runCli, startScript } from "../cli/run-cli.js";
+import { runCli } from "../cli/run-cli.js";
 import { Workspace } from "../codegen/workspace.js";
 import { EVERYTHING } from "./everything.js";
 import * as main from "./v1/gen/compat.main.js";
@@ -189,9 +189,4 @@ describe("a catalogue", () => {
       expect(JSON.parse(content)).toMatchObject(JSON.parse(readFileSync(fixture(`strings/${path}`), "utf8")));
     }
   });
-});
-
-test("npm run gen leaves the fixtures alone", async () => {
-  const { stderr } = await startScript("scripts/gen.ts", ["--check", fixture("")]).exited;
-  expect(stderr).toContain("holds no fidl/ folder");
 });

@@ -1,7 +1,5 @@
-import { execFile } from "node:child_process";
-import { fileURLToPath } from "node:url";
-import { promisify } from "node:util";
 import { expect, it } from "vitest";
+import { compiled, runNode } from "../support/programs.js";
 
 const connection = ["Incoming connection for fuchsia.examples.Echo", "Got response: hello", "Got event: hi"];
 
@@ -31,8 +29,6 @@ it.each([
     ],
   ],
 ])("examples/%s prints its lines and exits by itself", async (name, lines) => {
-  const cwd = fileURLToPath(new URL("../..", import.meta.url));
-  const args = ["--conditions=zirconia-source", "--import=tsx", `examples/${name}/main.ts`];
-  const output = await promisify(execFile)(process.execPath, args, { cwd, timeout: 50_000 });
-  expect(output).toEqual({ stdout: `${lines.join("\n")}\n`, stderr: "" });
+  const output = await runNode([compiled(`examples/${name}/main.ts`)]);
+  expect(output).toEqual({ code: 0, stdout: `${lines.join("\n")}\n`, stderr: "" });
 });

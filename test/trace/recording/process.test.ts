@@ -33,9 +33,15 @@ describe("ZIRCONIA_TRACE", () => {
 
 test("a bundle of the main entry has nothing of the tracer", async () => {
   const entryPoints = [join(PROJECT_ROOT, "dist/index.js")];
-  const { metafile } = await build({ entryPoints, bundle: true, format: "esm", write: false, metafile: true });
+  const { metafile, outputFiles } = await build({
+    entryPoints,
+    bundle: true,
+    format: "esm",
+    write: false,
+    metafile: true,
+  });
   const inputs = Object.keys(metafile.inputs);
-  expect(inputs).toContainEqual(expect.stringContaining("dist/binding/"));
+  expect(outputFiles[0].text).toContain("function bindClient");
   expect(inputs.filter((path) => path.includes("dist/trace/"))).toEqual([]);
 });
 
@@ -64,7 +70,7 @@ test("threads are traced, also grandchildren and one that is killed", async () =
     'request main doomed { text: "last words" }',
     'event doomed main { text: "last words" }',
     expect.stringMatching(/^request main doomed /),
-    "close doomed main the server is gone",
+    'close doomed main the server is gone: thread "doomed" was killed',
   ]);
 });
 

@@ -23,3 +23,8 @@ test("npm run gen keeps each gen/ in step with its fidl/, and gen:check fails un
   expect((await run()).code).toBe(0);
   expect(listing(at("one/gen"))).toEqual(["README", "a.ts"]);
 });
+
+test("npm run gen leaves the compatibility fixtures alone", async () => {
+  const { stderr } = await startScript("scripts/gen.ts", ["--check", "test/compatibility"]).exited;
+  expect(stderr).toContain("holds no fidl/ folder");
+});
