@@ -44,9 +44,7 @@ test.each(["dev", "build"] as const)("Web Workers in Chromium, from Vite's %s", 
   await page.goto(url, { waitUntil: "commit" });
   expect(await results).toEqual(EXPECTED);
   expect(warnings).toEqual([]);
-  expect(
-    requests.filter((path) => /browser-external|\/(dist|src)\/(thread|worker\/node|entry\/worker-node)/.test(path)),
-  ).toEqual([]);
+  expect(requests.filter((path) => /browser-external|\/(dist|src)\/.*(thread|node)\b/.test(path))).toEqual([]);
 });
 
 test.skipIf(FIREFOX === undefined)("Web Workers in Firefox", { timeout: TIMEOUT }, async () => {
