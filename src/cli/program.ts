@@ -21,7 +21,9 @@ export async function runProgram(args: readonly string[]): Promise<void> {
 
 function createProgram(): Command {
   const program = new Command("zirconia")
-    .description("Fuchsia's IPC stack in TypeScript: compile FIDL, generate bindings and run components.")
+    .description(
+      "Typed calls between modules, threads, Web Workers and processes, with Fuchsia's FIDL, channels and components.",
+    )
     .version(packageVersion(), "-V, --version", "print the version")
     .enablePositionalOptions()
     .configureHelp({ subcommandTerm: (command) => command.name() })

@@ -9,8 +9,9 @@ interface Flags extends RunFlags {
 
 const HELP = `
 With --start, the realm ends when those components have finished, and the run fails if
-one of them did. Without it, the same goes for the root and its eager children. A server
-does not finish: Ctrl-C ends it.
+one of them did. Without it, the run returns once nothing is running, and fails if the
+root or one of its eager children did. A server that you named, or that started with the
+root, does not finish: Ctrl-C ends it.
 
 Examples:
   zirconia run echo-realm/meta/echo_realm.cml --start echo_client

@@ -11,8 +11,13 @@ const knownDisjoint = new WeakMap<Entries, readonly Entries[]>();
 
 /** Whether a part has an entry of this name. The kind is no part of a key. */
 export function hasKey<N>({ entries }: DictionaryPart<N>, name: string): boolean {
-  const keys = keySets.get(entries) ?? new Set(entries.map((entry) => entry.name));
-  keySets.set(entries, keys);
+  // An empty list is made anew for each walk, so caching it would only fill the map.
+  if (entries.length === 0) return false;
+  let keys = keySets.get(entries);
+  if (keys === undefined) {
+    keys = new Set(entries.map((entry) => entry.name));
+    keySets.set(entries, keys);
+  }
   return keys.has(name);
 }
 

@@ -2,7 +2,7 @@
 
 import * as $ from "zirconia/codegen/v1";
 
-/** `@extended` allows messages of any size, brings a handler's errors back, and lets a caller cancel. */
+/** `@extended` allows messages of up to 512 MiB, brings a handler's errors back, and lets a caller cancel. */
 export interface Jobs {
   readonly name: "example.jobs/Jobs";
   readonly openness: "open";
