@@ -103,7 +103,7 @@ export function checkRights(
 /** Fails if `link` promises less than `want` needs. */
 export function checkLink(want: Want, link: Link): StepFailure | undefined {
   const { availability, entry } = link;
-  const place = formatPlace(placeOf(entry));
+  const place = (): string => formatPlace(placeOf(entry));
   if (
     want.availability &&
     availability !== "same_as_target" &&
@@ -113,10 +113,10 @@ export function checkLink(want: Want, link: Link): StepFailure | undefined {
     const advice = `route it as "${want.availability}" there, or give its users availability: "${availability}"`;
     return {
       reason: "availability",
-      message: `${describe(want)} is ${want.availability}, but ${place} routes it ${how}; ${advice}`,
+      message: `${describe(want)} is ${want.availability}, but ${place()} routes it ${how}; ${advice}`,
     };
   }
-  return checkRights(want, entry.rights, place);
+  return entry.rights && checkRights(want, entry.rights, place());
 }
 
 /** The request as it arrives at the source of `link`. */
@@ -128,14 +128,27 @@ export function through<N>(request: Request<N>, instance: N, link: Link): Reques
     name: link.sourceName,
     availability: link.availability === "same_as_target" ? before.availability : link.availability,
     rights: entry.rights && link.kind === "directory" ? expandRights(entry.rights) : before.rights,
-    subdir: [entry.subdir, before.subdir].filter((part) => part && part !== ".").join("/"),
+    subdir: joinSubdirs(entry.subdir, before.subdir),
     extensions: before.extensions,
   };
   let { pending } = request;
-  for (const name of source.dictionaries.toReversed()) {
+  for (let index = source.dictionaries.length - 1; index >= 0; index--) {
+    const name = source.dictionaries[index] as string;
     pending = { top: want, rest: pending };
     want = { kind: "dictionary", name, availability: want.availability, rights: undefined, subdir: "" };
   }
   const hops = { top: { instance, link }, rest: request.hops };
   return { want, pending, hops, storage: request.storage, length: request.length + 1 + source.dictionaries.length };
+}
+
+/** The request for the dictionary that `part` extends. It names each member, since spreads made deep chains slow. */
+export function extendedBy<N>({ want, pending, hops, storage, length }: Request<N>, part: DictionaryPart<N>): Request<N> {
+  const { kind, name, availability, rights, subdir } = want;
+  const extensions = { top: part, rest: want.extensions };
+  return { want: { kind, name, availability, rights, subdir, extensions }, pending, hops, storage, length };
+}
+
+function joinSubdirs(outer: string | undefined, inner: string): string {
+  if (!outer || outer === ".") return inner;
+  return inner === "" ? outer : `${outer}/${inner}`;
 }

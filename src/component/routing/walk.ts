@@ -16,6 +16,7 @@ import {
   checkRights,
   type DictionaryPart,
   describe,
+  extendedBy,
   hopsOf,
   type Request,
   requestFor,
@@ -170,8 +171,7 @@ export class Walk<N extends RouteNode<N>, H extends HostCapability> {
       this.intoDictionary({ type: "program", path: declaration.path, instance, entries: [], request });
     } else {
       const part = { type: "declared", instance, entries: declarations.allTo(`self/${want.name}`), request } as const;
-      const extensions = { top: part, rest: want.extensions };
-      if (underlying) this.follow(instance, [underlying], { ...request, want: { ...want, extensions } });
+      if (underlying) this.follow(instance, [underlying], extendedBy(request, part));
       else this.intoDictionary(part);
     }
   }

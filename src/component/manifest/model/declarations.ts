@@ -74,7 +74,8 @@ export class Declarations {
   readonly uses: readonly Use[];
   readonly offers: readonly Link[];
   readonly exposes: readonly Link[];
-  private readonly capabilities = new Map<string, ManifestCapability>();
+  /** By kind and then by name, so that a hop of a route builds no key. */
+  private readonly capabilities = new Map<string, Map<string, ManifestCapability>>();
   private readonly underlyingLinks = new Map<ManifestCapability, Link | undefined>();
   private readonly links = new Map<string, Link[]>();
   private readonly byTarget = new Map<string, Link[]>();
@@ -87,7 +88,9 @@ export class Declarations {
     for (const entry of manifest.capabilities ?? []) {
       const { kind, names } = namesOf(entry);
       this.underlyingLinks.set(entry, this.makeUnderlyingLink(entry));
-      for (const name of names) this.capabilities.set(keyOf("", { kind, name }), entry);
+      const byName = this.capabilities.get(kind) ?? new Map();
+      this.capabilities.set(kind, byName);
+      for (const name of names) byName.set(name, entry);
     }
     this.uses = (manifest.use ?? []).flatMap((entry) =>
       this.linksOf(entry, "self").map((link) => ({ ...link, entry, path: namespacePath(entry, link) })),
@@ -106,7 +109,7 @@ export class Declarations {
 
   /** The entry of `capabilities` that declares this. */
   capability(id: CapabilityId): ManifestCapability | undefined {
-    return this.capabilities.get(keyOf("", id));
+    return this.capabilities.get(id.kind)?.get(id.name);
   }
 
   /** The offers or exposes that bring `id` to exactly `target`. Only a service can have several. */
