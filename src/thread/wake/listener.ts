@@ -72,8 +72,8 @@ export class WakeListener {
     this.keepAlive.woke();
     const time = now();
     this.sliceEnd = time + SLICE_MS;
-    // A quiet connection will not spin, so nothing need wait for the end of its work.
-    if (this.spin.skipsWait(time) && this.poll()) settled.then(this.sleep);
+    // With no spin to time, two microtasks will do: one for the loops, and one for a caller that awaited a reply.
+    if (this.spin.skipsWait(time) && this.poll()) settled.then().then(this.sleep);
     else this.deliver();
   };
 

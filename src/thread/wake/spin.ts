@@ -5,10 +5,12 @@ import { hasPendingWake } from "./wake-keys.js";
 
 /** Waits that begin less than this apart are part of a quick exchange. */
 const QUICK_INTERVAL_MS = 0.4;
-/** A quick wait earns one credit. The cap lets spinning outlast one slow wait, such as a garbage collection, but not two. */
-const CREDIT_TO_SPIN = 3;
-const MAX_CREDIT = 8;
-const SLOW_WAIT_COST = 4;
+/**
+ * A quick wait earns one credit, and a slow one halves them. So a short burst of calls never spins, and spinning outlasts
+ * one slow wait, such as a garbage collection, but not two.
+ */
+const CREDIT_TO_SPIN = 32;
+const MAX_CREDIT = 2 * CREDIT_TO_SPIN;
 
 /**
  * A spin must outlast a sleeping peer's waking and answering, or two threads would never fall into step. That takes
@@ -42,7 +44,7 @@ export class SpinPolicy {
     if (time - this.lastWaitStart < QUICK_INTERVAL_MS) {
       if (this.credit < MAX_CREDIT) this.credit++;
     } else {
-      this.credit = Math.max(0, this.credit - SLOW_WAIT_COST);
+      this.credit >>= 1;
       // The last miss was the end of an exchange, which says nothing about the machine.
       this.misses = 0;
       this.length = SHORTEST_SPIN_MS;
@@ -51,11 +53,11 @@ export class SpinPolicy {
     return this.credit >= CREDIT_TO_SPIN && time >= this.pausedUntil ? this.length : 0;
   }
 
-  /** True if a wake at `time` is no part of a quick exchange. The wait after it then counts as begun, with no spin. */
+  /** True if the wait after a wake at `time` cannot be a spin. That wait then counts as begun. */
   skipsWait(time: number): boolean {
-    const isQuiet = time - this.lastWaitStart >= QUICK_INTERVAL_MS && this.credit <= SLOW_WAIT_COST;
-    if (isQuiet) this.beginWait(time);
-    return isQuiet;
+    const isSkipped = this.credit + 1 < CREDIT_TO_SPIN || time < this.pausedUntil;
+    if (isSkipped) this.beginWait(time);
+    return isSkipped;
   }
 
   countHit(): void {

@@ -14,6 +14,7 @@ import {
 
 attachMemory(new SharedArrayBuffer((HEAP + LINE) * 4), ROOT);
 
+const quickWaits = (start: number, count: number) => Array.from({ length: count }, (_, index) => start + index / 10);
 const holdingOf = (record: number, notify: () => void) => ({ record, object: { isObserved: true, notify } });
 
 test("each pending key is delivered once, and then none is left", () => {
@@ -67,8 +68,16 @@ test("a thread spins only in a quick exchange, and through one slow wait but not
   const spin = new SpinPolicy(2);
   const spinsAt = (...times: number[]) => times.map((time) => spin.beginWait(time) > 0);
   expect(spinsAt(0, 1, 2, 3, 4, 5)).not.toContain(true);
-  expect(spinsAt(5.1, 5.2, 5.3, 5.4, 5.5, 5.6, 5.7, 5.8)).toEqual([false, false, true, true, true, true, true, true]);
-  expect(spinsAt(10, 20, 30)).toEqual([true, false, false]);
+  expect(spinsAt(...quickWaits(5.1, 64))).toEqual([...Array(31).fill(false), ...Array(33).fill(true)]);
+  expect(spinsAt(20, 30, 40)).toEqual([true, false, false]);
+});
+
+test("short bursts never earn a spin, so their waits can be skipped, and a long exchange still does", () => {
+  const spin = new SpinPolicy(2);
+  const skipsAt = (times: number[]) => times.map((time) => spin.skipsWait(time));
+  for (let burst = 0; burst < 20; burst++) expect(skipsAt(quickWaits(burst * 10, 10))).not.toContain(false);
+  expect(skipsAt(quickWaits(200, 40)).at(-1)).toBe(false);
+  expect(spin.beginWait(204)).toBeGreaterThan(0);
 });
 
 test("misses lengthen the spin, and then pause it for longer each time; one core never spins", () => {
@@ -77,7 +86,7 @@ test("misses lengthen the spin, and then pause it for longer each time; one core
     time += 0.125;
     return spin.beginWait(time);
   };
-  const warm = (spin: SpinPolicy) => Array.from({ length: 5 }, () => wait(spin)).at(-1);
+  const warm = (spin: SpinPolicy) => Array.from({ length: 40 }, () => wait(spin)).at(-1);
   const spin = new SpinPolicy(2);
   const pauseAfterMisses = () => {
     const lengths = [0, 1, 2].map(() => [warm(spin), spin.countMiss(time)][0]);
