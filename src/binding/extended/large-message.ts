@@ -91,6 +91,8 @@ function frame(message: LargeMessage, channel: Channel | undefined): Packet {
 
 /** A body that can be written at once goes straight to where the peer reads it. One that must wait stays local. */
 function fillVmo({ parts, size }: LargeMessage, channel: Channel | undefined): Vmo {
+  // A link sends the bytes from wherever they are, and a packet of this size belongs to no pool.
+  if (parts.length === 1 && channel?.hasRemotePeer) return Vmo.adopt(parts[0] as Uint8Array<ArrayBuffer>);
   const vmo = channel?.hasRoomFor(size) ? Vmo.createFor(channel, size) : Vmo.create(size);
   let offset = 0;
   for (const part of parts) {

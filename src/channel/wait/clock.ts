@@ -98,6 +98,8 @@ export function waitClock(): WaitClock {
   return virtual ?? hostClock;
 }
 
+let spareChannel: InstanceType<typeof MessageChannel> | undefined;
+
 /** Runs `callback` once the host's timers and I/O have had a turn. */
 export function afterHostTurn(callback: () => void): void {
   if (hasImmediate) {
@@ -105,11 +107,16 @@ export function afterHostTurn(callback: () => void): void {
     return;
   }
   // Browsers delay nested timeouts by 4 ms, but not messages.
-  const { port1, port2 } = new MessageChannel();
-  port1.addEventListener("message", () => {
-    port1.close();
+  const channel = spareChannel ?? new MessageChannel();
+  const { port1, port2 } = channel;
+  const takeTurn = (): void => {
+    // A new channel costs a browser as much as a call to a worker. Node would read on from the same port in one turn.
+    if (spareChannel === undefined && !("unref" in (port1 as object))) spareChannel = channel;
+    else port1.close();
     callback();
-  });
+  };
+  spareChannel = undefined;
+  port1.addEventListener("message", takeTurn, { once: true });
   port1.start();
   port2.postMessage(undefined);
 }

@@ -11,7 +11,11 @@ export function traceIfAsked(): void {
     // `import()` would come too late for the script's first messages, and awaiting it here would rule out `require`.
     const load = host.getBuiltinModule("module").createRequire(import.meta.url);
     const extension = import.meta.url.endsWith(".cjs") ? "cjs" : "js";
-    load(`../../trace/recording/live/start.${extension}`).traceFromEnvironment({ setTap, currentComponent, NoRoomError });
+    load(`../../trace/recording/live/start.${extension}`).traceFromEnvironment({
+      setTap,
+      currentComponent,
+      NoRoomError,
+    });
   } catch (error) {
     const advice = 'startTracing() of "zirconia/trace" does without the variable';
     console.error(`warning: ZIRCONIA_TRACE has no effect: ${(error as Error).message.split("\n")[0]} (${advice})`);

@@ -1,5 +1,5 @@
 // A link over an ordered stream of bytes in each direction. Each record follows a header that gives its size.
-import { isBytes, ZxError } from "../../channel/index.js";
+import { isBytes, Packet, ZxError } from "../../channel/index.js";
 import { encode } from "../../wire/index.js";
 import { hostError } from "../errors.js";
 import { MAGIC, RecordHeader, RecordKind } from "../gen/zirconia.link.js";
@@ -8,6 +8,7 @@ import type { Transport, TransportListener } from "./transport.js";
 
 /** Whoever hears what comes out of a byte pipe. */
 export interface ByteListener {
+  /** The chunk may be overwritten once this has returned. */
   data(chunk: unknown): void;
   /** Nothing more can arrive, for the reason in `message`. */
   ended(message: string, cause?: unknown): void;
@@ -15,6 +16,8 @@ export interface ByteListener {
 
 /** Bytes in both directions. */
 export interface BytePipe {
+  /** Whether a chunk may be overwritten as soon as `write` has returned. */
+  readonly copiesChunks?: boolean;
   /** Calls `done` once the chunk has left, or never can. */
   write(chunk: Uint8Array, done: () => void): void;
   close(): void;
@@ -54,11 +57,14 @@ export class ByteStreamTransport implements Transport {
   private sendRecord(kind: RecordKind, bytes: Uint8Array): void {
     const header = encode(RecordHeader, { magic: MAGIC, kind, size: bytes.length }).bytes;
     const isJoined = bytes.length <= MAX_JOINED_BYTES;
-    // A web stream may take the buffer of a chunk away, so a chunk is never a view of the encoder's slab.
-    const first = new Uint8Array(HEADER_BYTES + (isJoined ? bytes.length : 0));
+    const length = HEADER_BYTES + (isJoined ? bytes.length : 0);
+    // A stream keeps its chunk, and a web stream may even take the buffer away.
+    const packet = this.pipe.copiesChunks ? Packet.take(length) : undefined;
+    const first = packet?.bytes.subarray(0, length) ?? new Uint8Array(length);
     first.set(header);
     if (isJoined) first.set(bytes, HEADER_BYTES);
     this.write(first);
+    packet?.release();
     if (!isJoined) this.write(bytes);
   }
 

@@ -39,7 +39,7 @@ export function openProcess(host: NodeProcess, listener: ByteListener): BytePipe
   const pipe =
     !host.send && readable && writable ? openStreams({ readable, writable }, watcher) : openIpc(host, watcher);
   return {
-    write: pipe.write,
+    ...pipe,
     close: (): void => {
       watcher.stop();
       pipe.close();
@@ -50,9 +50,12 @@ export function openProcess(host: NodeProcess, listener: ByteListener): BytePipe
 function openIpc(host: NodeProcess, listener: ByteListener): BytePipe {
   const disconnect = (): void => listener.ended(`the ${isChild(host) ? "child" : "parent"} process has disconnected`);
   if (!host.connected) Promise.resolve().then(disconnect);
+  const piece = Buffer.allocUnsafeSlow(MAX_PIECE_BYTES);
   const message = (text: unknown): void => {
-    if (typeof text === "string" && text.startsWith(PREFIX))
-      listener.data(Buffer.from(text.slice(PREFIX.length), "base64"));
+    if (typeof text !== "string" || !text.startsWith(PREFIX)) return;
+    const base64 = text.slice(PREFIX.length);
+    if (base64.length > (MAX_PIECE_BYTES / 3) * 4) listener.data(Buffer.from(base64, "base64"));
+    else listener.data(new Uint8Array(piece.buffer, 0, piece.write(base64, "base64")));
   };
   const write = (chunk: Uint8Array, done: () => void): void => {
     const bytes = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
@@ -62,7 +65,7 @@ function openIpc(host: NodeProcess, listener: ByteListener): BytePipe {
       host.send?.(PREFIX + bytes.toString("base64", at, end), end >= bytes.length ? done : () => undefined);
     }
   };
-  return { write, close: listen(host, { message, disconnect }) };
+  return { copiesChunks: true, write, close: listen(host, { message, disconnect }) };
 }
 
 /** Holds back the end of a child's output until the child's exit says why it ended. */

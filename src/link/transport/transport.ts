@@ -5,7 +5,7 @@ import type { RecordKind } from "../gen/zirconia.link.js";
 export interface TransportListener {
   /** The most bytes that may be held for a batch that has yet to arrive whole. */
   readonly maxUnreadBytes: number;
-  /** The listener owns the bytes and the buffers. */
+  /** The listener owns the buffers. The bytes of a batch may be overwritten once this has returned. */
   received(kind: RecordKind, bytes: Uint8Array, buffers: Uint8Array[]): void;
   /** The transport is no longer congested. */
   drained(): void;
@@ -31,7 +31,9 @@ export type HostListener = (...values: any[]) => void;
 
 /** The part of Node's EventEmitter that a link uses. */
 export interface Emitter {
+  /** Adds a listener. */
   on(event: string, listener: HostListener): unknown;
+  /** Removes a listener. */
   off(event: string, listener: HostListener): unknown;
 }
 
