@@ -74,10 +74,10 @@ test("a thread spins only in a quick exchange, and through one slow wait but not
 
 test("short bursts never earn a spin, so their waits can be skipped, and a long exchange still does", () => {
   const spin = new SpinPolicy(2);
-  const skipsAt = (times: number[]) => times.map((time) => spin.skipsWait(time));
-  for (let burst = 0; burst < 20; burst++) expect(skipsAt(quickWaits(burst * 10, 10))).not.toContain(false);
-  expect(skipsAt(quickWaits(200, 40)).at(-1)).toBe(false);
-  expect(spin.beginWait(204)).toBeGreaterThan(0);
+  const outcomesAt = (times: number[]) =>
+    new Set(times.map((time) => (spin.skipsWait(time) ? "skip" : spin.beginWait(time))));
+  for (let burst = 0; burst < 20; burst++) expect(outcomesAt(quickWaits(burst * 10, 10))).toEqual(new Set(["skip"]));
+  expect(outcomesAt(quickWaits(200, 40))).toEqual(new Set(["skip", 0.08]));
 });
 
 test("misses lengthen the spin, and then pause it for longer each time; one core never spins", () => {
