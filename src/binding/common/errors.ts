@@ -120,7 +120,10 @@ export function failureFrom<Reason extends FailureReason>(
 
 /** Describes what was thrown while reading a message. `what` is such as "the reply". */
 export function teardownFrom(error: unknown, what: string): Teardown {
-  return error instanceof ProtocolError ? error.teardown : failureFrom("DECODE_FAILURE", `decode ${what}`, error);
+  if (error instanceof ProtocolError) return error.teardown;
+  const failure = failureFrom("DECODE_FAILURE", `decode ${what}`, error);
+  if (!(error instanceof DecodeError)) return failure;
+  return { ...failure, message: `${failure.message}; check that both sides were generated from the same FIDL` };
 }
 
 export function voluntary(message: string, epitaph?: number): Teardown {

@@ -15,7 +15,7 @@ export interface ResultUnion {
 export const UNKNOWN_METHOD: Failure = {
   reason: "UNKNOWN_METHOD",
   status: Status.NOT_SUPPORTED,
-  message: "the server does not know this method",
+  message: "the server does not know this method; if it is new, generate the server's code again",
 };
 
 /** The union for what a handler returned; undefined if that should have been a Result and is not. */
@@ -29,6 +29,12 @@ export function toResultUnion(method: MethodEntry, response: unknown): ResultUni
     // A value whose getters throw is no Result either.
     return undefined;
   }
+}
+
+/** Leaves the union's member out of an encoding error's message, since a handler returns the payload without it. */
+export function withoutUnionMember<F extends Failure>(failure: F): F {
+  const message = failure.message.replace(": field response: ", ": ").replace(": field response.", ": field ");
+  return { ...failure, message };
 }
 
 /** What the caller gets for a union, or UNKNOWN_METHOD. */

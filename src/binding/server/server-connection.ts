@@ -22,11 +22,12 @@ import {
 } from "../common/message.js";
 import type { MethodEntry, MethodTable } from "../common/method-table.js";
 import { isAbortOf, PolledController } from "../common/polled-signal.js";
-import { dropResponse, toResultUnion } from "../common/result-union.js";
+import { dropResponse, toResultUnion, withoutUnionMember } from "../common/result-union.js";
 import type { UnknownMethod } from "../common/types.js";
 import { makeEventSender } from "./event-sender.js";
 import { admitUnknown, wrongTxid } from "./request-checks.js";
 
+const KEEP_OPEN_ADVICE = "mark the protocol @extended to fail only the call and keep the connection";
 const CLIENT_CLOSED: Teardown = { reason: "PEER_CLOSED", status: Status.PEER_CLOSED, message: "the client has closed" };
 const NOT_A_RESULT: Teardown = {
   reason: "ENCODE_FAILURE",
@@ -110,15 +111,16 @@ export abstract class ServerConnection extends Connection implements CallQueueHo
     }
     const body = method.hasResultUnion ? toResultUnion(method, response) : response;
     const isMisshapen = method.hasResultUnion && body === undefined;
-    const failure = isMisshapen ? NOT_A_RESULT : this.sendMessage(method, txid, method.response, body, "the reply");
+    const sendFailure = isMisshapen ? NOT_A_RESULT : this.sendMessage(method, txid, method.response, body, "the reply");
     // Only now, so that a getter in the reply cannot unbind from under it.
     if (call === undefined) this.plainRepliesOwed--;
-    if (failure === undefined) return;
+    if (sendFailure === undefined) return;
+    const failure = method.hasResultUnion ? withoutUnionMember(sendFailure) : sendFailure;
     dropResponse(method, response);
-    const error = new FidlError(method.fullName, failure);
     if (call === undefined) {
-      this.end(failure, error);
+      this.endForFailedCall(method, failure);
     } else {
+      const error = new FidlError(method.fullName, failure);
       call.sendFailure({ ...failure, cause: failure.cause ?? error });
       this.report(error, true);
     }
@@ -131,8 +133,7 @@ export abstract class ServerConnection extends Connection implements CallQueueHo
     const message = `the handler failed: ${messageOf(thrown)}`;
     const failure: Teardown = { reason: "HANDLER_FAILURE", status: Status.INTERNAL, message, cause: thrown };
     if (this.queue === undefined && this.teardown === undefined) {
-      const teardown = { ...failure, epitaph: Status.INTERNAL };
-      this.end(teardown, new FidlError(method.fullName, teardown));
+      this.endForFailedCall(method, { ...failure, epitaph: Status.INTERNAL });
       return;
     }
     if (isAwaited) call?.sendFailure(failure);
@@ -320,6 +321,14 @@ export abstract class ServerConnection extends Connection implements CallQueueHo
     this.isCloseHidden = txid === 0 && (signals & Signals.PEER_CLOSED) !== 0;
     this.noteMethod(method);
     this.dispatch(method, request, txid, call);
+  }
+
+  /** Ends the connection because one call has failed, and names the attribute that would have kept it open. */
+  private endForFailedCall(method: MethodEntry, failure: Teardown): void {
+    const isAvoidable = this.queue === undefined && failure.reason !== "WRITE_FAILURE";
+    const needsAdvice = isAvoidable && !failure.message.includes("@extended");
+    const teardown = needsAdvice ? { ...failure, message: `${failure.message}; ${KEEP_OPEN_ADVICE}` } : failure;
+    this.end(teardown, new FidlError(method.fullName, teardown));
   }
 
   private clientClosed(): Teardown {

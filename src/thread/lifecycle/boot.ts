@@ -13,6 +13,9 @@ type JoinModule = typeof import("../join/index.js");
 /** What Node makes global for a worker that is given as text. */
 const EVAL_GLOBALS = ["require", "module", "exports", "__filename", "__dirname"];
 
+/** How long a worker that has loaded may go without calling `serve` before that is pointed out. */
+const NOT_TAKEN_WARNING_MS = 5000;
+
 const { nextTick } = process;
 
 let hasLoaded = false;
@@ -57,12 +60,22 @@ async function run(invitation: Invitation): Promise<void> {
   tracer?.joinTrace(trace?.data);
   const { default: start } = await invitation.importModule(moduleUrl);
   hasLoaded = true;
-  if (notTakenMessage !== undefined) return;
+  if (notTakenMessage !== undefined) return warnUnlessTaken(invitation);
   if (typeof start !== "function") {
     throw new TypeError(`${moduleUrl} must have a function as its default export, to be called with (handles, args)`);
   }
   if (invitation.runtime === undefined && handles.length > 0) await joinInstalledCopy(invitation.job);
   await start(invitation.runtime?.handles.splice(0) ?? [], args);
+}
+
+/** A worker with a timer or a socket never ends, so its callers would wait in silence if it forgot `serve`. */
+function warnUnlessTaken(invitation: Invitation): void {
+  if (notTakenMessageOf(invitation) === undefined) return;
+  const warn = (): void => {
+    if (notTakenMessageOf(invitation) === undefined) return;
+    console.warn(`zirconia: warning: ${invitation.job.moduleUrl} has not called serve(), and calls wait until it does`);
+  };
+  process.getBuiltinModule("node:timers").setTimeout(warn, NOT_TAKEN_WARNING_MS).unref();
 }
 
 /** For a module that imports nothing of ours, and so has brought no runtime to make its handles. */

@@ -42,6 +42,7 @@ function addAdvice(error: unknown, entry: string): void {
   // Inline components get the same error each time that they start.
   if (error.message.endsWith(advice)) return;
   const { message, stack = "" } = error;
-  error.message = `${message}; ${advice}`;
+  // The importer of an entry is this package, which would only mislead.
+  error.message = `${missing === entry ? message.replace(/ imported from .*/, "") : message}; ${advice}`;
   error.stack = stack.replace(message, () => error.message);
 }

@@ -10,7 +10,7 @@ import {
   Rights,
   Status,
 } from "../../channel/index.js";
-import { FieldError, mismatch, tooManyElements, withPath } from "../errors/field-error.js";
+import { FieldError, mismatch, notBytes, tooManyElements, withPath } from "../errors/field-error.js";
 import * as format from "../format/constants.js";
 import { writeAscii } from "../utf8/ascii.js";
 import { SHORT_TEXT } from "../utf8/utf8.js";
@@ -179,7 +179,7 @@ export class Encoder {
 
   /** A `vector<uint8>`. */
   bytes(at: number, value: unknown, bound: number = MAX_COUNT): void {
-    if (!isBytes(value)) throw mismatch(at, "a Uint8Array", value);
+    if (!isBytes(value)) throw notBytes(at, value);
     const length = value.length;
     if (length > bound) throw overBound(at, plural(length, "byte"), bound);
     this.header(at, length);
@@ -194,7 +194,7 @@ export class Encoder {
 
   /** An `array<uint8, count>`. */
   byteArray(at: number, value: unknown, count: number): void {
-    if (!isBytes(value)) throw mismatch(at, "a Uint8Array", value);
+    if (!isBytes(value)) throw notBytes(at, value);
     if (value.length !== count)
       throw new FieldError(at, `expected exactly ${plural(count, "byte")}, got ${value.length}`);
     this.data.set(value, at);

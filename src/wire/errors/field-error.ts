@@ -51,6 +51,22 @@ export function mismatch(slot: number, expected: string, value: unknown): FieldE
   );
 }
 
+/** The error for a value that should be bytes. It says how to convert the other usual forms of them. */
+export function notBytes(slot: number, value: unknown): FieldError {
+  const error = mismatch(slot, "a Uint8Array", value);
+  const conversion = conversionToBytes(value);
+  return conversion === undefined ? error : new FieldError(slot, `${error.detail}; pass ${conversion}`);
+}
+
+function conversionToBytes(value: unknown): string | undefined {
+  if (typeof value === "string") return "new TextEncoder().encode(value)";
+  if (ArrayBuffer.isView(value)) return "new Uint8Array(value.buffer, value.byteOffset, value.byteLength)";
+  // The tag also identifies a buffer from another realm.
+  const tag = Object.prototype.toString.call(value);
+  if (/^\[object (Array|ArrayBuffer|SharedArrayBuffer)\]$/.test(tag)) return "new Uint8Array(value)";
+  return /^\[object (Blob|File)\]$/.test(tag) ? "new Uint8Array(await value.arrayBuffer())" : undefined;
+}
+
 export function stringOverLimit(slot: number, size: string): FieldError {
   const detail = `too long: ${size}, and the limit for a string is ${MAX_STRING_BYTES} bytes`;
   return new FieldError(slot, detail, slot, Status.OUT_OF_RANGE);
