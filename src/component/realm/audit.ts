@@ -79,7 +79,7 @@ export function auditRealm(url: string, options: ResolverOptions): AuditedCompon
 /** Counts the work of one audit, and throws once it passes a limit. */
 class Budget {
   /** The platform to route on, which counts the hops of every walk. */
-  readonly platform: Platform = { ...PLATFORM, onHop: () => this.spend(0, 1) };
+  readonly platform: Platform = { ...PLATFORM, onHop: (cost) => this.spend(0, cost) };
   hopLimit = MAX_HOPS;
   private entries = 0;
   private hops = 0;

@@ -142,7 +142,10 @@ export function through<N>(request: Request<N>, instance: N, link: Link): Reques
 }
 
 /** The request for the dictionary that `part` extends. It names each member, since spreads made deep chains slow. */
-export function extendedBy<N>({ want, pending, hops, storage, length }: Request<N>, part: DictionaryPart<N>): Request<N> {
+export function extendedBy<N>(
+  { want, pending, hops, storage, length }: Request<N>,
+  part: DictionaryPart<N>,
+): Request<N> {
   const { kind, name, availability, rights, subdir } = want;
   const extensions = { top: part, rest: want.extensions };
   return { want: { kind, name, availability, rights, subdir, extensions }, pending, hops, storage, length };

@@ -32,7 +32,7 @@ export interface Platform<H extends HostCapability = HostCapability> {
   /** What any component gets `from: "framework"`. */
   readonly framework: readonly H[];
   /** Called for each declaration that a walk passes. It may throw, to limit the work of many routes together. */
-  readonly onHop?: () => void;
+  readonly onHop?: (cost: number) => void;
 }
 
 /** One declaration that a route passes, in the manifest of `instance`. */

@@ -39,6 +39,8 @@ import { notSimulated, unsupportedPartOf } from "./unsupported.js";
 // Dictionaries can refer to each other, and a component can have itself as a child.
 const MAX_LENGTH = 10_000;
 const MAX_STEPS = 200_000;
+/** Every route through a dictionary walks all that it extends, so those hops count for more, to be refused sooner. */
+const EXTENDS_HOP_COST = 8;
 
 /** One walk through the tree. Each method is a step; it queues further steps or ends a branch. */
 export class Walk<N extends RouteNode<N>, H extends HostCapability> {
@@ -101,7 +103,7 @@ export class Walk<N extends RouteNode<N>, H extends HostCapability> {
   }
 
   private cross(at: N, link: Link, before: Request<N>): void {
-    this.platform.onHop?.();
+    this.platform.onHop?.(before.want.extensions === undefined ? 1 : EXTENDS_HOP_COST);
     const request = through(before, at, link);
     const { base } = link.source;
     const unsupported = unsupportedPartOf(link, declarationsOf(at.manifest()), this.platform);
