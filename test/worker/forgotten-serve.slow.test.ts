@@ -13,6 +13,14 @@ const callFrom = (start: string, source: string) =>
     await plain.$.kill();
   `);
 
+test.concurrent("startWorker warns of a child process that does not serve", async () => {
+  const { stderr } = await callFrom(
+    "startWorker",
+    `() => process.getBuiltinModule("node:child_process").spawn(process.execPath, ["-e", "setInterval(() => {}, 1000)"])`,
+  );
+  expect(stderr).toContain("has not called serve(), and calls wait until it does");
+});
+
 test.concurrent.each(["startWorker", "startWorkerSync"])("%s warns of a thread that does not serve", async (start) => {
   const { stderr } = await callFrom(start, `new URL("${BUSY}")`);
   expect(stderr).toContain("has not called serve(), and calls wait until it does");

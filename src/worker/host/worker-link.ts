@@ -7,6 +7,9 @@ import { startTimeLimit } from "./time-limit.js";
 /** Tells the message with the arguments from any others on a worker's port. */
 const ARGS_TAG = "zirconia.args";
 
+/** How long a worker with no `startTimeout` may go without calling `serve` before that is pointed out. */
+const NO_SERVE_WARNING_MS = 10_000;
+
 /** A Worker of Node or of a browser. */
 interface Port {
   postMessage(message: unknown, transfer: never[]): void;
@@ -26,9 +29,20 @@ export function linkToWorker(endpoint: LinkEndpoint, { args, startTimeout }: Hos
     link.closeWithCause({ message, error: new ZxError(Status.TIMED_OUT, message) });
   };
   const link = openLink(endpoint, { hooks: { connected, explain, sending } });
-  const cancelTimeout = startTimeLimit(giveUp, startTimeout ?? Infinity, false);
+  const cancelTimeout =
+    startTimeout === undefined
+      ? startTimeLimit(warnOfNoServe, NO_SERVE_WARNING_MS, false)
+      : startTimeLimit(giveUp, startTimeout, false);
   link.closed.then(cancelTimeout);
   return link;
+}
+
+/** A worker with a timer or a socket never ends, so its callers would wait in silence if it forgot `serve`. */
+function warnOfNoServe(): void {
+  console.warn(
+    "zirconia: warning: a worker has not called serve(), and calls wait until it does; " +
+      "if it is only slow to start, give it a startTimeout",
+  );
 }
 
 /** In a worker: keeps the arguments, if one of the messages that it is given holds them. */
