@@ -65,7 +65,7 @@ export class Batcher {
   /** Sends the frames now or after the running code, whichever is due. */
   flushSoon(): void {
     if (this.frames.length === 0) return;
-    if (this.size >= FULL_BYTES || now() >= this.sendBy) {
+    if (this.size >= FULL_BYTES || this.frames.length >= this.transport.framesPerBatch || now() >= this.sendBy) {
       this.flush();
     } else if (!this.isScheduled) {
       this.isScheduled = true;

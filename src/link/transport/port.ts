@@ -31,6 +31,8 @@ const MIN_TRANSFER_BYTES = 16384;
 export class PortTransport implements Transport {
   /** A port has no way to tell, so only the windows of the link's ends limit what waits in it. */
   readonly isCongested = false;
+  /** A message on a port costs more than the overlap gains. */
+  readonly framesPerBatch: number = Infinity;
   readonly needsLock: boolean;
   private readonly port: Port;
   private readonly listener: TransportListener;

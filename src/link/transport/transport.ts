@@ -17,6 +17,8 @@ export interface TransportListener {
 export interface Transport {
   /** True while so much waits to be sent that no more messages should be added. */
   readonly isCongested: boolean;
+  /** A batch with this many frames leaves at once, so that the other side works on it while this side fills the next. */
+  readonly framesPerBatch: number;
   /** Whether the other side has no way to hear of this side's death but a Web Lock. */
   readonly needsLock: boolean;
   /** Takes over the buffers. Nobody writes to `bytes` again, though it may be a view of more. */
