@@ -3,7 +3,7 @@ import { afterHostTurn, type KernelObject, now, Signals, startTimer } from "../.
 import { currentThread } from "../memory/memory.js";
 import { someHeldObject } from "../wake/held-objects.js";
 import { BACKGROUND, IDLE } from "../wake/thread-table.js";
-import { PortKeepAlive } from "./port-keep-alive.js";
+import { awaitsOtherThreads, PortKeepAlive } from "./port-keep-alive.js";
 import { isRootInterested, leaveBusyState, markBusy } from "./worker-states.js";
 
 /**
@@ -15,6 +15,11 @@ const WAKES_BEFORE_DELAY = 4;
 const IDLE_DELAY_MS = 20;
 /** How many turns of the event loop a background worker gives its servers to read what they were sent. */
 const TURNS_TO_READ = 1000;
+/**
+ * Deno ends a worker whose loop runs dry, with no `beforeExit`. So there a worker looks shortly after each activity, and
+ * stays in the background if it awaits another thread.
+ */
+const IS_DENO = globalThis.process?.versions.deno !== undefined;
 
 export class WorkerKeepAlive extends PortKeepAlive {
   private isBackground = false;
@@ -34,6 +39,7 @@ export class WorkerKeepAlive extends PortKeepAlive {
   }
 
   markActive(): void {
+    this.reviewSoonOnDeno();
     if (this.isBusy) return;
     this.becomeBusy();
     // The caller may be a `beforeExit` listener, and without another turn the thread would end.
@@ -53,8 +59,13 @@ export class WorkerKeepAlive extends PortKeepAlive {
     this.review();
   }
 
+  reviewSoonOnDeno(): void {
+    if (IS_DENO && this.cancelDelay === undefined) this.delayIdle();
+  }
+
   /** Lets the event loop run dry as soon as it can. */
   stopDelayingIdle(): void {
+    if (IS_DENO) return;
     this.quickWakes = 0;
     this.cancelDelay?.();
     this.cancelDelay = undefined;
@@ -62,8 +73,9 @@ export class WorkerKeepAlive extends PortKeepAlive {
 
   protected review(): void {
     if (!this.isBusy || this.holds > 0) return;
-    this.setRefed(false);
-    if (!this.isBackground || !isRootInterested()) return;
+    const mustStay = IS_DENO && awaitsOtherThreads();
+    this.setRefed(mustStay);
+    if (!(this.isBackground || mustStay) || !isRootInterested()) return;
     const isTrying = this.turnsLeft > 0;
     this.turnsLeft = TURNS_TO_READ;
     if (!isTrying) afterHostTurn(this.tryBackground);
@@ -90,6 +102,7 @@ export class WorkerKeepAlive extends PortKeepAlive {
     this.cancelDelay = startTimer(() => {
       this.cancelDelay = undefined;
       if (now() - this.lastWake < SHORT_INTERVAL_MS) this.delayIdle();
+      else if (IS_DENO) this.review();
     }, IDLE_DELAY_MS);
   }
 }

@@ -12,6 +12,8 @@ export interface JoinedRuntime {
   readonly wasStartTaken: boolean;
   /** The event loop has run dry. True if the thread has a reason to stay. */
   findReasonToStay(hasReturned: boolean): boolean;
+  /** The module has loaded, and its default export has returned. */
+  moduleReturned(): void;
 }
 
 export interface Invitation extends WorkerData {

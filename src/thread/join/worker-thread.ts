@@ -68,6 +68,10 @@ export class WorkerThread extends JoinedThread<WorkerKeepAlive> implements Joine
     };
   }
 
+  moduleReturned(): void {
+    this.keepAlive.reviewSoonOnDeno();
+  }
+
   findReasonToStay(hasReturned: boolean): boolean {
     if (this.awaitsOthers(hasReturned)) {
       this.keepAlive.becomeIdle();

@@ -50,6 +50,7 @@ export function main(joinModule?: JoinModule): void {
     )
     .finally(() => {
       hasReturned = true;
+      invitation.runtime?.moduleReturned();
     });
 }
 
