@@ -4,15 +4,9 @@ import { badArgument, badData, excerpt, LookupError } from "./result.js";
 
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
 
-let defaultDataDir: string | undefined;
 let findDataDir: (() => string | undefined) | undefined;
 
-/** Sets the folder that this thread reads when `Lookup.create` is given no data. The component runner calls it. */
-export function setDefaultDataDir(dataDir: string | undefined): void {
-  defaultDataDir = dataDir;
-}
-
-/** As `setDefaultDataDir`, for components that share a thread: `finder` knows which of them is asking, if any. */
+/** Says how to find the folder to read when `Lookup.create` is given no data. The component runner calls it. */
 export function setDataDirFinder(finder: () => string | undefined): void {
   findDataDir = finder;
 }
@@ -23,7 +17,7 @@ export class DataDir {
   private readonly path: typeof import("node:path");
   private readonly assets: string;
 
-  constructor(dataDir: string | URL | undefined = findDataDir?.() ?? defaultDataDir) {
+  constructor(dataDir: string | URL | undefined = findDataDir?.()) {
     if (dataDir === undefined) {
       const cure = `pass { dataDir } or { catalogues }, or in a component, write them to its package's "data" folder`;
       throw badData(`No translations to read: ${cure}`);

@@ -1,5 +1,5 @@
 export type { CatalogueJson } from "./catalogue.js";
-export { setDataDirFinder, setDefaultDataDir } from "./data-dir.js";
+export { setDataDirFinder } from "./data-dir.js";
 export type { FormatArguments } from "./formatter.js";
 export { Lookup as LookupProtocol } from "./gen/zirconia.intl.js";
 export { Lookup } from "./lookup.js";

@@ -3,7 +3,7 @@ import { pathToFileURL } from "node:url";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { Lookup, LookupStatus } from "zirconia/intl";
-import { setDefaultDataDir } from "../../src/intl/index.js";
+import { setDataDirFinder } from "../../src/intl/index.js";
 import { folderOf } from "../strings/project.js";
 
 const catalogue = (locale, messages) => ({ locale_id: locale, source_locale_id: "en", num_messages: 9, messages });
@@ -149,8 +149,9 @@ describe("a data folder", () => {
   });
 
   test("can be the thread's default", () => {
-    setDefaultDataDir(folderOf(stored("en", { 1: "default" })));
-    onTestFinished(() => setDefaultDataDir(undefined));
+    const folder = folderOf(stored("en", { 1: "default" }));
+    setDataDirFinder(() => folder);
+    onTestFinished(() => setDataDirFinder(() => undefined));
     expect(Lookup.create(["en"]).value.string(1n).value).toBe("default");
     const context = { dataDir: folderOf(stored("en", { 1: "own" })), args: [] };
     expect(Lookup.create(["en"], context).value.string(1n).value).toBe("own");
