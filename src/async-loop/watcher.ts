@@ -52,6 +52,7 @@ export abstract class Watcher extends Job implements Observer {
 
   /** Changes the signals that the watcher runs for. */
   want(signals: number): void {
+    if (this.wanted === (signals | 0)) return;
     this.wanted = signals | 0;
     this.changed();
   }

@@ -12,6 +12,9 @@ export interface Holding {
 
 const holdings = new Map<number, Holding[]>();
 
+/** Set whenever this thread tells another of a change. The listener clears it. */
+export const outgoing = { hasNotified: false };
+
 export function addHolding(holding: Holding): void {
   const key = wakeKeyOf(holding.record);
   const others = holdings.get(key);
@@ -40,7 +43,9 @@ export function notifyObjects(key: number): boolean {
   const sharers = holdings.get(key);
   if (sharers === undefined) return false;
   let wasObserved = false;
-  for (const { object } of sharers) {
+  // An index is cheaper than an iterator until V8 has optimised this, and every call comes through here.
+  for (let index = 0; index < sharers.length; index++) {
+    const { object } = sharers[index] as Holding;
     wasObserved ||= object.isObserved;
     object.notify();
   }
@@ -56,6 +61,7 @@ export function notifyThread(thread: number, key: number): void {
   if (thread === currentThread) {
     notifyObjects(key);
   } else {
+    outgoing.hasNotified = true;
     keepAlive?.markActive();
     wakeThread(thread, key);
   }

@@ -1,17 +1,19 @@
 // The receiving side of a wake: sleep, deliver the pending keys, let the work run, perhaps spin, and sleep again.
-import { afterHostTurn, now, unfaked } from "../../channel/index.js";
-import { notifyAllObjects, notifyObjects } from "./held-objects.js";
+import { timeSlice } from "../../async-loop/index.js";
+import { afterHostTurn, now } from "../../channel/index.js";
+import { notifyAllObjects, notifyObjects, outgoing } from "./held-objects.js";
 import type { KeepAlive } from "./hooks.js";
-import { type SpinPolicy, spinUntil } from "./spin.js";
-import { ALL_OBJECTS_KEY, CONTROL_KEY, hasPendingWake, nextWake, takeWakeKeys } from "./wake-keys.js";
+import type { SpinPolicy } from "./spin.js";
+import { ALL_OBJECTS_KEY, CONTROL_KEY, hasPendingWake, lookForWake, nextWake, takeWakeKeys } from "./wake-keys.js";
 
 /** How long messages may keep the thread before its timers and I/O get a turn. */
 const SLICE_MS = 1;
-/** The first part of a spin does nothing else. The rest lets the host run, since the next message may depend on it. */
-const TIGHT_SPIN_MS = 0.012;
+/** Each step of a spin looks this many times more than the last, so the first steps hardly delay other microtasks. */
+const LOOKS_INCREMENT = 4;
+const MAX_LOOKS = 128;
+/** The steps in which the work of a wake may send its answer, before it is taken to be waiting for the host. */
+const STEPS_TO_ANSWER = 8;
 
-// Captured at load, so that a test which fakes timers does not stop IPC.
-const nextTick = unfaked(process, "nextTick");
 const settled = Promise.resolve();
 
 // Each step of the listener inherits the AsyncLocalStorage context of the step before. The first step is chained here,
@@ -29,6 +31,7 @@ export class WakeListener {
   private wasObserved = false;
   private sliceEnd = 0;
   private spinEnd = 0;
+  private spinSteps = 0;
 
   constructor(keepAlive: KeepAlive, spin: SpinPolicy, onControl: () => void) {
     this.keepAlive = keepAlive;
@@ -61,7 +64,7 @@ export class WakeListener {
   private readonly sleep = (): void => {
     const wake = nextWake();
     if (wake === undefined) {
-      settled.then(this.afterWork);
+      settled.then(this.chooseNextStep);
     } else {
       wake.then(this.wake);
       this.keepAlive.willSleep();
@@ -72,33 +75,30 @@ export class WakeListener {
     this.keepAlive.woke();
     const time = now();
     this.sliceEnd = time + SLICE_MS;
-    // With no spin to time, two microtasks will do: one for the loops, and one for a caller that awaited a reply.
-    if (this.spin.skipsWait(time) && this.poll()) settled.then().then(this.sleep);
-    else this.deliver();
+    this.deliver(this.spin.skipsWait(time) ? this.sleep : this.chooseNextStep);
   };
 
-  private deliver(): void {
-    if (this.poll()) settled.then(this.afterWork);
+  /** The next step waits for two microtasks: one for the loops, and one for a caller that awaited a reply. */
+  private deliver(nextStep: () => void): void {
+    outgoing.hasNotified = false;
+    if (this.poll()) settled.then().then(nextStep);
     else this.sleep();
   }
 
-  /** A tick that is queued by a microtask runs once all microtasks have: the loops, and whatever awaited them. */
-  private readonly afterWork = (): void => nextTick(this.chooseNextStep);
-
   private readonly chooseNextStep = (): void => {
     const time = now();
-    if (time >= this.sliceEnd) {
+    if (time >= this.sliceEnd || timeSlice.isOver) {
       afterHostTurn(this.startSlice);
       return;
     }
     const spinLength = this.spin.beginWait(time);
     if (hasPendingWake()) {
-      this.deliver();
+      this.deliver(this.chooseNextStep);
     } else if (spinLength === 0) {
       this.sleep();
     } else {
       this.spinEnd = time + spinLength;
-      spinUntil(time + TIGHT_SPIN_MS);
+      this.spinSteps = 0;
       this.continueSpin();
     }
   };
@@ -108,15 +108,23 @@ export class WakeListener {
     this.chooseNextStep();
   };
 
+  /**
+   * A spin is a chain of microtasks, which lets other promises settle and costs far less than turns of the host. It takes
+   * those only while this thread has sent nothing, since the next message may then depend on a timer or I/O here.
+   */
   private readonly continueSpin = (): void => {
-    if (hasPendingWake()) {
+    if (lookForWake(Math.min(MAX_LOOKS, ++this.spinSteps * LOOKS_INCREMENT))) {
       this.spin.countHit();
-      this.deliver();
-    } else if (now() < this.spinEnd) {
-      afterHostTurn(this.continueSpin);
-    } else {
+      this.deliver(this.chooseNextStep);
+    } else if (this.spinSteps < STEPS_TO_ANSWER) {
+      settled.then(this.continueSpin);
+    } else if (now() >= this.spinEnd) {
       this.spin.countMiss(this.spinEnd);
       this.sleep();
+    } else if (outgoing.hasNotified) {
+      settled.then(this.continueSpin);
+    } else {
+      afterHostTurn(this.continueSpin);
     }
   };
 }

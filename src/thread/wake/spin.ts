@@ -1,7 +1,7 @@
 // Waking a sleeping thread costs ten times a call, so in a quick exchange a thread watches for the next wake before it
 // sleeps. A thread earns that by waiting often, and loses it for a while when its spins fail, as on a busy machine.
 import { now } from "../../channel/index.js";
-import { hasPendingWake } from "./wake-keys.js";
+import { lookForWake } from "./wake-keys.js";
 
 /** Waits that begin less than this apart are part of a quick exchange. */
 const QUICK_INTERVAL_MS = 0.4;
@@ -81,7 +81,7 @@ export class SpinPolicy {
 /** Watches for a wake until one comes (true) or until `deadline`. */
 export function spinUntil(deadline: number): boolean {
   do {
-    for (let look = 0; look < LOOKS_PER_CLOCK_CHECK; look++) if (hasPendingWake()) return true;
+    if (lookForWake(LOOKS_PER_CLOCK_CHECK)) return true;
   } while (now() < deadline);
   return false;
 }

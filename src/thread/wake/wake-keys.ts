@@ -2,7 +2,7 @@
 // to look at. Adding a key takes no lock and a needless wake does no harm, so the target may have died or lost the object.
 import { currentThread, LINE, sharedWords, threadRecord } from "../memory/memory.js";
 
-/** The first pending key. Usually it is the only one, and the bitmap stays untouched. */
+/** The first pending key, or 0 if none is pending. Usually it is the only one, and the bitmap stays untouched. */
 const FIRST_KEY = 0;
 /** The three levels of the bitmap of further keys. A bit stands for a word of the level below. */
 const TOP = 1;
@@ -32,6 +32,8 @@ export function wakeThread(thread: number, key: number): void {
     Atomics.or(sharedWords, record + LEAVES + (key >> 5), 1 << (key & 31));
     Atomics.or(sharedWords, record + MIDDLE + (key >> 10), 1 << ((key >> 5) & 31));
     Atomics.or(sharedWords, record + TOP, 1 << (key >> 10));
+    // The thread may have taken its keys meanwhile, and it watches only this word.
+    Atomics.compareExchange(sharedWords, record + FIRST_KEY, 0, key);
   }
   if (Atomics.load(sharedWords, record + SLEEP_FLAGS) !== 0) endSleep(thread);
 }
@@ -44,8 +46,14 @@ export function endSleep(thread: number): void {
 }
 
 export function hasPendingWake(thread: number = currentThread): boolean {
-  const record = threadRecord(thread);
-  return Atomics.load(sharedWords, record + FIRST_KEY) !== 0 || Atomics.load(sharedWords, record + TOP) !== 0;
+  return Atomics.load(sharedWords, threadRecord(thread) + FIRST_KEY) !== 0;
+}
+
+/** Looks for a pending key up to `looks` times. */
+export function lookForWake(looks: number): boolean {
+  const address = threadRecord(currentThread) + FIRST_KEY;
+  for (let left = looks; left > 0; left--) if (Atomics.load(sharedWords, address) !== 0) return true;
+  return false;
 }
 
 /** Removes this thread's pending keys, and passes each to `visit`. */

@@ -14,7 +14,7 @@ import { FieldError, mismatch, notBytes, tooManyElements, withPath } from "../er
 import * as format from "../format/constants.js";
 import { writeAscii } from "../utf8/ascii.js";
 import { SHORT_TEXT } from "../utf8/utf8.js";
-import type { BorrowedBytes } from "./borrowed-bytes.js";
+import { BorrowedBytes } from "./borrowed-bytes.js";
 import { badEndpoint, badHandle, badInteger, overBound, overLimit } from "./encode-errors.js";
 import { writeString } from "./encode-string.js";
 
@@ -66,7 +66,9 @@ export class Encoder {
   declare next: number;
   /** @internal */ declare depth: number;
   /** @internal */ declare dispositions: HandleDisposition[] | null;
-  /** @internal If it is set, long byte vectors are listed here instead of copied. */
+  /** @internal Whether long byte vectors are listed in `borrowed` instead of copied. */
+  declare mayBorrow: boolean;
+  /** @internal Null until there is one. */
   declare borrowed: BorrowedBytes | null;
   declare private capacity: number;
   declare private readonly limit: number;
@@ -81,6 +83,7 @@ export class Encoder {
     this.next = start;
     this.depth = 0;
     this.dispositions = null;
+    this.mayBorrow = false;
     this.borrowed = null;
     this.capacity = memory.bytes.length;
     this.limit = limit;
@@ -184,8 +187,8 @@ export class Encoder {
     if (length > bound) throw overBound(at, plural(length, "byte"), bound);
     this.header(at, length);
     if (length === 0) return;
-    if (length > MAX_MESSAGE_BYTES && this.borrowed !== null) {
-      this.borrow(at, value, this.borrowed);
+    if (length > MAX_MESSAGE_BYTES && this.mayBorrow) {
+      this.borrow(at, value);
     } else {
       const start = this.leaf(at, length);
       this.data.set(value, start);
@@ -328,12 +331,13 @@ export class Encoder {
   }
 
   /** Lists all but the last 1 to 8 bytes of a vector, which are copied so that their padding is written as usual. */
-  private borrow(slot: number, bytes: Uint8Array, borrowed: BorrowedBytes): void {
+  private borrow(slot: number, bytes: Uint8Array): void {
     this.checkSize(slot, this.next + bytes.length);
     const size = align(bytes.length) - 8;
     const offset = this.leaf(slot, bytes.length - size);
     this.data.set(bytes.subarray(size), offset);
-    borrowed.add(offset, bytes.subarray(0, size));
+    this.borrowed ??= new BorrowedBytes();
+    this.borrowed.add(offset, bytes.subarray(0, size));
   }
 
   /** @internal Refuses an encoding that reaches to `end`, if that is past the limit once borrowed bytes are counted. */

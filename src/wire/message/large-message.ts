@@ -48,14 +48,14 @@ export function encodeAnySize(
 ): Packet | LargeMessage {
   const first = Packet.take(MESSAGE_HEADER_SIZE);
   const e = new Encoder(first, first, MESSAGE_HEADER_SIZE, MESSAGE_HEADER_SIZE + maxBodyBytes);
-  const borrowed = new BorrowedBytes();
-  e.borrowed = borrowed;
+  e.mayBorrow = true;
   writeBody(e, codec, value);
   const packet = e.packet as Packet;
   packet.length = e.next;
   packet.dispositions = e.dispositions;
   writeHeader(packet, txid, ordinalLow, ordinalHigh, flexible);
-  return borrowed.size === 0 && packet.length <= MAX_MESSAGE_BYTES ? packet : new LargeMessage(packet, borrowed);
+  if (e.borrowed === null && packet.length <= MAX_MESSAGE_BYTES) return packet;
+  return new LargeMessage(packet, e.borrowed ?? new BorrowedBytes());
 }
 
 /**
