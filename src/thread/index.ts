@@ -4,7 +4,7 @@ export { exemptFromDeadlock } from "./block/blocking-sleep.js";
 export { joinIfSpawned, setExitCause, type ThreadStart, takeStart } from "./join/worker-thread.js";
 export { importModule } from "./lifecycle/import-on-thread.js";
 /** @internal */
-export { holdThread, releaseThread } from "./lifecycle/root-thread.js";
+export { joinThreads } from "./lifecycle/root-thread.js";
 export { spawn } from "./lifecycle/spawn.js";
 /** @internal */
 export { spawnModule } from "./lifecycle/spawn-module.js";

@@ -46,18 +46,23 @@ export class BlockingSleep implements OtherThreads {
   readonly canWake = observesSharedObjects;
   private readonly listener: WakeListener;
   private readonly spin: SpinPolicy;
-  private readonly startTime = now();
+  /** Gives how long the thread may sleep before it must call this again. */
+  private readonly prepare: () => number;
+  private sleepLimit = Infinity;
 
-  constructor(listener: WakeListener, spin: SpinPolicy) {
+  constructor(listener: WakeListener, spin: SpinPolicy, prepare: () => number) {
     this.listener = listener;
     this.spin = spin;
+    this.prepare = prepare;
   }
 
   poll(): void {
     this.listener.poll();
+    this.sleepLimit = this.prepare();
   }
 
-  sleep(blocker: Blocker, timeout: number, hasDeadline: boolean): void {
+  sleep(blocker: Blocker, wanted: number, hasDeadline: boolean): void {
+    const timeout = Math.min(wanted, this.sleepLimit);
     if (this.trySpin(timeout) || waitForWake(Math.min(timeout, SHORT_WAIT_MS)) || timeout <= SHORT_WAIT_MS) return;
     try {
       if (!hasDeadline) publishCall(blocker, timeout !== Infinity);
@@ -82,9 +87,10 @@ export class BlockingSleep implements OtherThreads {
 
   private sleepAsRoot(blocker: Blocker): void {
     const areIdle = (): boolean => workersAreIdle(false);
+    const start = now();
     let confirmedEpoch: number | undefined;
     while (!waitInterruptibly(blocker, ROOT_CHECK_MS)) {
-      this.checkSupervisor();
+      checkSupervisor(start);
       if (exemptEnds.has(blocker.object) || !areIdle()) continue;
       const wasSilent = idleEpoch() === confirmedEpoch;
       if (!runOnWorkers(StallStep.CONFIRM, areIdle)) continue;
@@ -92,18 +98,18 @@ export class BlockingSleep implements OtherThreads {
       confirmedEpoch = idleEpoch();
     }
   }
+}
 
-  private checkSupervisor(): void {
-    if (Atomics.load(sharedWords, SUPERVISOR_FAILED) !== 0) {
-      throw new ZxError(Status.INTERNAL, "the thread that watches workers has failed, and its error is on stderr");
-    }
-    if (Atomics.load(sharedWords, SUPERVISOR_STARTED) === 0 && now() - this.startTime > SUPERVISOR_START_MS) {
-      throw new ZxError(
-        Status.NO_RESOURCES,
-        `the thread that watches workers has not started in ${SUPERVISOR_START_MS / 1000} s. ` +
-          "The process may be out of file descriptors, threads or memory",
-      );
-    }
+function checkSupervisor(waitStart: number): void {
+  if (Atomics.load(sharedWords, SUPERVISOR_FAILED) !== 0) {
+    throw new ZxError(Status.INTERNAL, "the thread that watches workers has failed, and its error is on stderr");
+  }
+  if (Atomics.load(sharedWords, SUPERVISOR_STARTED) === 0 && now() - waitStart > SUPERVISOR_START_MS) {
+    throw new ZxError(
+      Status.NO_RESOURCES,
+      `the thread that watches workers has not started in ${SUPERVISOR_START_MS / 1000} s. ` +
+        "The process may be out of file descriptors, threads or memory",
+    );
   }
 }
 

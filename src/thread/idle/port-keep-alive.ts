@@ -42,6 +42,10 @@ export abstract class PortKeepAlive implements KeepAlive {
     this.review();
   }
 
+  /**
+   * Keeps this thread and the process alive, and so keeps asynchronous calls from being taken for a deadlock, until
+   * `release` has been called as often. The pair is cheap enough to use around each call.
+   */
   hold(): void {
     if (this.holds++ > 0) return;
     this.markActive();

@@ -4,6 +4,7 @@ import { attachOtherThreads } from "../../channel/index.js";
 import { BlockingSleep } from "../block/blocking-sleep.js";
 import type { PortKeepAlive } from "../idle/port-keep-alive.js";
 import { connectBufferStore } from "../memory/buffer-store.js";
+import { setSupervisorStarter } from "../memory/hooks.js";
 import { setKeepAlive } from "../wake/hooks.js";
 import { WakeListener } from "../wake/listener.js";
 import { SpinPolicy } from "../wake/spin.js";
@@ -17,7 +18,7 @@ export interface Child {
 }
 
 /** This thread, once it shares memory with others. It owns the thread's listener and its port to the supervisor. */
-export class JoinedThread<Alive extends PortKeepAlive = PortKeepAlive> {
+export abstract class JoinedThread<Alive extends PortKeepAlive = PortKeepAlive> {
   readonly serial: number;
   readonly keepAlive: Alive;
   /** By serial. */
@@ -31,9 +32,18 @@ export class JoinedThread<Alive extends PortKeepAlive = PortKeepAlive> {
     const spin = new SpinPolicy(process.getBuiltinModule("node:os").availableParallelism());
     const listener = new WakeListener(keepAlive, spin, () => this.handleControlWake());
     setKeepAlive(keepAlive);
-    attachOtherThreads(new BlockingSleep(listener, spin));
+    attachOtherThreads(new BlockingSleep(listener, spin, () => this.prepareToBlock()));
     leaveStallsToThreads();
+    setSupervisorStarter(() => this.requireSupervisor());
     connectBufferStore((buffers) => this.send({ kind: "buffers", port: buffers }));
+  }
+
+  /** Makes sure that the supervisor runs, or soon will. */
+  abstract requireSupervisor(): void;
+
+  /** Sees to it that a worker's death can end a blocking wait, and gives the milliseconds for which that holds. */
+  prepareToBlock(): number {
+    return Infinity;
   }
 
   /** Sends a request to the supervisor. */

@@ -17,11 +17,12 @@ import { WorkerKeepAlive } from "../idle/worker-keep-alive.js";
 import { attachMemory, currentThread } from "../memory/memory.js";
 import { receiveHandle } from "../objects/transfer.js";
 import { someHeldObject } from "../wake/held-objects.js";
+import { askForSupervisor, SupervisorNeed } from "../wake/supervisor-need.js";
 import { endSleep } from "../wake/wake-keys.js";
 import { BUILD_ID } from "./build-id.js";
 import { type Invitation, type JoinedRuntime, takeInvitation } from "./invitation.js";
 import { JoinedThread } from "./joined-thread.js";
-import type { StartHandle } from "./messages.js";
+import type { Request, StartHandle } from "./messages.js";
 
 /** The root counts koids from the bottom. Each worker has a range of its own in the top half of the safe integers. */
 const FIRST_WORKER_KOID = 2 ** 52;
@@ -55,6 +56,16 @@ export class WorkerThread extends JoinedThread<WorkerKeepAlive> implements Joine
     process.on("exit", () => endSleep(currentThread));
     this.invitation = invitation;
     this.handles = job.handles.map(receiveAs);
+  }
+
+  requireSupervisor(): void {
+    askForSupervisor(SupervisorNeed.NOW);
+  }
+
+  /** The need is shown first, so that a root which sees none finds no request that it cannot handle. */
+  override send(request: Request): void {
+    if (request.kind !== "cause") this.requireSupervisor();
+    super.send(request);
   }
 
   takeStart(): ThreadStart | undefined {

@@ -6,6 +6,7 @@ import { importModule } from "../load/import-module.js";
 import { writeOutputDirectly } from "../load/output.js";
 import { resolveFrom } from "../load/resolve.js";
 import { attachMemory } from "../memory/memory.js";
+import { askForSupervisor, SupervisorNeed } from "../wake/supervisor-need.js";
 import { confirmStart, markFinished } from "../wake/thread-table.js";
 
 type JoinModule = typeof import("../join/index.js");
@@ -101,7 +102,10 @@ function reportEnding(invitation: Invitation): void {
     const isCaught = process.listenerCount("uncaughtException") > 0 || process.hasUncaughtExceptionCaptureCallback();
     if (!isCaught) send({ error: encodeError(error) });
   });
-  process.on("exit", (code) => send({ code }));
+  process.on("exit", (code) => {
+    send({ code });
+    askForSupervisor(SupervisorNeed.IF_ROOT_BLOCKS);
+  });
 }
 
 function notTakenMessageOf({ job, runtime }: Invitation): string | undefined {

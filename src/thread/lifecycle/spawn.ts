@@ -1,3 +1,4 @@
+import { joinThreads } from "./root-thread.js";
 import { spawnModule } from "./spawn-module.js";
 import type { SpawnOptions } from "./spawn-options.js";
 import type { Thread } from "./thread.js";
@@ -13,5 +14,8 @@ import type { Thread } from "./thread.js";
  * @throws A `ZxError` if an option is wrong, or if shared memory or the table of threads is full. The handles are closed.
  */
 export function spawn(module: URL | string, options: SpawnOptions = {}): Thread {
-  return spawnModule(module, options);
+  const thread = spawnModule(module, options);
+  // The caller may wait for the thread, or for one that it starts, in ways of its own.
+  joinThreads().requireSupervisor();
+  return thread;
 }

@@ -2,9 +2,7 @@
 // workers that other workers spawn, so that those outlive their parents. It runs no user code and carries no messages.
 // The build makes a script of this file, which shares no module with the runtime.
 import type { MessagePort } from "node:worker_threads";
-import { type CloseCause, decodeError } from "../../channel/index.js";
-import { freeThread } from "../idle/worker-states.js";
-import type { Ending, ExitReport, Job, Request, SupervisorData, WorkerData, WorkerSettings } from "../join/messages.js";
+import type { Ending, Job, Request, SupervisorData, WorkerData, WorkerSettings } from "../join/messages.js";
 import { writeNow, writeOutputDirectly } from "../load/output.js";
 import { serveBuffers } from "../memory/buffer-store.js";
 import {
@@ -15,25 +13,13 @@ import {
   SUPERVISOR_STARTED,
   sharedWords,
 } from "../memory/memory.js";
-import { LockBusy, recoverLockFrom } from "../memory/transaction.js";
-import { releaseAll } from "../objects/release.js";
-import {
-  claimedThreads,
-  hasFinished,
-  hasFlag,
-  KILLED,
-  parentSerialOf,
-  preventStart,
-  type ThreadId,
-  WATCHED,
-} from "../wake/thread-table.js";
-import { ALL_OBJECTS_KEY, CONTROL_KEY, endSleep, wakeThread } from "../wake/wake-keys.js";
+import { preventStart, type ThreadId } from "../wake/thread-table.js";
 import { createWorker } from "./create-worker.js";
-import { endingFor, mergeEndings, printFailure, toThreadExit } from "./exit.js";
-import { causeOfExit, type Requester, type SupervisedThread } from "./supervised-thread.js";
+import { endingFor } from "./exit.js";
+import { clearUpAfter, noteLastWords, type Requester, type SupervisedThread } from "./supervised-thread.js";
 import { watchRootWorker } from "./watch-root-worker.js";
 
-const { MessageChannel, receiveMessageOnPort, workerData } = process.getBuiltinModule("node:worker_threads");
+const { MessageChannel, workerData } = process.getBuiltinModule("node:worker_threads");
 const { memory, port: rootPort, bootScript } = workerData as SupervisorData;
 
 /** By index, until their entries are free again. */
@@ -62,14 +48,7 @@ function handleRequest(sender: Requester, request: Request): void {
 }
 
 function handleWorkerRequest(thread: SupervisedThread, request: Request): void {
-  if (request.kind === "ending") {
-    thread.ending = { ...request.ending, ...thread.ending };
-    thread.progress = request.progress;
-  } else if (request.kind === "cause") {
-    thread.cause = { message: request.message, error: request.error && decodeError(request.error) };
-  } else {
-    handleRequest(thread, request);
-  }
+  if (!noteLastWords(thread, request)) handleRequest(thread, request);
 }
 
 function find({ index, serial }: ThreadId): SupervisedThread | undefined {
@@ -113,64 +92,7 @@ function kill(thread: SupervisedThread | undefined): void {
   else if (thread !== undefined && preventStart(thread.id)) end(thread, {});
 }
 
-/** The thread runs no more code. Closes its handles, and then reports to its parent. */
 function end(thread: SupervisedThread | undefined, ending: Ending): void {
   if (thread === undefined || thread.hasEnded) return;
-  const { id, parent } = thread;
-  thread.hasEnded = true;
-  clearTimeout(thread.timer);
-  recoverLockFrom(id.index);
-  takeLastRequests(thread);
-  const report: ExitReport = {
-    serial: id.serial,
-    ending: mergeEndings(thread.ending, ending),
-    wasKilled: hasFlag(id.index, KILLED),
-    hasFinished: hasFinished(id.index),
-  };
-  const exit = toThreadExit(report);
-  // Before its handles close, since PEER_CLOSED may well bring the whole process down.
-  if (exit.error !== undefined && (parent.hasEnded || !hasFlag(id.index, WATCHED)))
-    printFailure(thread.name, exit.error);
-  if (exit.reason !== "returned") repeatLostWakes();
-  const cause = causeOfExit(thread, exit);
-  for (const index of claimedThreads()) {
-    // The thread died in `spawn`, after it had claimed an entry for a child and before it asked for it to be started.
-    if (parentSerialOf(index) === id.serial && !threads.has(index)) closeHandles(index, cause, () => freeThread(index));
-  }
-  closeHandles(id.index, cause, () => {
-    if (!parent.hasEnded) {
-      parent.port.postMessage(report);
-      wakeThread(parent.id.index, CONTROL_KEY);
-    }
-    threads.delete(id.index);
-    freeThread(id.index);
-  });
-}
-
-function takeLastRequests(thread: SupervisedThread): void {
-  // Node crashes if a port is read during its `close` event.
-  if (thread.isPortClosed) return;
-  for (let got = receiveMessageOnPort(thread.port); got !== undefined; got = receiveMessageOnPort(thread.port)) {
-    handleWorkerRequest(thread, got.message as Request);
-  }
-  thread.port.close();
-}
-
-/** A thread that was cut short may have changed an object and woken nobody. */
-function repeatLostWakes(): void {
-  for (const thread of [ROOT, ...claimedThreads()]) {
-    wakeThread(thread, ALL_OBJECTS_KEY);
-    endSleep(thread);
-  }
-}
-
-function closeHandles(thread: number, cause: CloseCause, done: () => void): void {
-  try {
-    releaseAll(thread, cause);
-  } catch (error) {
-    if (!(error instanceof LockBusy)) throw error;
-    setImmediate(closeHandles, thread, cause, done);
-    return;
-  }
-  done();
+  clearUpAfter(thread, ending, (request) => handleWorkerRequest(thread, request), threads);
 }

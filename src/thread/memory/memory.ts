@@ -31,6 +31,7 @@ export const SUPERVISOR_STARTED: number = LAST_SERIAL + 4;
 export const ROOT_INTEREST: number = LAST_SERIAL + 5;
 export const STALL_COUNT: number = LAST_SERIAL + 6;
 export const ROOT_IS_EXITING: number = LAST_SERIAL + 7;
+export const SUPERVISOR_NEEDS: number = LAST_SERIAL + 8;
 
 // The redo log is fullest when all threads hold both ends of a socket, and the undo log when one of the longest chains
 // replaces another. Each log has twice the room that this takes.

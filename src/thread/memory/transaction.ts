@@ -1,6 +1,7 @@
 // One lock guards shared memory. A thread can be stopped between any two statements, so the lock names its owner, and
 // a journal lets another thread undo or finish what the owner was doing.
 import { now } from "../../channel/index.js";
+import { requireSupervisor } from "./hooks.js";
 import {
   currentThread,
   IS_COMMITTED,
@@ -19,6 +20,8 @@ const CONTENDED = 1 << 16;
 const SPINS = 200;
 /** A thread can die between unlocking and waking the next, so nobody sleeps on the lock for longer. */
 const MAX_SLEEP_MS = 2;
+/** An owner that keeps the lock for this long may be dead, and then only the supervisor can free it. */
+const SUSPECT_MS = 50;
 
 /** Thrown to the supervisor, which must not wait for long: the owner may be a dead thread that it has yet to hear of. */
 export class LockBusy extends Error {}
@@ -82,11 +85,12 @@ function waitForLock(): void {
     if (Atomics.load(sharedWords, LOCK) !== 0) continue;
     if (Atomics.compareExchange(sharedWords, LOCK, 0, currentThread) === 0) return;
   }
-  const deadline = currentThread === SUPERVISOR ? now() + MAX_SLEEP_MS : Infinity;
-  for (;;) {
+  for (const start = now(); ; ) {
     const held = Atomics.compareExchange(sharedWords, LOCK, 0, currentThread | CONTENDED);
     if (held === 0) return;
-    if (now() > deadline) throw new LockBusy();
+    const waited = now() - start;
+    if (currentThread === SUPERVISOR && waited > MAX_SLEEP_MS) throw new LockBusy();
+    if (waited > SUSPECT_MS) requireSupervisor?.();
     Atomics.compareExchange(sharedWords, LOCK, held, held | CONTENDED);
     Atomics.wait(sharedWords, LOCK, held | CONTENDED, MAX_SLEEP_MS);
   }

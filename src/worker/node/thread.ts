@@ -1,15 +1,13 @@
 // A thread over shared memory, from both sides.
 import { Channel } from "../../channel/index.js";
-import { holdThread, releaseThread, type SpawnOptions, spawnModule, takeStart } from "../../thread/index.js";
+import { joinThreads, type SpawnOptions, spawnModule, takeStart } from "../../thread/index.js";
 import { CallGate } from "../host/call-gate.js";
-import { type Host, type HostSettings, type KeepAlive, NEVER_SERVED, type Parent } from "../host/host.js";
+import { type Host, type HostSettings, NEVER_SERVED, type Parent } from "../host/host.js";
 
 interface ThreadArgs {
   readonly args: unknown;
   readonly gateWord: Int32Array | undefined;
 }
-
-const keepAlive: KeepAlive = { hold: holdThread, release: releaseThread };
 
 export function startThread(module: URL | string, { args, gate, name, resourceLimits }: HostSettings): Host {
   const [control, served] = Channel.create();
@@ -17,6 +15,7 @@ export function startThread(module: URL | string, { args, gate, name, resourceLi
     const threadArgs: ThreadArgs = { args, gateWord: gate?.word };
     const options: SpawnOptions = { handles: [served], args: threadArgs, name, resourceLimits };
     const thread = spawnModule(module, options, NEVER_SERVED);
+    const { keepAlive } = joinThreads();
     return { control, keepAlive, ended: thread.ended.then(({ error }) => error), kill: () => void thread.kill() };
   } catch (error) {
     control.close();

@@ -64,9 +64,9 @@ test("a hold outlasts an unref'd timer, and a background worker reads its messag
   const { stdout, stderr } = await runWithLab(`
     spawnModule(workers("background.js"), { handles: [serverEnd] }, "");
     const client = bindClient(Lab, clientEnd);
-    holdThread();
+    joinThreads().keepAlive.hold();
     console.log((await client.echo({ text: "held" })).text);
-    releaseThread();
+    joinThreads().keepAlive.release();
     await client.announce({ text: "" });
     for (let count = 0; count < 2000; count++) client.connect({ request: createEndpoints(Lab).serverEnd });`);
   expect({ stdout, stderr }).toEqual({ stdout: "held\n2000 read\n", stderr: "" });

@@ -5,7 +5,7 @@ const PRELUDE = `
   import { setTimeout as delay } from "node:timers/promises";
   import { Binding, bindClient, bindSyncClient, Channel, createEndpoints, EventPair, Signals } from "zirconia";
   import { onStall } from "./dist/binding/index.js";
-  import { holdThread, releaseThread, spawn, spawnModule } from "./dist/thread/index.js";
+  import { joinThreads, spawn, spawnModule } from "./dist/thread/index.js";
   import { Lab } from "${compiled("test/thread/gen/test.lab.ts")}";
   const { clientEnd, serverEnd } = createEndpoints(Lab);
   const workers = (name) => new URL(name, "${LAB}");

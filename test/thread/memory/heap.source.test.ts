@@ -3,16 +3,19 @@ import { afterEach, describe, expect, test } from "vitest";
 import { cacheBuffer, cachedBuffer, uncacheBuffer } from "../../../src/thread/memory/buffer-cache.js";
 import { allocateChain, chainCapacity, freeChain, readChain, writeChain } from "../../../src/thread/memory/chain.js";
 import { allocate, capacityOf, charge, formatHeap, free, tryAllocate } from "../../../src/thread/memory/heap.js";
+import { setSupervisorStarter } from "../../../src/thread/memory/hooks.js";
 import {
   attachMemory,
   createMemory,
+  FIRST_WORKER,
+  LOCK,
   limitWords,
   ROOT,
   setSharedMemoryLimit,
   sharedMemoryUsage,
   sharedWords,
 } from "../../../src/thread/memory/memory.js";
-import { storeAfterCommit, storeWithUndo, transact } from "../../../src/thread/memory/transaction.js";
+import { recoverLockFrom, storeAfterCommit, storeWithUndo, transact } from "../../../src/thread/memory/transaction.js";
 import { hostTurn, statusOf } from "../../channel/support.js";
 
 const MIB = 2 ** 20;
@@ -36,6 +39,12 @@ function fragment(words: number) {
     for (const block of blocks.filter((_, index) => index % 2 === 1)) transact(() => free(block));
   };
 }
+
+test("a thread that waits long for the lock asks for the supervisor, which frees it from a dead owner", () => {
+  Atomics.store(sharedWords, LOCK, FIRST_WORKER);
+  setSupervisorStarter(() => recoverLockFrom(FIRST_WORKER));
+  expect(transact(() => "entered")).toBe("entered");
+});
 
 test("the limit is checked, rounded up, and fixed once memory is shared", () => {
   const statuses = [0, Number.NaN, 2 ** 31 + 1, "1", MIB].map((limit) => statusOf(() => setSharedMemoryLimit(limit)));

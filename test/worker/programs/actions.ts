@@ -5,7 +5,7 @@ import { Plain } from "../gen/test.worker.js";
 /** An unref'd timer gives Node no reason to stay. */
 const pause = (delay) => new Promise((resolve) => setTimeout(resolve, delay).unref?.());
 
-export function makeJobs(args = undefined, log = (_line) => {}) {
+export function makeJobs(args = undefined, log = (_line) => {}, startNested = undefined) {
   const worker = String(Math.random());
   const gates = [];
   let aborts = 0;
@@ -58,6 +58,10 @@ export function makeJobs(args = undefined, log = (_line) => {}) {
       return index === 600 ? process.exit() : index;
     },
     aborts: () => aborts,
+    async nest(value) {
+      const nested = startNested();
+      return (await nested.run({ action: "echo", value }).finally(() => nested.$.close())).text;
+    },
     /** Ends once `value` calls of it are running on this worker. */
     meet: (value) =>
       new Promise((resolve) => {

@@ -1,5 +1,5 @@
 import { appendFileSync, existsSync } from "node:fs";
-import { serve } from "zirconia/worker";
+import { serve, startWorker } from "zirconia/worker";
 import { Jobs } from "../gen/test.worker.js";
 import { makeJobs } from "./actions.js";
 
@@ -12,5 +12,5 @@ serve(Jobs, async (args: { log?: string; needs?: string }) => {
     throw new Error("a file is missing");
   }
   process.on("exit", () => log("exit hook"));
-  return makeJobs(args, log);
+  return makeJobs(args, log, () => startWorker(Jobs, new URL(import.meta.url)));
 });
