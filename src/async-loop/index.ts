@@ -5,6 +5,7 @@ export { activeLoop, Loop, type LoopOptions, setAmbientLoopFinder, swapDefaultLo
 export { checkLoopOptions, chooseLoop } from "./options.js";
 export { holdProcess } from "./process-hold.js";
 export type { WaitCallback } from "./signal-wait.js";
+export { SpinPolicy } from "./spin-policy.js";
 export { type Cancellable, Task } from "./task.js";
 export { timeSlice } from "./time-slice.js";
 export { Watcher } from "./watcher.js";

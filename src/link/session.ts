@@ -1,28 +1,30 @@
 // One side of a link, from its handshake to its end.
 import { type Channel, type CloseCause, Status, ZxError } from "../channel/index.js";
-import { decode } from "../wire/index.js";
-import { Batcher } from "./batcher.js";
+import { BatchReader } from "./batch.js";
+import { Batcher, type BatchListener } from "./batcher.js";
 import { causeOf, decodeCause, encodeCause, hostError, protocolError } from "./errors.js";
-import { Batch, RecordKind } from "./gen/zirconia.link.js";
+import { RecordKind, type SentHandle } from "./gen/zirconia.link.js";
 import { Handshake, type HandshakeListener } from "./handshake.js";
+import { Poller } from "./poller.js";
 import { RelayTable, type TableOwner } from "./relay/relay-table.js";
 import { type LinkEndpoint, openTransport } from "./transport/open-transport.js";
 import type { Transport, TransportListener } from "./transport/transport.js";
 
 /** Adding up what is unread visits every end, so it is done only this many times while the limit's worth arrives. */
 const CHECKS_PER_LIMIT = 32;
+const NO_HANDLES: readonly SentHandle[] = [];
 
 /** For the owner of the worker or process on the other side. */
 export interface LinkHooks {
   /** Both sides have said hello, and this side has sent nothing else. */
   connected(): void;
-  /** A batch is about to be sent. */
-  sending?: (() => void) | undefined;
+  /** A batch has been sent. */
+  sent?: (() => void) | undefined;
   /** Gives what the link's ends are told when the worker or process has gone. */
   explain(cause: CloseCause): CloseCause;
 }
 
-export class Session implements TransportListener, HandshakeListener, TableOwner {
+export class Session implements TransportListener, HandshakeListener, BatchListener, TableOwner {
   readonly channel: Channel;
   readonly closed: Promise<ZxError | undefined>;
   readonly maxUnreadBytes: number;
@@ -30,6 +32,7 @@ export class Session implements TransportListener, HandshakeListener, TableOwner
   private readonly handshake: Handshake;
   private readonly batcher: Batcher;
   private readonly relays: RelayTable;
+  private readonly poller = new Poller();
   private readonly hooks: LinkHooks | undefined;
   /** Undefined once the link has ended. */
   private settle: ((error: ZxError | undefined) => void) | undefined;
@@ -43,8 +46,7 @@ export class Session implements TransportListener, HandshakeListener, TableOwner
     });
     this.transport = openTransport(endpoint, this);
     this.handshake = new Handshake(this.transport, this);
-    const sendFailed = (error: unknown): void => this.failed(hostError("the link could not send", error));
-    this.batcher = new Batcher(this.transport, sendFailed, hooks?.sending);
+    this.batcher = new Batcher(this.transport, this);
     this.relays = new RelayTable(this, this.batcher);
     this.channel = this.relays.openFirstChannel();
     this.handshake.start();
@@ -68,6 +70,15 @@ export class Session implements TransportListener, HandshakeListener, TableOwner
     this.relays.scheduleAll();
   }
 
+  sent(time: number): void {
+    this.hooks?.sent?.();
+    this.poller.sent(time);
+  }
+
+  sendFailed(error: unknown): void {
+    this.failed(hostError("the link could not send", error));
+  }
+
   drained(): void {
     this.relays.scheduleAll();
   }
@@ -78,6 +89,7 @@ export class Session implements TransportListener, HandshakeListener, TableOwner
 
   received(kind: RecordKind, bytes: Uint8Array, buffers: Uint8Array[]): void {
     if (this.settle === undefined) return;
+    this.poller.received();
     this.batcher.restartDelay();
     this.relays.deferring(() => {
       try {
@@ -109,25 +121,23 @@ export class Session implements TransportListener, HandshakeListener, TableOwner
 
   private sendShutdown(cause: CloseCause | undefined): void {
     if (this.settle === undefined) return;
-    this.batcher.add({ kind: "shutdown", value: { cause: encodeCause(cause) } });
+    this.batcher.addFrame({ kind: "shutdown", value: { cause: encodeCause(cause) } });
     this.batcher.flush();
   }
 
   private receiveBatch(bytes: Uint8Array, buffers: Uint8Array[]): void {
     this.bytesSinceCheck += buffers.reduce((sum, buffer) => sum + buffer.length, bytes.length);
     buffers.reverse();
-    for (const frame of decode(Batch, bytes).frames) {
-      if (frame.kind === "shutdown") {
-        const cause = decodeCause(frame.value.cause);
-        this.end(
-          cause?.error === undefined
-            ? undefined
-            : new ZxError(Status.PEER_CLOSED, cause.message, { cause: cause.error }),
-          cause,
-        );
+    for (const entries = new BatchReader(bytes); entries.next(); ) {
+      const frame = entries.frame();
+      if (frame?.kind === "shutdown") {
+        this.receiveShutdown(decodeCause(frame.value.cause));
         return;
       }
-      this.relays.receive(frame, buffers);
+      if (frame === undefined) this.relays.receiveMessage(entries.id, entries.bytes, NO_HANDLES, buffers);
+      else if (frame.kind !== "handles") this.relays.receiveFrame(frame);
+      else if (!entries.next() || entries.frame() !== undefined) throw protocolError("sent handles without a message");
+      else this.relays.receiveMessage(entries.id, entries.bytes, frame.value, buffers);
     }
     if (buffers.length > 0) throw protocolError("sent bytes that belong to no VMO");
     if (this.bytesSinceCheck < this.maxUnreadBytes / CHECKS_PER_LIMIT) return;
@@ -135,6 +145,11 @@ export class Session implements TransportListener, HandshakeListener, TableOwner
     if (this.relays.unreadCost > this.maxUnreadBytes) {
       throw protocolError(`has sent more than maxUnreadBytes, ${this.maxUnreadBytes}, that nobody has read`);
     }
+  }
+
+  private receiveShutdown(cause: CloseCause | undefined): void {
+    const hasFailed = cause?.error !== undefined;
+    this.end(hasFailed ? new ZxError(Status.PEER_CLOSED, cause.message, { cause: cause.error }) : undefined, cause);
   }
 
   private end(error: ZxError | undefined, cause: CloseCause | undefined): void {

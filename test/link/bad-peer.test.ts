@@ -4,7 +4,15 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Channel, decode, EventPair, encode, Fifo, Signals, Socket, Status, Vmo, ZxEvent } from "zirconia";
 import { openLink } from "zirconia/link";
-import { Batch, Hello, MAGIC, RecordHeader, RecordKind } from "../../src/link/gen/zirconia.link.js";
+import {
+  EntryHeader,
+  FRAME_ID,
+  Frame,
+  Hello,
+  MAGIC,
+  RecordHeader,
+  RecordKind,
+} from "../../src/link/gen/zirconia.link.js";
 import { bytes } from "../channel/support.js";
 import { open } from "./support.js";
 
@@ -12,10 +20,12 @@ const header = (kind: number, size: number) => encode(RecordHeader, { magic: MAG
 const record = (kind: number, body: Uint8Array) => Buffer.concat([header(kind, body.length), body]);
 const hello = (oldest = 1, newest = 1) =>
   record(RecordKind.HELLO, encode(Hello, { versions: { oldest, newest }, lock: "" }).bytes);
-const batch = (...frames) => record(RecordKind.BATCH, encode(Batch, { frames }).bytes);
-const frame = (kind: string, value: object) => ({ kind, value });
+const batch = (...entries) => record(RecordKind.BATCH, Buffer.concat(entries));
+const entry = (id: number, body: Uint8Array) =>
+  Buffer.concat([encode(EntryHeader, { id, size: body.length }).bytes, body]);
+const frame = (kind: string, value: object) => entry(FRAME_ID, encode(Frame, { kind, value }).bytes);
 const message = (id: number, length = 0, ...handles) =>
-  frame("message", { id, bytes: new Uint8Array(length), handles });
+  Buffer.concat([handles.length > 0 ? frame("handles", handles) : bytes(), entry(id, new Uint8Array(length))]);
 const sent = (kind: string, value: object, rights = 0) => ({ rights, object: { kind, value } });
 const CHANNEL = sent("channel", { queueLimit: 1 << 26 });
 const vmo = (size: number, contentSize = size) => sent("vmo", { size, contentSize, isResizable: false, signals: 0 });
@@ -36,6 +46,10 @@ test.each([
   ["a record that is cut short", [hello(), header(RecordKind.BATCH, 64), bytes(0)], "in the middle of a message"],
   ["a huge record", [hello(), header(RecordKind.BUFFER, 0xffffffff)], "began a record of 4294967295 bytes"],
   ["a malformed batch", [hello(), record(RecordKind.BATCH, new Uint8Array(16).fill(7))], "malformed record"],
+  ["half an entry's header", [hello(), batch(bytes(0, 0, 0, 0))], "last entry is cut short"],
+  ["a malformed frame", [hello(), batch(entry(FRAME_ID, new Uint8Array(16).fill(7)))], "malformed record"],
+  ["handles at the end of a batch", [hello(), batch(frame("handles", [CHANNEL]))], "handles without a message"],
+  ["handles before a frame", [hello(), batch(frame("handles", []), frame("handles", []))], "handles without a message"],
   ["an end that was never sent", [hello(), batch(message(1))], "an end that was never sent"],
   ["an end that this side never sent", [hello(), batch(message(-1))], "an end that was never sent"],
   ["an oversized message", [hello(), batch(message(0, 65_537, CHANNEL))], "a message of 65537 bytes"],
@@ -99,13 +113,19 @@ test("a side that is refused is told why", async () => {
   const { link, writable } = feed([hello(), batch(message(5))]);
   await link.closed;
   const output = Buffer.concat(await writable.toArray());
-  const [shutdown] = decode(Batch, output.subarray(2 * hello().length + 16)).frames;
+  const body = output.subarray(2 * hello().length + 16);
+  expect(decode(EntryHeader, body.subarray(0, 8))).toEqual({ id: FRAME_ID, size: body.length - 8 });
+  const shutdown = decode(Frame, body.subarray(8));
   expect(shutdown.value.cause.message).toContain("an end that was never sent");
 });
 
-test("a port's record that holds no bytes ends the link", async () => {
+test.each([
+  ["text in place of a buffer", ["zirconia.link", RecordKind.HELLO, "text"]],
+  ["a character that is no byte", "zirconia.link \u0100"],
+  ["too many characters", `zirconia.link ${"\0".repeat(513)}`],
+])("a port's record with %s ends the link", async (_, posted) => {
   const { port1, port2 } = new MessageChannel();
-  port2.postMessage(["zirconia.link", RecordKind.HELLO, "text"]);
+  port2.postMessage(posted);
   expect((await open(port1).closed)?.message).toContain("something other than bytes");
 });
 

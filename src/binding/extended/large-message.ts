@@ -68,20 +68,23 @@ export function decode(packet: Packet, codec: Codec<unknown> | undefined): unkno
 function frame(message: LargeMessage, channel: Channel | undefined): Packet {
   const { packet: source, size } = message;
   const dispositions = source.dispositions ?? [];
+  // A link sends the bytes from wherever they are, so their VMO takes the packet's memory for good.
+  const isAdopted = message.parts.length === 1 && channel?.hasRemotePeer === true;
   let handle: Vmo;
   try {
     if (dispositions.length >= MAX_MESSAGE_HANDLES) {
       const limit = `a message over 64 KiB carries at most ${MAX_MESSAGE_HANDLES - 1}`;
       throw new ZxError(Status.OUT_OF_RANGE, `the message has ${dispositions.length} handles, and ${limit}`);
     }
-    handle = fillVmo(message, channel);
+    handle = isAdopted ? Vmo.adopt(message.parts[0] as Uint8Array<ArrayBuffer>) : fillVmo(message, channel);
   } catch (error) {
     source.discard();
     throw error;
   }
   const packet = blankMessage(LARGE_FRAME_SIZE - MESSAGE_HEADER_SIZE);
   packet.bytes.set(source.bytes.subarray(0, MESSAGE_HEADER_SIZE));
-  source.release();
+  if (isAdopted) source.giveAway();
+  else source.release();
   writeLargeFrame(packet, size);
   const rights = Rights.READ | Rights.TRANSFER | Rights.WAIT | Rights.INSPECT | Rights.GET_PROPERTY;
   packet.dispositions = [...dispositions, { handle, objectType: ObjectType.VMO, rights }];
@@ -91,8 +94,6 @@ function frame(message: LargeMessage, channel: Channel | undefined): Packet {
 
 /** A body that can be written at once goes straight to where the peer reads it. One that must wait stays local. */
 function fillVmo({ parts, size }: LargeMessage, channel: Channel | undefined): Vmo {
-  // A link sends the bytes from wherever they are, and a packet of this size belongs to no pool.
-  if (parts.length === 1 && channel?.hasRemotePeer) return Vmo.adopt(parts[0] as Uint8Array<ArrayBuffer>);
   const vmo = channel?.hasRoomFor(size) ? Vmo.createFor(channel, size) : Vmo.create(size);
   let offset = 0;
   for (const part of parts) {

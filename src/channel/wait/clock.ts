@@ -9,6 +9,13 @@ export function nodeModule<Module>(name: string): Module | undefined {
   return globalThis.process?.getBuiltinModule?.(name) as Module | undefined;
 }
 
+/** How many threads the host can run at once. */
+export function countCores(): number {
+  const { navigator } = globalThis as { navigator?: { hardwareConcurrency?: number } };
+  const os = nodeModule<{ availableParallelism(): number }>("node:os");
+  return os?.availableParallelism() ?? navigator?.hardwareConcurrency ?? 1;
+}
+
 /** Node's own timer functions can be promisified. A browser's cannot, nor can a fake that hides its original. */
 function isNodeTimer(timer: unknown): boolean {
   return typeof timer === "function" && Symbol.for("nodejs.util.promisify.custom") in timer;
@@ -20,7 +27,8 @@ const setImmediate = unfaked(nodeTimers ?? globalThis, "setImmediate");
 const setTimeout = unfaked(nodeTimers ?? globalThis, "setTimeout");
 const clearTimeout = unfaked(nodeTimers ?? globalThis, "clearTimeout");
 const performance = unfaked(globalThis, "performance");
-const hasImmediate = isNodeTimer(setImmediate);
+/** Whether `afterHostTurn` is cheap, as it is on Node. */
+export const hasImmediate: boolean = isNodeTimer(setImmediate);
 const isTimeoutFaked = nodeTimers !== undefined && !isNodeTimer(setTimeout);
 
 /** Monotonic milliseconds. A fake can be a property of the real `performance`, so the method comes from its prototype. */

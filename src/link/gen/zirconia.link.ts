@@ -4,6 +4,9 @@
 
 import * as $ from "zirconia/codegen/v1";
 
+/** The id of an entry whose bytes are a `Frame`. */
+export const FRAME_ID = -2147483648;
+
 /** The bytes "ZLNK". */
 export const MAGIC = 0x4b4e4c5a;
 
@@ -23,16 +26,11 @@ export type RecordKind = (typeof RecordKind)[keyof typeof RecordKind];
 export const RecordKind = {
   /** A `Hello`. */
   HELLO: 1,
-  /** A `Batch`. */
+  /** Entries, one after the other with no padding. Each is an `EntryHeader` and then its bytes. */
   BATCH: 2,
   /** The bytes of a VMO in the next batch. A port carries them beside that batch instead. */
   BUFFER: 3,
 } as const;
-
-export interface Batch {
-  /** FIDL: `frames vector<Frame>:65536` */
-  frames: Frame[];
-}
 
 /** Why something closed. */
 export interface Cause {
@@ -73,6 +71,14 @@ export interface Disposition {
   isDisabled: boolean;
 }
 
+/** With any other id, the entry's bytes are a message of that channel end, or bytes of that socket or FIFO. */
+export interface EntryHeader {
+  /** FIDL: `id int32` */
+  id: EndId;
+  /** FIDL: `size uint32` */
+  size: number;
+}
+
 export type Eventpair = { [key: string]: never };
 
 /** Each side's first record. It is sent again in answer to the other's, which may not have been listening yet. */
@@ -85,15 +91,6 @@ export interface Hello {
    * FIDL: `lock string:512`
    */
   lock: string;
-}
-
-export interface Message {
-  /** FIDL: `id int32` */
-  id: EndId;
-  /** FIDL: `bytes vector<uint8>:524288` */
-  bytes: Uint8Array;
-  /** FIDL: `handles vector<SentHandle>:64` */
-  handles: SentHandle[];
 }
 
 export interface Plain {
@@ -172,11 +169,11 @@ export interface Versions {
 
 export type Frame =
   /**
-   * A channel's message, or bytes of a socket or FIFO.
+   * The handles of the next entry, which must be a message.
    *
-   * FIDL: `1: message Message`
+   * FIDL: `1: handles vector<SentHandle>:64`
    */
-  | { kind: "message"; value: Message }
+  | { kind: "handles"; value: SentHandle[] }
   /**
    * Messages of this cost have been passed on, so that as many more may be sent.
    *
@@ -233,24 +230,13 @@ export type SentObject =
 
 /**
  * Names one end of a channel, socket, FIFO or eventpair. 0 is the link's first channel. A positive id was given out by
- * the sender of the frame, counting from 1, and a negative one by its receiver.
+ * the sender of the entry, counting from 1, and a negative one by its receiver.
  *
  * FIDL: `int32`
  */
 export type EndId = number;
 
 export const RecordKind$codec: $.EnumCodec<RecordKind> = /* @__PURE__ */ $.strictEnum("zirconia.link/RecordKind", "uint32", RecordKind);
-
-export const Batch: $.Codec<Batch> = /* @__PURE__ */ $.struct("zirconia.link/Batch", {
-  size: 16,
-  offsets: { frames: 0 },
-  write(e, at, v) {
-    e.vector(at, v.frames, 16, (e, at, v) => Frame.write(e, at, v), 65536);
-  },
-  read(d, at) {
-    return { frames: d.vector(at, 16, (d, at) => Frame.read(d, at), 65536) };
-  },
-});
 
 export const Cause: $.Codec<Cause> = /* @__PURE__ */ $.struct("zirconia.link/Cause", {
   size: 32,
@@ -305,6 +291,18 @@ export const Disposition: $.Codec<Disposition> = /* @__PURE__ */ $.struct("zirco
   },
 });
 
+export const EntryHeader: $.Codec<EntryHeader> = /* @__PURE__ */ $.struct("zirconia.link/EntryHeader", {
+  size: 8,
+  offsets: { id: 0, size: 4 },
+  write(e, at, v) {
+    e.int32(at, v.id);
+    e.uint32(at + 4, v.size);
+  },
+  read(d, at) {
+    return { id: d.int32(at), size: d.uint32(at + 4) };
+  },
+});
+
 export const Eventpair: $.Codec<Eventpair> = /* @__PURE__ */ $.struct("zirconia.link/Eventpair", {
   size: 1,
   offsets: {},
@@ -326,25 +324,6 @@ export const Hello: $.Codec<Hello> = /* @__PURE__ */ $.struct("zirconia.link/Hel
   },
   read(d, at) {
     return { versions: Versions.read(d, at), lock: d.string(at + 8, 512) };
-  },
-});
-
-export const Message: $.Codec<Message> = /* @__PURE__ */ $.struct("zirconia.link/Message", {
-  size: 40,
-  offsets: { id: 0, bytes: 8, handles: 24 },
-  write(e, at, v) {
-    e.int32(at, v.id);
-    e.bytes(at + 8, v.bytes, 524288);
-    e.vector(at + 24, v.handles, 24, (e, at, v) => SentHandle.write(e, at, v), 64);
-    e.padding(at + 4, 4);
-  },
-  read(d, at) {
-    d.padding(at + 4, 4);
-    return {
-      id: d.int32(at),
-      bytes: d.bytes(at + 8, 524288),
-      handles: d.vector(at + 24, 24, (d, at) => SentHandle.read(d, at), 64),
-    };
   },
 });
 
@@ -480,7 +459,7 @@ export const Versions: $.Codec<Versions> = /* @__PURE__ */ $.struct("zirconia.li
 
 export const Frame: $.Codec<Frame> = /* @__PURE__ */ $.union("zirconia.link/Frame", {
   members: [
-    [1, "message", 40, (e, at, v) => Message.write(e, at, v), (d, at) => Message.read(d, at)],
+    [1, "handles", 16, (e, at, v) => e.vector(at, v, 24, (e, at, v) => SentHandle.write(e, at, v), 64), (d, at) => d.vector(at, 24, (d, at) => SentHandle.read(d, at), 64)],
     [2, "credit", 8, (e, at, v) => Credit.write(e, at, v), (d, at) => Credit.read(d, at)],
     [3, "signal", 12, (e, at, v) => Signal.write(e, at, v), (d, at) => Signal.read(d, at)],
     [4, "disposition", 8, (e, at, v) => Disposition.write(e, at, v), (d, at) => Disposition.read(d, at)],

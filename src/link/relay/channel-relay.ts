@@ -9,12 +9,11 @@ import {
   ROOM,
   Signals,
 } from "../../channel/index.js";
+import { checkHeader, txidOf } from "../../wire/index.js";
 import { protocolError } from "../errors.js";
-import { type Message, type SentHandle, WINDOW } from "../gen/zirconia.link.js";
+import { type SentHandle, WINDOW } from "../gen/zirconia.link.js";
 import { checkCanCross } from "./handles.js";
 import { Relay } from "./relay.js";
-
-const NO_HANDLES: SentHandle[] = [];
 
 export class ChannelRelay extends Relay {
   declare readonly handle: Channel;
@@ -25,7 +24,7 @@ export class ChannelRelay extends Relay {
     return this.keptCost + this.handle.unreadCost;
   }
 
-  receive({ bytes }: Message, handles: Handle[], vmoBytes: number): void {
+  receive(bytes: Uint8Array, handles: Handle[], vmoBytes: number): void {
     const packet = Packet.from(bytes);
     packet.handles = handles.length === 0 ? null : handles;
     packet.extraCost = vmoBytes;
@@ -65,12 +64,12 @@ export class ChannelRelay extends Relay {
     while (this.credit > 0 && host.maySend) {
       const packet = handle.readPacket();
       if (packet === null) return true;
-      const handles = packet.handles === null ? NO_HANDLES : this.forwardHandles(packet);
+      const handles = packet.handles === null ? undefined : this.forwardHandles(packet);
       this.credit -= messageCost(packet.length);
-      host.send(
-        { kind: "message", value: { id: this.id, bytes: packet.bytes.subarray(0, packet.length), handles } },
-        packet,
-      );
+      // An event may be the last word of a handler that then computes for long, such as its first report of progress.
+      if (checkHeader(packet) === undefined && txidOf(packet) === 0) host.hurry();
+      host.sendMessage(this.id, packet.bytes, packet.length, handles);
+      packet.release();
     }
     return (handle.signals & Signals.READABLE) === 0;
   }

@@ -1,6 +1,5 @@
 import { type Handle, Signals, USER_SIGNALS } from "../../channel/index.js";
 import { protocolError } from "../errors.js";
-import type { Message } from "../gen/zirconia.link.js";
 import { Relay } from "./relay.js";
 
 /** Relays an eventpair, which has signals and nothing else. */
@@ -9,7 +8,7 @@ export class EventPairRelay extends Relay {
     return 0;
   }
 
-  receive(_message: Message, handles: Handle[]): void {
+  receive(_bytes: Uint8Array, handles: Handle[]): void {
     for (const handle of handles) handle.close();
     throw protocolError("sent a message to an eventpair");
   }

@@ -1,6 +1,5 @@
 import { type Handle, messageCost, ObjectType, type PipeState, Signals, Status } from "../../channel/index.js";
 import { protocolError } from "../errors.js";
-import type { Message } from "../gen/zirconia.link.js";
 import { Relay } from "./relay.js";
 
 /** Relays a socket or a FIFO. */
@@ -18,7 +17,7 @@ export class PipeRelay extends Relay {
     return this.keptCost;
   }
 
-  receive({ bytes }: Message, handles: Handle[]): void {
+  receive(bytes: Uint8Array, handles: Handle[]): void {
     const { capacity, elementSize } = this.state.shape;
     for (const handle of handles) handle.close();
     if (handles.length > 0 || bytes.length === 0 || bytes.length > capacity || bytes.length % elementSize !== 0) {
@@ -26,7 +25,7 @@ export class PipeRelay extends Relay {
     }
     const cost = messageCost(bytes.length);
     this.countReceived(cost);
-    this.kept.push({ bytes: bytes.slice(), cost });
+    this.kept.push({ bytes: new Uint8Array(bytes), cost });
   }
 
   override receiveDisposition(isOutgoing: boolean, isDisabled: boolean): void {
@@ -70,7 +69,7 @@ export class PipeRelay extends Relay {
       const bytes = state.read(state.shape.capacity, false);
       if (typeof bytes === "number") break;
       this.credit -= messageCost(bytes.length);
-      host.send({ kind: "message", value: { id: this.id, bytes, handles: [] } });
+      host.sendMessage(this.id, bytes, bytes.length);
     }
     if (state.signals() & Signals.READABLE) return false;
     if (isPeerWriteDisabled) this.setOutputDisabled(true);
@@ -98,6 +97,6 @@ export class PipeRelay extends Relay {
   }
 
   private sendDisposition(isOutgoing: boolean, isDisabled: boolean): void {
-    this.host.send({ kind: "disposition", value: { id: this.id, isOutgoing, isDisabled } });
+    this.host.sendFrame({ kind: "disposition", value: { id: this.id, isOutgoing, isDisabled } });
   }
 }

@@ -1,9 +1,8 @@
 // The ends that cross one link, by their ids.
 import { Channel, type CloseCause, EventPair, type Handle, type Packet, Status, ZxError } from "../../channel/index.js";
-import { checkHeader, txidOf } from "../../wire/index.js";
 import type { Batcher } from "../batcher.js";
 import { decodeCause, protocolError } from "../errors.js";
-import { type Frame, MAX_ENDS, MAX_RECORD_SIZE, type Message, type SentHandle } from "../gen/zirconia.link.js";
+import { type Frame, MAX_ENDS, MAX_RECORD_SIZE, type SentHandle } from "../gen/zirconia.link.js";
 import { ChannelRelay } from "./channel-relay.js";
 import { EventPairRelay } from "./eventpair-relay.js";
 import { arrive, checkCanCross, depart } from "./handles.js";
@@ -21,7 +20,7 @@ export interface TableOwner {
 }
 
 /** The frames that concern one end. */
-export type EndFrame = Exclude<Frame, { kind: "shutdown" }>;
+export type EndFrame = Exclude<Frame, { kind: "handles" | "shutdown" }>;
 
 export class RelayTable implements RelayHost {
   readonly blockingReason: string =
@@ -98,12 +97,17 @@ export class RelayTable implements RelayHost {
     }
   }
 
-  send(frame: Frame, packet?: Packet): void {
-    // An event may be the last word of a handler that then computes for long, such as its first report of progress.
-    if (packet !== undefined && checkHeader(packet) === undefined && txidOf(packet) === 0) this.batcher.hurry();
-    this.batcher.add(frame, packet);
-    while (frame.kind === "message" && this.excess.length > 0)
-      this.excess.pop()?.closeBothSides({ message: TOO_MANY_ENDS });
+  sendFrame(frame: Frame): void {
+    this.batcher.addFrame(frame);
+  }
+
+  sendMessage(id: number, bytes: Uint8Array, length: number, handles?: SentHandle[]): void {
+    this.batcher.addMessage(id, bytes, length, handles);
+    while (this.excess.length > 0) this.excess.pop()?.closeBothSides({ message: TOO_MANY_ENDS });
+  }
+
+  hurry(): void {
+    this.batcher.hurry();
   }
 
   sendHandles(handles: readonly Handle[]): { sent: SentHandle[]; vmoBytes: number } {
@@ -127,19 +131,28 @@ export class RelayTable implements RelayHost {
     if (!this.closing.delete(relay)) this.unlist(relay);
   }
 
-  /** Takes the buffers of the frame's VMOs off the end of `buffers`. Throws if the other side may not send the frame. */
-  receive(frame: EndFrame, buffers: Uint8Array[]): void {
-    const id = 0 - frame.value.id;
-    if (id > this.sent.lastId || -id > this.received.lastId) throw protocolError("named an end that was never sent");
-    // A frame for an end that has closed here was on its way at the time.
-    const relay = this.open.get(id);
-    if (frame.kind === "message") this.receiveMessage(relay, frame.value, buffers);
-    else if (relay === undefined) return;
-    else if (frame.kind === "credit") relay.receiveCredit(frame.value.cost);
+  /** Takes the buffers of the message's VMOs off the end of `buffers`. Throws if the other side may not send it. */
+  receiveMessage(id: number, bytes: Uint8Array, sent: readonly SentHandle[], buffers: Uint8Array[]): void {
+    const relay = this.find(id);
+    const handles: Handle[] = [];
+    const vmoBytes = sent.length === 0 ? 0 : this.receiveHandles(sent, buffers, handles);
+    if (relay === undefined) {
+      for (const handle of handles) handle.close();
+    } else {
+      relay.receive(bytes, handles, vmoBytes);
+      this.schedule(relay);
+    }
+  }
+
+  /** Throws if the other side may not send the frame. */
+  receiveFrame(frame: EndFrame): void {
+    const relay = this.find(frame.value.id);
+    if (relay === undefined) return;
+    if (frame.kind === "credit") relay.receiveCredit(frame.value.cost);
     else if (frame.kind === "signal") relay.receiveSignals(frame.value.clear, frame.value.set);
     else if (frame.kind === "disposition") relay.receiveDisposition(frame.value.isOutgoing, frame.value.isDisabled);
     else this.startClosing(relay, decodeCause(frame.value.cause));
-    if (relay !== undefined) this.schedule(relay);
+    this.schedule(relay);
   }
 
   /** Closes every end, once it has passed on what has arrived for it. */
@@ -152,8 +165,16 @@ export class RelayTable implements RelayHost {
     });
   }
 
-  private receiveMessage(relay: Relay | undefined, message: Message, buffers: Uint8Array[]): void {
-    const handles: Handle[] = [];
+  /** The end that the other side calls `theirId`. Undefined if it has closed here while the entry was on its way. */
+  private find(theirId: number): Relay | undefined {
+    const id = 0 - theirId;
+    if (id > this.sent.lastId || theirId > this.received.lastId)
+      throw protocolError("named an end that was never sent");
+    return this.open.get(id);
+  }
+
+  /** Adds the handles to `handles`, and gives the size of their VMOs' buffers. */
+  private receiveHandles(sent: readonly SentHandle[], buffers: Uint8Array[], handles: Handle[]): number {
     let vmoBytes = 0;
     const nextBuffer = (): Uint8Array => {
       const buffer = buffers.pop();
@@ -163,8 +184,8 @@ export class RelayTable implements RelayHost {
       return buffer;
     };
     try {
-      for (const sent of message.handles) {
-        const [handle, peer] = arrive(sent, nextBuffer);
+      for (const each of sent) {
+        const [handle, peer] = arrive(each, nextBuffer);
         handles.push(handle);
         if (peer !== undefined) this.addReceived(peer);
       }
@@ -172,8 +193,7 @@ export class RelayTable implements RelayHost {
       for (const handle of handles) handle.close();
       throw error;
     }
-    if (relay === undefined) for (const handle of handles) handle.close();
-    else relay.receive(message, handles, vmoBytes);
+    return vmoBytes;
   }
 
   private addReceived(end: Handle): void {

@@ -6,14 +6,13 @@ import {
   type KernelObject,
   markRemote,
   type Observer,
-  type Packet,
   type RemoteHolder,
   Rights,
   Signals,
   USER_SIGNALS,
 } from "../../channel/index.js";
 import { encodeCause, protocolError } from "../errors.js";
-import { type Frame, type Message, type SentHandle, WINDOW } from "../gen/zirconia.link.js";
+import { type Frame, type SentHandle, WINDOW } from "../gen/zirconia.link.js";
 
 /** The part of a link that its relays use. */
 export interface RelayHost extends RemoteHolder {
@@ -21,9 +20,12 @@ export interface RelayHost extends RemoteHolder {
   readonly maySend: boolean;
   /** Calls the relay's `run`, now or when the relay that is running has finished. */
   schedule(relay: Relay): void;
-  /** Takes over the packet that holds the frame's bytes. */
-  send(frame: Frame, packet?: Packet): void;
-  /** Takes over handles that can cross, and describes them for the next frame. */
+  sendFrame(frame: Frame): void;
+  /** Sends a copy of the first `length` of the bytes. */
+  sendMessage(id: number, bytes: Uint8Array, length: number, handles?: SentHandle[]): void;
+  /** Has the next message leave without waiting for others, unless too many have. */
+  hurry(): void;
+  /** Takes over handles that can cross, and describes them for the next message. */
   sendHandles(handles: readonly Handle[]): { sent: SentHandle[]; vmoBytes: number };
   /** The relay has closed its end. */
   remove(relay: Relay): void;
@@ -67,8 +69,8 @@ export abstract class Relay implements Observer {
 
   /** The cost of what the other side sent and the end's peer has yet to read. */
   abstract get unreadCost(): number;
-  /** Takes over the handles, and keeps the message for `deliver`. Throws if this kind of end takes no such message. */
-  abstract receive(message: Message, handles: Handle[], vmoBytes: number): void;
+  /** Takes over the handles, and keeps a copy of the message for `deliver`. Throws if this kind of end takes no such message. */
+  abstract receive(bytes: Uint8Array, handles: Handle[], vmoBytes: number): void;
   /** Passes kept messages on to the end's peer while it has room. False if some are left. */
   protected abstract deliver(isLast: boolean): boolean;
   /** Sends the end's unread messages while there is credit. False if some are left. */
@@ -137,7 +139,7 @@ export abstract class Relay implements Observer {
 
   closeBothSides(cause: CloseCause | undefined): void {
     if (this.remoteClose === undefined)
-      this.host.send({ kind: "close", value: { id: this.id, cause: encodeCause(cause) } });
+      this.host.sendFrame({ kind: "close", value: { id: this.id, cause: encodeCause(cause) } });
     this.close(cause);
   }
 
@@ -170,7 +172,7 @@ export abstract class Relay implements Observer {
     if (cost < WINDOW / 2) return;
     this.received -= cost;
     this.delivered = 0;
-    this.host.send({ kind: "credit", value: { id: this.id, cost } });
+    this.host.sendFrame({ kind: "credit", value: { id: this.id, cost } });
   }
 
   /** A peer on this thread reports each change, since levels cannot show a signal that is set while it is set. */
@@ -189,7 +191,7 @@ export abstract class Relay implements Observer {
 
   private sendSignals(clear: number, set: number): void {
     this.sentSignals = (this.sentSignals & ~clear) | set;
-    this.host.send({ kind: "signal", value: { id: this.id, clear: clear >>> 0, set: set >>> 0 } });
+    this.host.sendFrame({ kind: "signal", value: { id: this.id, clear: clear >>> 0, set: set >>> 0 } });
   }
 
   private close(cause: CloseCause | undefined): void {

@@ -16,10 +16,8 @@ export interface ByteListener {
 
 /** Bytes in both directions. */
 export interface BytePipe {
-  /** Whether a chunk may be overwritten as soon as `write` has returned. */
-  readonly copiesChunks?: boolean;
-  /** Calls `done` once the chunk has left, or never can. */
-  write(chunk: Uint8Array, done: () => void): void;
+  /** Calls `done` once the chunk has left, or never can. One that `isLent` may be overwritten once this has returned. */
+  write(chunk: Uint8Array, isLent: boolean, done: () => void): void;
   close(): void;
 }
 
@@ -29,7 +27,7 @@ const CONGESTED_BYTES = 4 << 20;
 const MAX_JOINED_BYTES = 1 << 16;
 
 export class ByteStreamTransport implements Transport {
-  readonly framesPerBatch = 32;
+  readonly entriesPerBatch = 32;
   readonly needsLock = false;
   private readonly listener: TransportListener;
   private readonly reader: RecordReader;
@@ -47,32 +45,30 @@ export class ByteStreamTransport implements Transport {
   }
 
   send(kind: RecordKind, bytes: Uint8Array, buffers: Uint8Array[]): void {
-    for (const buffer of buffers) this.sendRecord(RecordKind.BUFFER, buffer);
-    this.sendRecord(kind, bytes);
+    for (const buffer of buffers) this.sendRecord(RecordKind.BUFFER, buffer, false);
+    this.sendRecord(kind, bytes, true);
   }
 
   close(): void {
     this.pipe.close();
   }
 
-  private sendRecord(kind: RecordKind, bytes: Uint8Array): void {
+  private sendRecord(kind: RecordKind, bytes: Uint8Array, isLent: boolean): void {
     const header = encode(RecordHeader, { magic: MAGIC, kind, size: bytes.length }).bytes;
     const isJoined = bytes.length <= MAX_JOINED_BYTES;
     const length = HEADER_BYTES + (isJoined ? bytes.length : 0);
-    // A stream keeps its chunk, and a web stream may even take the buffer away.
-    const packet = this.pipe.copiesChunks ? Packet.take(length) : undefined;
-    const first = packet?.bytes.subarray(0, length) ?? new Uint8Array(length);
-    first.set(header);
-    if (isJoined) first.set(bytes, HEADER_BYTES);
-    this.write(first);
-    packet?.release();
-    if (!isJoined) this.write(bytes);
+    const packet = Packet.take(length);
+    packet.bytes.set(header);
+    if (isJoined) packet.bytes.set(bytes, HEADER_BYTES);
+    this.write(packet.bytes.subarray(0, length), true);
+    packet.release();
+    if (!isJoined) this.write(bytes, isLent);
   }
 
-  private write(chunk: Uint8Array): void {
+  private write(chunk: Uint8Array, isLent: boolean): void {
     const { length } = chunk;
     this.unsentBytes += length;
-    this.pipe.write(chunk, () => {
+    this.pipe.write(chunk, isLent, () => {
       const wasCongested = this.isCongested;
       this.unsentBytes -= length;
       if (wasCongested && !this.isCongested) this.listener.drained();

@@ -1,6 +1,7 @@
 // Byte pipes between a process and its child: over the IPC channel of `fork`, or else over the child's stdio.
 import { afterHostTurn, startTimer } from "../../channel/index.js";
 import type { ByteListener, BytePipe } from "./byte-stream.js";
+import { type IpcHost, IpcPipe } from "./ipc-pipe.js";
 import { type NodeReadable, type NodeWritable, openStreams } from "./streams.js";
 import { type Emitter, listen } from "./transport.js";
 
@@ -12,19 +13,13 @@ export interface ProcessEndpoint extends Emitter {
   kill(...args: never[]): unknown;
 }
 
-export interface NodeProcess extends ProcessEndpoint {
-  send?(message: string, done: () => void): unknown;
-  readonly connected?: boolean;
+export interface NodeProcess extends ProcessEndpoint, IpcHost {
   readonly exitCode?: number | null;
   readonly signalCode?: string | null;
   readonly stdin?: NodeWritable | null;
   readonly stdout?: NodeReadable | null;
 }
 
-/** By default `fork` sends JSON, so bytes go as Base64. The prefix tells them from the program's own messages. */
-const PREFIX = "zirconia.link ";
-/** Much larger pieces make strings that each get pages of their own, which doubles the cost of a byte. */
-const MAX_PIECE_BYTES = 3 << 14;
 /** How long the end of a child's output and its exit wait for each other. They come in either order, or only one does. */
 const EXIT_GRACE_MS = 200;
 
@@ -33,39 +28,20 @@ export function isChild(host: NodeProcess): boolean {
 }
 
 export function openProcess(host: NodeProcess, listener: ByteListener): BytePipe {
-  if (!isChild(host)) return openIpc(host, listener);
+  if (!isChild(host)) return new IpcPipe(host, "parent", listener);
   const watcher = new ExitWatcher(host, listener);
   const { stdout: readable, stdin: writable } = host;
   const pipe =
-    !host.send && readable && writable ? openStreams({ readable, writable }, watcher) : openIpc(host, watcher);
+    !host.send && readable && writable
+      ? openStreams({ readable, writable }, watcher)
+      : new IpcPipe(host, "child", watcher);
   return {
-    ...pipe,
+    write: (chunk, isLent, done) => pipe.write(chunk, isLent, done),
     close: (): void => {
       watcher.stop();
       pipe.close();
     },
   };
-}
-
-function openIpc(host: NodeProcess, listener: ByteListener): BytePipe {
-  const disconnect = (): void => listener.ended(`the ${isChild(host) ? "child" : "parent"} process has disconnected`);
-  if (!host.connected) Promise.resolve().then(disconnect);
-  const piece = Buffer.allocUnsafeSlow(MAX_PIECE_BYTES);
-  const message = (text: unknown): void => {
-    if (typeof text !== "string" || !text.startsWith(PREFIX)) return;
-    const base64 = text.slice(PREFIX.length);
-    if (base64.length > (MAX_PIECE_BYTES / 3) * 4) listener.data(Buffer.from(base64, "base64"));
-    else listener.data(new Uint8Array(piece.buffer, 0, piece.write(base64, "base64")));
-  };
-  const write = (chunk: Uint8Array, done: () => void): void => {
-    const bytes = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
-    for (let at = 0; at < bytes.length; at += MAX_PIECE_BYTES) {
-      const end = at + MAX_PIECE_BYTES;
-      // With a callback, a failed send raises no error event. The disconnect that follows ends the link.
-      host.send?.(PREFIX + bytes.toString("base64", at, end), end >= bytes.length ? done : () => undefined);
-    }
-  };
-  return { copiesChunks: true, write, close: listen(host, { message, disconnect }) };
 }
 
 /** Holds back the end of a child's output until the child's exit says why it ended. */

@@ -1,7 +1,7 @@
 // A link over postMessage. A record is one message, and the buffers of its VMOs are transferred with it.
 import { isBytes } from "../../channel/index.js";
 import { hostError, protocolError } from "../errors.js";
-import type { RecordKind } from "../gen/zirconia.link.js";
+import { RecordKind } from "../gen/zirconia.link.js";
 import { type Emitter, type HostListener, listen, type Transport, type TransportListener } from "./transport.js";
 
 /** A MessagePort or Worker of Node or of a browser, or the global scope of a Web Worker. */
@@ -11,7 +11,7 @@ export interface MessageEndpoint {
 }
 
 interface Port {
-  postMessage(message: unknown, transfer: ArrayBuffer[]): void;
+  postMessage(message: unknown, transfer?: ArrayBuffer[]): void;
   start?(): void;
   close?(): void;
   terminate?(): unknown;
@@ -25,6 +25,9 @@ interface WebEventTarget {
 
 /** Tells the link's messages from any others on the port, which are left to their own listeners. */
 const TAG = "zirconia.link";
+/** A port carries a short string sooner than any array or buffer. So a small batch follows this, a character for a byte. */
+const TEXT_PREFIX = `${TAG} `;
+const MAX_TEXT_BYTES = 512;
 /** Below this size a transfer costs more than the copy that it saves. */
 const MIN_TRANSFER_BYTES = 16384;
 
@@ -32,11 +35,12 @@ export class PortTransport implements Transport {
   /** A port has no way to tell, so only the windows of the link's ends limit what waits in it. */
   readonly isCongested = false;
   /** A message on a port costs more than the overlap gains. */
-  readonly framesPerBatch: number = Infinity;
+  readonly entriesPerBatch: number = Infinity;
   readonly needsLock: boolean;
   private readonly port: Port;
   private readonly listener: TransportListener;
   private readonly stopListening: () => void;
+  private readonly textBytes = new Uint8Array(MAX_TEXT_BYTES);
 
   constructor(endpoint: MessageEndpoint, listener: TransportListener) {
     this.port = endpoint as Port;
@@ -48,6 +52,10 @@ export class PortTransport implements Transport {
   }
 
   send(kind: RecordKind, bytes: Uint8Array, buffers: Uint8Array[]): void {
+    if (kind === RecordKind.BATCH && bytes.length <= MAX_TEXT_BYTES && buffers.length === 0) {
+      this.port.postMessage(TEXT_PREFIX + Reflect.apply(String.fromCharCode, null, bytes));
+      return;
+    }
     const message: unknown[] = [TAG, kind, bytes.slice().buffer];
     const transfer = bytes.length < MIN_TRANSFER_BYTES ? [] : [message[2] as ArrayBuffer];
     for (const buffer of buffers) {
@@ -65,13 +73,30 @@ export class PortTransport implements Transport {
   }
 
   private receive(message: unknown): void {
+    if (typeof message === "string" && message.startsWith(TEXT_PREFIX)) this.receiveText(message);
     if (!Array.isArray(message) || message[0] !== TAG) return;
     const [, kind, bytes, ...buffers] = message;
     if (isArrayBuffer(bytes) && buffers.every((buffer) => isBytes(buffer) && isArrayBuffer(buffer.buffer))) {
       this.listener.received(kind, new Uint8Array(bytes), buffers);
     } else {
-      this.listener.failed(protocolError("posted a record that holds something other than bytes"));
+      this.refuseRecord();
     }
+  }
+
+  private receiveText(text: string): void {
+    const bytes = this.textBytes.subarray(0, text.length - TEXT_PREFIX.length);
+    let units = 0;
+    for (let index = 0; index < bytes.length; index++) {
+      const unit = text.charCodeAt(TEXT_PREFIX.length + index);
+      bytes[index] = unit;
+      units |= unit;
+    }
+    if (units > 0xff || text.length > TEXT_PREFIX.length + MAX_TEXT_BYTES) this.refuseRecord();
+    else this.listener.received(RecordKind.BATCH, bytes, []);
+  }
+
+  private refuseRecord(): void {
+    this.listener.failed(protocolError("posted a record that holds something other than bytes"));
   }
 
   private fail(message: string, cause?: unknown): void {

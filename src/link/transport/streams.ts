@@ -49,7 +49,7 @@ export function openStreams({ readable, writable }: StreamPair, listener: ByteLi
     const writer = writable.getWriter();
     const failed = (error: unknown): void => listener.ended(FAILED, error);
     return {
-      write: (chunk, done) => void writer.write(chunk).then(done, failed),
+      write: (chunk, isLent, done) => void writer.write(isLent ? chunk.slice() : chunk).then(done, failed),
       close: (): void => {
         writer.close().catch(ignore);
         stopReading();
@@ -62,7 +62,7 @@ export function openStreams({ readable, writable }: StreamPair, listener: ByteLi
     if (error?.code !== "EPIPE") listener.ended(FAILED, error);
   });
   return {
-    write: (chunk, done) => void writable.write(chunk, done),
+    write: (chunk, isLent, done) => void writable.write(isLent ? chunk.slice() : chunk, done),
     close: (): void => {
       // Destroying a duplex stream at once would drop what has yet to be written.
       const isDuplex = Object.is(readable, writable);

@@ -17,11 +17,11 @@ export interface TransportListener {
 export interface Transport {
   /** True while so much waits to be sent that no more messages should be added. */
   readonly isCongested: boolean;
-  /** A batch with this many frames leaves at once, so that the other side works on it while this side fills the next. */
-  readonly framesPerBatch: number;
+  /** A batch with this many entries leaves at once, so that the other side works on it while this side fills the next. */
+  readonly entriesPerBatch: number;
   /** Whether the other side has no way to hear of this side's death but a Web Lock. */
   readonly needsLock: boolean;
-  /** Takes over the buffers. Nobody writes to `bytes` again, though it may be a view of more. */
+  /** Takes over the buffers. `bytes` may be overwritten once this has returned. */
   send(kind: RecordKind, bytes: Uint8Array, buffers: Uint8Array[]): void;
   /** Stops listening, and closes the port or streams once what was sent has left. */
   close(): void;

@@ -1,4 +1,5 @@
 // How a thread sleeps in a blocking call or wait, and when it gives up.
+import type { SpinPolicy } from "../../async-loop/index.js";
 import {
   type Blocker,
   type Channel,
@@ -18,9 +19,8 @@ import { currentThread, ROOT, SUPERVISOR_FAILED, SUPERVISOR_STARTED, sharedWords
 import { observesSharedObjects } from "../objects/shared-state.js";
 import { keepAlive } from "../wake/hooks.js";
 import type { WakeListener } from "../wake/listener.js";
-import { type SpinPolicy, spinUntil } from "../wake/spin.js";
 import { BLOCKED } from "../wake/thread-table.js";
-import { waitForWake } from "../wake/wake-keys.js";
+import { lookForWake, waitForWake } from "../wake/wake-keys.js";
 import { publishCall, withdrawCall } from "./call-cycle.js";
 import { waitInterruptibly } from "./interrupt.js";
 
@@ -30,6 +30,8 @@ const SHORT_WAIT_MS = 5;
 const ROOT_CHECK_MS = 500;
 /** Node tells only the root's event loop that it could not make the supervisor, so a blocked root goes by the time. */
 const SUPERVISOR_START_MS = 15_000;
+
+const LOOKS_PER_CLOCK_CHECK = 64;
 
 const exemptEnds = new WeakSet<KernelObject>();
 
@@ -79,7 +81,9 @@ export class BlockingSleep implements OtherThreads {
     const time = now();
     const length = this.spin.beginWait(time);
     if (length === 0 || timeout < length) return false;
-    const isHit = spinUntil(time + length);
+    let isHit: boolean;
+    do isHit = lookForWake(LOOKS_PER_CLOCK_CHECK);
+    while (!isHit && now() < time + length);
     if (isHit) this.spin.countHit();
     else this.spin.countMiss(time + length);
     return isHit;

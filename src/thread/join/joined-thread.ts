@@ -1,4 +1,5 @@
 import type { MessagePort } from "node:worker_threads";
+import { SpinPolicy } from "../../async-loop/index.js";
 import { leaveStallsToThreads } from "../../binding/index.js";
 import { attachOtherThreads } from "../../channel/index.js";
 import { BlockingSleep } from "../block/blocking-sleep.js";
@@ -7,8 +8,9 @@ import { connectBufferStore } from "../memory/buffer-store.js";
 import { setSupervisorStarter } from "../memory/hooks.js";
 import { setKeepAlive } from "../wake/hooks.js";
 import { WakeListener } from "../wake/listener.js";
-import { SpinPolicy } from "../wake/spin.js";
 import type { ExitReport, Request } from "./messages.js";
+
+const SHORTEST_SPIN_MS = 0.08;
 
 /** A thread that this one has spawned, and whose end has yet to be reported. */
 export interface Child {
@@ -29,7 +31,7 @@ export abstract class JoinedThread<Alive extends PortKeepAlive = PortKeepAlive> 
     this.port = port;
     this.serial = serial;
     this.keepAlive = keepAlive;
-    const spin = new SpinPolicy(process.getBuiltinModule("node:os").availableParallelism());
+    const spin = new SpinPolicy(SHORTEST_SPIN_MS);
     const listener = new WakeListener(keepAlive, spin, () => this.handleControlWake());
     setKeepAlive(keepAlive);
     attachOtherThreads(new BlockingSleep(listener, spin, () => this.prepareToBlock()));

@@ -1,9 +1,8 @@
 // The receiving side of a wake: sleep, deliver the pending keys, let the work run, perhaps spin, and sleep again.
-import { timeSlice } from "../../async-loop/index.js";
+import { type SpinPolicy, timeSlice } from "../../async-loop/index.js";
 import { afterHostTurn, now } from "../../channel/index.js";
 import { notifyAllObjects, notifyObjects, outgoing } from "./held-objects.js";
 import type { KeepAlive } from "./hooks.js";
-import type { SpinPolicy } from "./spin.js";
 import { ALL_OBJECTS_KEY, CONTROL_KEY, hasPendingWake, lookForWake, nextWake, takeWakeKeys } from "./wake-keys.js";
 
 /** How long messages may keep the thread before its timers and I/O get a turn. */

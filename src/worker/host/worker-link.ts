@@ -16,7 +16,7 @@ interface Port {
 }
 
 /** Opens the parent's side of a link, whose errors say so if the worker never called `serve`. */
-export function linkToWorker(endpoint: LinkEndpoint, { args, startTimeout }: HostSettings, sending?: () => void): Link {
+export function linkToWorker(endpoint: LinkEndpoint, { args, startTimeout }: HostSettings, sent?: () => void): Link {
   const connected = (): void => {
     cancelTimeout();
     // Only now is the worker sure to listen. The arguments still arrive ahead of the control channel's first message.
@@ -28,7 +28,7 @@ export function linkToWorker(endpoint: LinkEndpoint, { args, startTimeout }: Hos
     const message = `the worker did not call serve() within its startTimeout of ${startTimeout} ms`;
     link.closeWithCause({ message, error: new ZxError(Status.TIMED_OUT, message) });
   };
-  const link = openLink(endpoint, { hooks: { connected, explain, sending } });
+  const link = openLink(endpoint, { hooks: { connected, explain, sent } });
   const cancelTimeout =
     startTimeout === undefined
       ? startTimeLimit(warnOfNoServe, NO_SERVE_WARNING_MS, false)

@@ -1,5 +1,5 @@
 import type { Protocol } from "../../binding/index.js";
-import { nodeModule } from "../../channel/index.js";
+import { countCores } from "../../channel/index.js";
 import {
   checkCount,
   checkTime,
@@ -64,10 +64,4 @@ export function toPoolSettings(protocol: Protocol, source: WorkerSource, options
     killOnAbort,
     drainTimeout: checkTime("drainTimeout", options.drainTimeout) ?? 30_000,
   };
-}
-
-function countCores(): number {
-  const { navigator } = globalThis as { navigator?: { hardwareConcurrency?: number } };
-  const os = nodeModule<{ availableParallelism(): number }>("node:os");
-  return os?.availableParallelism() ?? navigator?.hardwareConcurrency ?? 1;
 }

@@ -1,9 +1,9 @@
 // The parts of a wake, on one thread that wakes itself.
 import { expect, test } from "vitest";
+import { SpinPolicy } from "../../../src/async-loop/index.js";
 import { attachMemory, HEAP, LINE, ROOT } from "../../../src/thread/memory/memory.js";
 import { addHolding, heldObject, notifyObjects, removeHolding } from "../../../src/thread/wake/held-objects.js";
 import { WakeListener } from "../../../src/thread/wake/listener.js";
-import { SpinPolicy } from "../../../src/thread/wake/spin.js";
 import {
   hasPendingWake,
   takeWakeKeys,
@@ -58,14 +58,14 @@ test("the host gets a turn although a wake is always pending", async () => {
       }),
     );
   });
-  new WakeListener({ woke() {}, markActive() {}, willSleep() {} }, new SpinPolicy(1), () => {});
+  new WakeListener({ woke() {}, markActive() {}, willSleep() {} }, new SpinPolicy(0.08, 1), () => {});
   wakeAgain();
   expect(await hadTurn).toBe(true);
   isOver = true;
 });
 
 test("a thread spins only in a quick exchange, and through one slow wait but not two", () => {
-  const spin = new SpinPolicy(2);
+  const spin = new SpinPolicy(0.08, 2);
   const spinsAt = (...times: number[]) => times.map((time) => spin.beginWait(time) > 0);
   expect(spinsAt(0, 1, 2, 3, 4, 5)).not.toContain(true);
   expect(spinsAt(...quickWaits(5.1, 64))).toEqual([...Array(31).fill(false), ...Array(33).fill(true)]);
@@ -73,7 +73,7 @@ test("a thread spins only in a quick exchange, and through one slow wait but not
 });
 
 test("short bursts never earn a spin, so their waits can be skipped, and a long exchange still does", () => {
-  const spin = new SpinPolicy(2);
+  const spin = new SpinPolicy(0.08, 2);
   const outcomesAt = (times: number[]) =>
     new Set(times.map((time) => (spin.skipsWait(time) ? "skip" : spin.beginWait(time))));
   for (let burst = 0; burst < 20; burst++) expect(outcomesAt(quickWaits(burst * 10, 10))).toEqual(new Set(["skip"]));
@@ -87,7 +87,7 @@ test("misses lengthen the spin, and then pause it for longer each time; one core
     return spin.beginWait(time);
   };
   const warm = (spin: SpinPolicy) => Array.from({ length: 40 }, () => wait(spin)).at(-1);
-  const spin = new SpinPolicy(2);
+  const spin = new SpinPolicy(0.08, 2);
   const pauseAfterMisses = () => {
     const lengths = [0, 1, 2].map(() => [warm(spin), spin.countMiss(time)][0]);
     expect(lengths).toEqual([0.08, 0.16, 0.32]);
@@ -96,5 +96,5 @@ test("misses lengthen the spin, and then pause it for longer each time; one core
     return time - start;
   };
   expect([pauseAfterMisses(), pauseAfterMisses(), pauseAfterMisses()]).toEqual([1, 2, 4]);
-  expect(warm(new SpinPolicy(1))).toBe(0);
+  expect(warm(new SpinPolicy(0.08, 1))).toBe(0);
 });

@@ -22,6 +22,9 @@ const pools: Pool[] = /* @__PURE__ */ Array.from({ length: 10 }, (_, index) => {
   return { capacity, first: null, room: Math.min(POOL_MAX_PACKETS, POOL_BYTES / capacity) };
 });
 
+/** The last packet that was too large for a pool. Touching new memory costs several times as much as filling it. */
+let largeSpare: WeakRef<Packet> | undefined;
+const reusedSpares = /* @__PURE__ */ new WeakSet<Packet>();
 let slab: ArrayBuffer | undefined;
 let slabUsed = 0;
 
@@ -67,7 +70,7 @@ export class Packet {
 
   /** An empty packet with room for at least `capacity` bytes, which are not zeroed. */
   static take(capacity: number): Packet {
-    if (capacity > MAX_POOLED_CAPACITY) return new Packet(capacity, null);
+    if (capacity > MAX_POOLED_CAPACITY) return Packet.takeLarge(capacity);
     const index = capacity <= 1 << MIN_CAPACITY_LOG2 ? 0 : 32 - MIN_CAPACITY_LOG2 - Math.clz32(capacity - 1);
     const pool = pools[index] as Pool;
     const packet = pool.first;
@@ -76,6 +79,15 @@ export class Packet {
     pool.room++;
     packet.next = null;
     return packet;
+  }
+
+  private static takeLarge(capacity: number): Packet {
+    const spare = largeSpare?.deref();
+    largeSpare = undefined;
+    const fits = spare !== undefined && spare.bytes.length >= capacity && spare.bytes.length <= 2 * capacity;
+    if (!fits) return new Packet(capacity, null);
+    reusedSpares.add(spare);
+    return spare;
   }
 
   /** A packet that holds a copy of `bytes`. */
@@ -91,10 +103,16 @@ export class Packet {
     this.length = this.extraCost = 0;
     this.dispositions = this.handles = this.next = null;
     const pool = this.pool;
+    if (pool === null) largeSpare = new WeakRef(this);
     if (pool === null || pool.room === 0) return;
     this.next = pool.first;
     pool.first = this;
     pool.room--;
+  }
+
+  /** Takes the place of `release` when a large packet's whole buffer goes elsewhere. No earlier message goes with it. */
+  giveAway(): void {
+    if (reusedSpares.has(this)) this.bytes.fill(0, this.length);
   }
 
   /** Closes the packet's handles and releases it. */

@@ -1,7 +1,6 @@
-// Waking a sleeping thread costs ten times a call, so in a quick exchange a thread watches for the next wake before it
+// Waking a sleeping thread costs ten times a call, so in a quick exchange a thread watches for the next message before it
 // sleeps. A thread earns that by waiting often, and loses it for a while when its spins fail, as on a busy machine.
-import { now } from "../../channel/index.js";
-import { lookForWake } from "./wake-keys.js";
+import { countCores } from "../channel/index.js";
 
 /** Waits that begin less than this apart are part of a quick exchange. */
 const QUICK_INTERVAL_MS = 0.4;
@@ -12,17 +11,11 @@ const QUICK_INTERVAL_MS = 0.4;
 const CREDIT_TO_SPIN = 32;
 const MAX_CREDIT = 2 * CREDIT_TO_SPIN;
 
-/**
- * A spin must outlast a sleeping peer's waking and answering, or two threads would never fall into step. That takes
- * several times as long in some virtual machines, so each miss in a row doubles the next spin.
- */
-const SHORTEST_SPIN_MS = 0.08;
 const MISSES_BEFORE_PAUSE = 3;
 const MIN_PAUSE_MS = 1;
 const MAX_PAUSE_MS = 64;
 /** Hits that halve the next pause. */
 const HITS_TO_RECOVER = 64;
-const LOOKS_PER_CLOCK_CHECK = 32;
 
 /** Decides how long one thread spins before it sleeps. */
 export class SpinPolicy {
@@ -30,12 +23,18 @@ export class SpinPolicy {
   private credit = 0;
   private pausedUntil: number;
   private pause = MIN_PAUSE_MS;
-  private length = SHORTEST_SPIN_MS;
+  private readonly shortest: number;
+  private length: number;
   private misses = 0;
   private hits = 0;
 
-  /** With one core the peer cannot answer during a spin. */
-  constructor(cores: number) {
+  /**
+   * The `shortest` spin must outlast a sleeping peer's waking and answering, or the two would never fall into step. That
+   * takes several times as long in some virtual machines, so each miss in a row doubles the next spin.
+   */
+  constructor(shortest: number, cores: number = countCores()) {
+    this.shortest = this.length = shortest;
+    // With one core the peer cannot answer during a spin.
     this.pausedUntil = cores > 1 ? 0 : Infinity;
   }
 
@@ -47,7 +46,7 @@ export class SpinPolicy {
       this.credit >>= 1;
       // The last miss was the end of an exchange, which says nothing about the machine.
       this.misses = 0;
-      this.length = SHORTEST_SPIN_MS;
+      this.length = this.shortest;
     }
     this.lastWaitStart = time;
     return this.credit >= CREDIT_TO_SPIN && time >= this.pausedUntil ? this.length : 0;
@@ -64,7 +63,7 @@ export class SpinPolicy {
     this.misses = 0;
     if (++this.hits < HITS_TO_RECOVER) return;
     this.hits = 0;
-    this.length = SHORTEST_SPIN_MS;
+    this.length = this.shortest;
     this.pause = Math.max(MIN_PAUSE_MS, this.pause / 2);
   }
 
@@ -72,16 +71,8 @@ export class SpinPolicy {
     this.length = Math.min(QUICK_INTERVAL_MS, this.length * 2);
     if (++this.misses < MISSES_BEFORE_PAUSE) return;
     this.misses = this.hits = 0;
-    this.length = SHORTEST_SPIN_MS;
+    this.length = this.shortest;
     this.pausedUntil = time + this.pause;
     this.pause = Math.min(MAX_PAUSE_MS, this.pause * 2);
   }
-}
-
-/** Watches for a wake until one comes (true) or until `deadline`. */
-export function spinUntil(deadline: number): boolean {
-  do {
-    if (lookForWake(LOOKS_PER_CLOCK_CHECK)) return true;
-  } while (now() < deadline);
-  return false;
 }
