@@ -27,7 +27,7 @@ const CONGESTED_BYTES = 4 << 20;
 const MAX_JOINED_BYTES = 1 << 16;
 
 export class ByteStreamTransport implements Transport {
-  readonly entriesPerBatch = 32;
+  readonly entriesPerBatch = 24;
   readonly needsLock = false;
   private readonly listener: TransportListener;
   private readonly reader: RecordReader;

@@ -40,12 +40,12 @@ function writeText(e: Output, at: number, text: string, start: number, bound: nu
   // A larger packet costs less than converting the text twice.
   const most = start + text.length * 3 + MAX_CHARACTER_BYTES;
   if (!isAsciiLikely && most > e.data.length && most <= MAX_MESSAGE_BYTES && e.packet !== null) e.resize(most);
-  const written = writeUtf8(text, isAsciiLikely, e.data, e.view, start);
+  const written = writeUtf8(text, e.data, e.view, start);
   if (written === LONE_SURROGATE || e.data.length - start - written >= MAX_CHARACTER_BYTES) return written;
   // The next character may not have fitted.
   const size = byteLength(text);
   if (size === written || size > bound) return size;
   e.checkSize(at, start + size);
   e.resize(start + size + MAX_CHARACTER_BYTES);
-  return writeUtf8(text, isAsciiLikely, e.data, e.view, start);
+  return writeUtf8(text, e.data, e.view, start);
 }

@@ -5,7 +5,6 @@ interface BufferMethods {
   utf8Slice?(this: Uint8Array, start: number, end: number): string;
   utf8Write?(this: Uint8Array, text: string, start: number, room: number): number;
   ucs2Slice?(this: Uint8Array, start: number, end: number): string;
-  ucs2Write?(this: Uint8Array, text: string, start: number, room: number): number;
 }
 
 interface Host {
@@ -21,15 +20,14 @@ export interface Converters {
   /** Sequences that are not UTF-8 become U+FFFD. */
   readonly read: ((bytes: Uint8Array, start: number, end: number) => string) | undefined;
   readonly byteLength: ((text: string) => number) | undefined;
-  /** These two copy between a string and the bytes of a Uint16Array. */
+  /** Makes a string of the bytes of a Uint16Array. */
   readonly ucs2Slice: BufferMethods["ucs2Slice"];
-  readonly ucs2Write: BufferMethods["ucs2Write"];
   /** Before version 13, V8 decodes text that is not ASCII several times slower than a JavaScript loop does. */
   readonly readsNonAsciiSlowly: boolean;
 }
 
 function findConverters({ Buffer, TextEncoder, TextDecoder, process }: Host): Converters {
-  const { utf8Slice, utf8Write, ucs2Slice, ucs2Write } = Buffer?.prototype ?? {};
+  const { utf8Slice, utf8Write, ucs2Slice } = Buffer?.prototype ?? {};
   const encoder = utf8Write ? undefined : TextEncoder && new TextEncoder();
   const decoder = utf8Slice ? undefined : TextDecoder && new TextDecoder("utf-8", { ignoreBOM: true });
   const isLittleEndian = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
@@ -43,7 +41,6 @@ function findConverters({ Buffer, TextEncoder, TextDecoder, process }: Host): Co
       : decoder && ((bytes, start, end) => decoder.decode(bytes.slice(start, end))),
     byteLength: Buffer?.byteLength,
     ucs2Slice: isLittleEndian ? ucs2Slice : undefined,
-    ucs2Write: isLittleEndian ? ucs2Write : undefined,
     readsNonAsciiSlowly: bun === undefined && Number.parseInt(v8, 10) < 13,
   };
 }

@@ -1,5 +1,5 @@
-// Chooses how each string is converted. The host is fastest for long ASCII text. Our own loops are faster for most other
-// text, and take over where the host has no converter.
+// Chooses how each string is converted. The host is fastest at writing long text, and at reading it if it is ASCII. Our
+// own loops do the rest, and take over where the host has no converter.
 
 import { utf8Length } from "../../text/index.js";
 import { NON_ASCII, readAscii } from "./ascii.js";
@@ -24,7 +24,7 @@ export function byteLength(text: string): number {
   return (host.byteLength ?? utf8Length)(text);
 }
 
-/** A guess, which only decides who converts the text. */
+/** A guess, which only decides how much room the text is given at first. */
 export function seemsAscii(text: string): boolean {
   if (last.wroteAscii) return true;
   const step = ((text.length / SAMPLES) | 0) + 1;
@@ -37,24 +37,17 @@ export function seemsAscii(text: string): boolean {
  * Writes text from `start` on, and gives the size of what it wrote, or `LONE_SURROGATE`. Characters may be left out if
  * fewer than 4 bytes remain behind that size. `bytes` and `view` cover the same memory.
  */
-export function writeUtf8(
-  text: string,
-  isAsciiLikely: boolean,
-  bytes: Uint8Array,
-  view: DataView,
-  start: number,
-): number {
+export function writeUtf8(text: string, bytes: Uint8Array, view: DataView, start: number): number {
   const length = text.length;
-  const { write, ucs2Write } = host;
-  if (write !== undefined && length > SHORT_TEXT && (isAsciiLikely || length > SCRATCH_UNITS || !ucs2Write)) {
+  const { write } = host;
+  if (write !== undefined && length > SHORT_TEXT) {
     const size = write(text, bytes, start);
     last.wroteAscii = size === length;
     const isWhole = size === length && bytes.length - start - size >= MAX_CHARACTER_BYTES;
     return isWhole || text.isWellFormed() ? size : LONE_SURROGATE;
   }
   const units = length > SCRATCH_UNITS ? new Uint16Array(length) : scratch;
-  if (length > SHORT_TEXT && units === scratch && ucs2Write) ucs2Write.call(scratchBytes, text, 0, length * 2);
-  else for (let index = 0; index < length; index++) units[index] = text.charCodeAt(index);
+  for (let index = 0; index < length; index++) units[index] = text.charCodeAt(index);
   return encodeUnits(units, length, view, start, bytes.length);
 }
 
@@ -105,7 +98,7 @@ export function findBadUtf8(view: DataView, start: number, end: number): number 
 export function toUtf8(text: string): Uint8Array<ArrayBuffer> {
   const wellFormed = text.toWellFormed();
   const bytes = new Uint8Array(byteLength(wellFormed) + MAX_CHARACTER_BYTES);
-  return bytes.slice(0, writeUtf8(wellFormed, seemsAscii(wellFormed), bytes, new DataView(bytes.buffer), 0));
+  return bytes.slice(0, writeUtf8(wellFormed, bytes, new DataView(bytes.buffer), 0));
 }
 
 /** The text of bytes, or undefined if they are not UTF-8. It works on hosts that lack `TextDecoder`. */
