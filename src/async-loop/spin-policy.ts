@@ -1,9 +1,9 @@
 // Waking a sleeping thread costs ten times a call, so in a quick exchange a thread watches for the next message before it
-// sleeps. A thread earns that by waiting often, and loses it for a while when its spins fail, as on a busy machine.
+// sleeps. A thread earns that by short waits, and loses it for a while when its spins fail, as on a busy machine.
 import { countCores } from "../channel/index.js";
 
-/** Waits that begin less than this apart are part of a quick exchange. */
-const QUICK_INTERVAL_MS = 0.4;
+/** A wait that ends within this time is part of a quick exchange. */
+const QUICK_WAIT_MS = 0.4;
 /**
  * A quick wait earns one credit, and a slow one halves them. So a short burst of calls never spins, and spinning outlasts
  * one slow wait, such as a garbage collection, but not two.
@@ -19,7 +19,9 @@ const HITS_TO_RECOVER = 64;
 
 /** Decides how long one thread spins before it sleeps. */
 export class SpinPolicy {
-  private lastWaitStart = -Infinity;
+  private waitStart = -Infinity;
+  /** False if the last wait ended in a sleep that was not quick. */
+  private wasQuick = false;
   private credit = 0;
   private pausedUntil: number;
   private pause = MIN_PAUSE_MS;
@@ -40,7 +42,7 @@ export class SpinPolicy {
 
   /** Records that a wait begins at `time`, and gives the milliseconds to spin for, which may be 0. */
   beginWait(time: number): number {
-    if (time - this.lastWaitStart < QUICK_INTERVAL_MS) {
+    if (this.wasQuick) {
       if (this.credit < MAX_CREDIT) this.credit++;
     } else {
       this.credit >>= 1;
@@ -48,12 +50,19 @@ export class SpinPolicy {
       this.misses = 0;
       this.length = this.shortest;
     }
-    this.lastWaitStart = time;
+    this.waitStart = time;
+    this.wasQuick = true;
     return this.credit >= CREDIT_TO_SPIN && time >= this.pausedUntil ? this.length : 0;
   }
 
-  /** True if the wait after a wake at `time` cannot be a spin. That wait then counts as begun. */
+  /** Records that the thread slept, until `time`. The work between two waits does not count against it. */
+  endSleep(time: number): void {
+    this.wasQuick = time - this.waitStart < QUICK_WAIT_MS;
+  }
+
+  /** Ends a sleep. True if the next wait cannot be a spin, which then counts as begun. */
   skipsWait(time: number): boolean {
+    this.endSleep(time);
     const isSkipped = this.credit + 1 < CREDIT_TO_SPIN || time < this.pausedUntil;
     if (isSkipped) this.beginWait(time);
     return isSkipped;
@@ -68,7 +77,7 @@ export class SpinPolicy {
   }
 
   countMiss(time: number): void {
-    this.length = Math.min(QUICK_INTERVAL_MS, this.length * 2);
+    this.length = Math.min(QUICK_WAIT_MS, this.length * 2);
     if (++this.misses < MISSES_BEFORE_PAUSE) return;
     this.misses = this.hits = 0;
     this.length = this.shortest;

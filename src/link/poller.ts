@@ -16,6 +16,8 @@ export class Poller {
   sent(time: number): void {
     // In a browser the turns cost as much as they save.
     if (this.spinEnd !== 0 || !hasImmediate) return;
+    // Not every batch gets an answer, so the time since the last one stands for the wait.
+    this.spin.endSleep(time);
     const length = this.spin.beginWait(time);
     if (length === 0) return;
     this.spinEnd = time + length;

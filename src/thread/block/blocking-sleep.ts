@@ -65,7 +65,10 @@ export class BlockingSleep implements OtherThreads {
 
   sleep(blocker: Blocker, wanted: number, hasDeadline: boolean): void {
     const timeout = Math.min(wanted, this.sleepLimit);
-    if (this.trySpin(timeout) || waitForWake(Math.min(timeout, SHORT_WAIT_MS)) || timeout <= SHORT_WAIT_MS) return;
+    if (this.trySpin(timeout)) return;
+    const wasWoken = waitForWake(Math.min(timeout, SHORT_WAIT_MS));
+    this.spin.endSleep(now());
+    if (wasWoken || timeout <= SHORT_WAIT_MS) return;
     try {
       if (!hasDeadline) publishCall(blocker, timeout !== Infinity);
       if (timeout !== Infinity) waitInterruptibly(blocker, timeout - SHORT_WAIT_MS);

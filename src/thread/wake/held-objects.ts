@@ -2,7 +2,7 @@
 import type { KernelObject } from "../../channel/index.js";
 import { currentThread } from "../memory/memory.js";
 import { keepAlive } from "./hooks.js";
-import { wakeKeyOf, wakeThread } from "./wake-keys.js";
+import { isKeyPending, wakeKeyOf, wakeThread } from "./wake-keys.js";
 
 /** Ties an object of this thread to its record in shared memory. */
 export interface Holding {
@@ -61,8 +61,9 @@ export function notifyThread(thread: number, key: number): void {
   if (thread === currentThread) {
     notifyObjects(key);
   } else {
-    outgoing.hasNotified = true;
     keepAlive?.markActive();
-    wakeThread(thread, key);
+    // Looking first pays in a run of messages, since it leaves the word in both threads' caches.
+    if (!(outgoing.hasNotified && isKeyPending(thread, key))) wakeThread(thread, key);
+    outgoing.hasNotified = true;
   }
 }

@@ -43,6 +43,7 @@ export class WakeListener {
   poll(): boolean {
     if (!hasPendingWake()) return false;
     this.keepAlive.markActive();
+    outgoing.hasNotified = false;
     this.wasObserved = false;
     takeWakeKeys(this.deliverKey);
     return this.wasObserved;
@@ -79,7 +80,6 @@ export class WakeListener {
 
   /** The next step waits for two microtasks: one for the loops, and one for a caller that awaited a reply. */
   private deliver(nextStep: () => void): void {
-    outgoing.hasNotified = false;
     if (this.poll()) settled.then().then(nextStep);
     else this.sleep();
   }

@@ -38,6 +38,11 @@ export function wakeThread(thread: number, key: number): void {
   if (Atomics.load(sharedWords, record + SLEEP_FLAGS) !== 0) endSleep(thread);
 }
 
+/** Whether the thread has yet to take `key`, so that it will see all that was done before this call. */
+export function isKeyPending(thread: number, key: number): boolean {
+  return Atomics.load(sharedWords, threadRecord(thread) + FIRST_KEY) === key;
+}
+
 /** Ends the thread's sleep even if its flags are clear, as they are when a waker died before it could notify. */
 export function endSleep(thread: number): void {
   const flags = threadRecord(thread) + SLEEP_FLAGS;

@@ -15,6 +15,10 @@ import {
 attachMemory(new SharedArrayBuffer((HEAP + LINE) * 4), ROOT);
 
 const quickWaits = (start: number, count: number) => Array.from({ length: count }, (_, index) => start + index / 10);
+function waitAt(spin: SpinPolicy, time: number) {
+  spin.endSleep(time);
+  return spin.beginWait(time);
+}
 const holdingOf = (record: number, notify: () => void) => ({ record, object: { isObserved: true, notify } });
 
 test("each pending key is delivered once, and then none is left", () => {
@@ -66,9 +70,11 @@ test("the host gets a turn although a wake is always pending", async () => {
 
 test("a thread spins only in a quick exchange, and through one slow wait but not two", () => {
   const spin = new SpinPolicy(0.08, 2);
-  const spinsAt = (...times: number[]) => times.map((time) => spin.beginWait(time) > 0);
+  const spinsAt = (...times: number[]) => times.map((time) => waitAt(spin, time) > 0);
   expect(spinsAt(0, 1, 2, 3, 4, 5)).not.toContain(true);
   expect(spinsAt(...quickWaits(5.1, 64))).toEqual([...Array(31).fill(false), ...Array(33).fill(true)]);
+  // Long work between waits is no slow wait.
+  expect([12, 14, 16, 18].map((time) => spin.beginWait(time) > 0)).not.toContain(false);
   expect(spinsAt(20, 30, 40)).toEqual([true, false, false]);
 });
 
@@ -84,7 +90,7 @@ test("misses lengthen the spin, and then pause it for longer each time; one core
   let time = 0;
   const wait = (spin: SpinPolicy) => {
     time += 0.125;
-    return spin.beginWait(time);
+    return waitAt(spin, time);
   };
   const warm = (spin: SpinPolicy) => Array.from({ length: 40 }, () => wait(spin)).at(-1);
   const spin = new SpinPolicy(0.08, 2);
