@@ -56,6 +56,8 @@ export type {
   ClientMethods,
   EventHandlers,
   EventSender,
+  HandlerContext,
+  Handlers,
   ProtocolEvent,
   Server,
   ServerContext,
@@ -66,4 +68,4 @@ export { CONTROL_MESSAGES } from "./extended/control-messages.js";
 export { extended } from "./extended/extended.js";
 export { Binding, type BindingEvents, type BindingOptions, checkServer } from "./server/binding.js";
 export { BindingSet, type BindingSetEvents } from "./server/binding-set.js";
-export { type ProtocolRequest, RequestStream, type Responder } from "./server/request-stream.js";
+export { type ProtocolRequest, RequestStream, type Responder, type StreamRequest } from "./server/request-stream.js";

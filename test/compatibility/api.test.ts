@@ -27,7 +27,8 @@ let folder: string;
 
 beforeAll(() => {
   folder = scratchFolder("api");
-  cpSync(new URL("v1/gen", import.meta.url), join(folder, "gen"), { recursive: true });
+  cpSync(new URL("v1/gen", import.meta.url), join(folder, "v1/gen"), { recursive: true });
+  cpSync(new URL("doubles.ts", import.meta.url), join(folder, "doubles.ts"));
   compilePackage(folder, "--emitDeclarationOnly");
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
@@ -85,23 +86,29 @@ test.each([
     lib: ["es2022", "dom"],
     types: [],
   },
-])("the declarations and the modules of v1 pass a full check for $host", ({ specifiers, lib, types }) => {
-  const compilerOptions = {
-    strict: true,
-    skipLibCheck: false,
-    noEmit: true,
-    target: "es2022",
-    module: "nodenext",
-    lib,
-    types,
-  };
-  writeFileSync(join(folder, "user.ts"), specifiers.map((name, i) => `export * as e${i} from "${name}";\n`).join(""));
-  writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions, include: ["user.ts", "gen"] }));
-  expect(spawnSync(process.execPath, [TSC], { cwd: folder, encoding: "utf8" })).toMatchObject({
-    stdout: "",
-    status: 0,
-  });
-});
+])(
+  "the declarations, and the modules and test doubles of v1, pass a full check for $host",
+  ({ specifiers, lib, types }) => {
+    const compilerOptions = {
+      strict: true,
+      skipLibCheck: false,
+      noEmit: true,
+      target: "es2022",
+      module: "nodenext",
+      lib,
+      types,
+    };
+    writeFileSync(join(folder, "user.ts"), specifiers.map((name, i) => `export * as e${i} from "${name}";\n`).join(""));
+    writeFileSync(
+      join(folder, "tsconfig.json"),
+      JSON.stringify({ compilerOptions, include: ["user.ts", "doubles.ts", "v1"] }),
+    );
+    expect(spawnSync(process.execPath, [TSC], { cwd: folder, encoding: "utf8" })).toMatchObject({
+      stdout: "",
+      status: 0,
+    });
+  },
+);
 
 test("the commands take the arguments and flags that they did", async () => {
   const line = (term: string, { argChoices, defaultValue }: Argument | Option, isMandatory = false) => {

@@ -7,7 +7,7 @@ import { bindClient, ClientEnd } from "zirconia";
 import { bytes, own } from "../channel/support.js";
 import { compiled } from "../support/programs.js";
 import { BigPeer } from "./gen/test.link.js";
-import { open } from "./support.js";
+import { nextMessage, open } from "./support.js";
 
 const CHILD = fileURLToPath(compiled(new URL("./child.ts", import.meta.url)));
 const STARTERS = {
@@ -30,6 +30,15 @@ describe.each(Object.entries(STARTERS))("%s", (name, start) => {
     expect(data.equals((await client.echo({ data })).data)).toBe(true);
     client.$.close();
     expect((await once(host, "exit"))[0]).toBe(0);
+  });
+
+  test("small and large calls that are made together arrive whole and in order", async () => {
+    const { client } = connect(start(CHILD));
+    await client.echo({ data: bytes() });
+    const sent = [1, 400_000, 2, 60_000, 60_001, 3, 150_000].map((length) => Buffer.alloc(length, `${length} `));
+    const received = [];
+    await Promise.all(sent.map(async (data) => received.push((await client.echo({ data })).data)));
+    expect(received.map((data, index) => sent[index].equals(data))).toEqual(sent.map(() => true));
   });
 
   test("an exit fails the pending call, with its code", async () => {
@@ -81,6 +90,12 @@ test("a child that prints to the link's stream is named as the cause", async () 
   await expect(connect(child).client.echo({ data: bytes() })).rejects.toThrow(
     'wrote "hi\\n" where a record should begin',
   );
+});
+
+test("a large message arrives although its sender closes the link at once", async () => {
+  const child = STARTERS.fork(CHILD.replace(/child\.js$/, "last-words.js"));
+  const [vmo] = (await nextMessage(open(child).channel)).handles;
+  expect(Buffer.alloc(2_000_000, 7).equals(own(vmo).read())).toBe(true);
 });
 
 test("a child ends when its parent disconnects", async () => {

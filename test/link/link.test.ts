@@ -8,6 +8,7 @@ import {
   createEndpoints,
   createOpaqueHandle,
   EventPair,
+  encode,
   Fifo,
   type Handle,
   ObjectType,
@@ -22,7 +23,7 @@ import {
 } from "zirconia";
 import { openLink } from "zirconia/link";
 import { bytes, own, statusOf } from "../channel/support.js";
-import { BigPeer, Peer } from "./gen/test.link.js";
+import { BigPeer, Peer, PeerEchoRequest } from "./gen/test.link.js";
 import { server } from "./server.js";
 import { HOSTS, linkedPair, nextMessage, open, quiesce, send } from "./support.js";
 
@@ -149,6 +150,20 @@ describe("bindings", () => {
     const post = vi.spyOn(port1, "postMessage");
     await burst();
     expect(post.mock.calls.length).toBeLessThan(50);
+  });
+
+  test("the buffer of a large message brings no bytes of an earlier one", async () => {
+    const { port1, port2 } = new MessageChannel();
+    own(new Binding(BigPeer, server)).bind(new ServerEnd(open(port2).channel));
+    const client = own(bindClient(BigPeer, new ClientEnd(open(port1).channel)));
+    await client.echo({ data: bytes() });
+    const posted = [];
+    port2.on("message", (message) => Array.isArray(message) && posted.push(...message.slice(3)));
+    encode(PeerEchoRequest, { data: Buffer.alloc(150_000, "secret") });
+    await client.fail({ how: "x".repeat(100_000) }).catch(() => {});
+    expect(posted.map(({ buffer }) => [buffer.byteLength > 150_000, Buffer.from(buffer).includes("secret")])).toEqual([
+      [true, false],
+    ]);
   });
 });
 

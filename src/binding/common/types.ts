@@ -37,19 +37,30 @@ export interface ServerContext<P extends Protocol> {
    * own, which also aborts when the caller aborts or times out. A busy handler can poll `signal.aborted`.
    */
   readonly signal: AbortSignal;
-  /** Aborts when the client has gone or the connection has ended, even after the call has been answered. */
-  readonly connectionSignal: AbortSignal;
-  /** Resolves when there is room to send an event. It rejects with the abort's reason once the client has gone. */
-  readonly ready: () => Promise<void>;
   /** Closes the connection, first telling the client why if a status is given. Replies not yet sent are dropped. */
   readonly close: (epitaph?: number) => void;
 }
 
+// Users build objects of the type above, to test their handlers. So what is added to a context goes in the next.
+
+/** All that a handler is given besides its request. */
+export interface HandlerContext<P extends Protocol> extends ServerContext<P> {
+  /** Aborts when the client has gone or the connection has ended, even after the call has been answered. */
+  readonly connectionSignal: AbortSignal;
+  /** Resolves when there is room to send an event. It rejects with the abort's reason once the client has gone. */
+  readonly ready: () => Promise<void>;
+}
+
 /** An implementation of `P`. A handler owns the handles in its request. */
-export type Server<P extends Protocol> = {
+export type Handlers<P extends Protocol> = HandlersWith<P, HandlerContext<P>>;
+
+/** `Handlers` that use only `events`, `signal` and `close` of their context. */
+export type Server<P extends Protocol> = HandlersWith<P, ServerContext<P>>;
+
+type HandlersWith<P extends Protocol, Context> = {
   [Key in keyof Calls<P>]: (
     request: RequestOf<Calls<P>[Key]>,
-    context: ServerContext<P>,
+    context: Context,
   ) => Calls<P>[Key] extends { kind: "twoWay" }
     ? // Promise is named beside PromiseLike because it makes the error for a wrong asynchronous reply short.
         | Reply<ResponseOf<Calls<P>[Key]>>

@@ -5,7 +5,7 @@ import { FidlError, type Teardown } from "../common/errors.js";
 import { checkEpitaph, describeSendError, encodeFor } from "../common/message.js";
 import { type MethodEntry, type MethodTable, methodTable } from "../common/method-table.js";
 import type { Protocol } from "../common/protocol.js";
-import type { EventSender, Server, UnknownMethod } from "../common/types.js";
+import type { EventSender, Handlers, UnknownMethod } from "../common/types.js";
 import { Binding, type BindingOptions, checkServer } from "./binding.js";
 import { makeEventSender } from "./event-sender.js";
 
@@ -25,7 +25,7 @@ export interface BindingSetEvents<P extends Protocol> {
 class Member<P extends Protocol> extends Binding<P> {
   private readonly set: BindingSet<P>;
 
-  constructor(set: BindingSet<P>, protocol: P, server: Server<P>, options: BindingOptions) {
+  constructor(set: BindingSet<P>, protocol: P, server: Handlers<P>, options: BindingOptions) {
     super(protocol, server, options);
     this.set = set;
   }
@@ -72,14 +72,14 @@ export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvent
   /** Sends each event to every client. A client that is too far behind is closed; see `ready`. Handles are refused. */
   readonly broadcast: EventSender<P>;
   private readonly protocol: P;
-  private readonly server: Server<P>;
+  private readonly server: Handlers<P>;
   private readonly options: BindingOptions;
   /** The bindings whose queues a broadcast found full, until they are closed. */
   private readonly overrun = new Map<Binding<P>, () => void>();
   private isClosing = false;
 
   /** Makes an empty set, whose connections call `server` unless `add` is given another. */
-  constructor(protocol: P, server: NoInfer<Server<P>>, options: BindingOptions = {}) {
+  constructor(protocol: P, server: NoInfer<Handlers<P>>, options: BindingOptions = {}) {
     super();
     const sender = makeEventSender(methodTable(protocol), (event, payload) => this.sendToAll(event, payload));
     checkServer(protocol, server, options);
@@ -95,7 +95,7 @@ export class BindingSet<P extends Protocol> extends EventEmitter<BindingSetEvent
   }
 
   /** Serves one more channel, with the set's server or one of its own. */
-  add(serverEnd: ServerEnd<P>, server: Server<P> = this.server): Binding<P> {
+  add(serverEnd: ServerEnd<P>, server: Handlers<P> = this.server): Binding<P> {
     return new Member(this, this.protocol, server, this.options).bind(serverEnd);
   }
 

@@ -6,7 +6,7 @@ import { ServerEnd, takeChannel } from "../common/endpoints.js";
 import type { FidlError, Teardown } from "../common/errors.js";
 import { type MethodTable, methodTable } from "../common/method-table.js";
 import type { Protocol } from "../common/protocol.js";
-import type { EventSender, Server, UnknownMethod } from "../common/types.js";
+import type { EventSender, Handlers, UnknownMethod } from "../common/types.js";
 import { Dispatcher } from "./dispatcher.js";
 import { makeEventSender } from "./event-sender.js";
 
@@ -61,7 +61,7 @@ export class Binding<P extends Protocol> extends EventEmitter<BindingEvents> imp
    *
    * @throws A `ZxError` if `server` is not an object, or if an option is wrong.
    */
-  constructor(protocol: P, server: NoInfer<Server<P>>, options: BindingOptions = {}) {
+  constructor(protocol: P, server: NoInfer<Handlers<P>>, options: BindingOptions = {}) {
     super();
     this.table = methodTable(protocol);
     checkServer(protocol, server, options);

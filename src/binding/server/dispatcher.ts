@@ -15,14 +15,14 @@ export interface DispatcherOwner {
   unknownMethodCalled(call: UnknownMethod): void;
 }
 
-type Handlers = Record<string, ((request: unknown, context: HandlerContext) => unknown) | undefined>;
+type HandlerTable = Record<string, ((request: unknown, context: LazyContext) => unknown) | undefined>;
 
-const NO_HANDLERS: Handlers = {};
+const NO_HANDLERS: HandlerTable = {};
 /** More blocking calls than this are never nested on one connection in practice. */
 const MAX_BLOCKED_CALLS = 64;
 
-/** The ServerContext of a connection, or of one extended call. Its members are made on first use, to keep it small. */
-class HandlerContext {
+/** The HandlerContext of a connection, or of one extended call. Its members are made on first use, to keep it small. */
+class LazyContext {
   private readonly connection: ServerConnection;
   private readonly call: ExtendedCall | undefined;
 
@@ -54,10 +54,10 @@ class HandlerContext {
 
 /** Calls the methods of a server object for the requests on one channel, and sends back what they return. */
 export class Dispatcher extends ServerConnection {
-  private handlers: Handlers;
+  private handlers: HandlerTable;
   /** Undefined once the connection and all its handlers have ended. */
   private owner: DispatcherOwner | undefined;
-  private readonly context = new HandlerContext(this, undefined);
+  private readonly context = new LazyContext(this, undefined);
   private readonly concurrency: number | undefined;
   /** The number of handlers that have not ended. */
   running = 0;
@@ -75,7 +75,7 @@ export class Dispatcher extends ServerConnection {
     concurrency: number | undefined,
   ) {
     super(table, channel, loop);
-    this.handlers = server as Handlers;
+    this.handlers = server as HandlerTable;
     this.owner = owner;
     this.concurrency = concurrency;
   }
@@ -108,7 +108,7 @@ export class Dispatcher extends ServerConnection {
       if (typeof handler !== "function" || handler === method.builtIn) {
         throw new TypeError(`the server has no method ${method.key}; add it to the server, in exactly this spelling`);
       }
-      response = handler.call(this.handlers, request, call ? new HandlerContext(this, call) : this.context);
+      response = handler.call(this.handlers, request, call ? new LazyContext(this, call) : this.context);
       if (typeof (response as PromiseLike<unknown> | undefined)?.then === "function") {
         // The request is needed only to close its handles, so one that can have none is not kept alive.
         this.replyLater(method, method.payload?.resource && request, txid, call, response as PromiseLike<unknown>);

@@ -11,16 +11,25 @@ import { ServerConnection } from "./server-connection.js";
 
 /** Answers one two-way call, now or later. Disposing of it unanswered fails the call, so no caller hangs. */
 export interface Responder<Response> extends Disposable {
-  /** Aborts when nobody waits for the reply any more, like the `signal` that a handler gets. */
-  readonly signal: AbortSignal;
   /** Sends the reply. If the connection has ended or the call was cancelled, the reply is dropped. */
   send(response: Reply<Response>): void;
+}
+
+/** What the responders of a stream can do besides. Users build `Responder`s for tests, so that type cannot grow. */
+interface CallControls {
+  /** Aborts when nobody waits for the reply any more, like the `signal` that a handler gets. */
+  readonly signal: AbortSignal;
   /** Acts as a handler's throw does: it fails the call on an `@extended` protocol, and the connection on others. */
   fail(error: unknown): void;
 }
 
-/** Any request of `P`, shaped like a union. */
-export type ProtocolRequest<P extends Protocol> =
+/** Any request of `P` as a stream gives it, shaped like a union. */
+export type StreamRequest<P extends Protocol> = RequestWith<P, CallControls>;
+
+/** A `StreamRequest` whose responder can only `send`. */
+export type ProtocolRequest<P extends Protocol> = RequestWith<P, unknown>;
+
+type RequestWith<P extends Protocol, Controls> =
   | {
       [Key in keyof Calls<P>]: {
         readonly kind: Key;
@@ -28,12 +37,12 @@ export type ProtocolRequest<P extends Protocol> =
       } & (Calls<P>[Key] extends {
         kind: "twoWay";
       }
-        ? { readonly responder: Responder<ResponseOf<Calls<P>[Key]>> }
+        ? { readonly responder: Responder<ResponseOf<Calls<P>[Key]>> & Controls }
         : unknown);
     }[keyof Calls<P>]
   | { readonly kind: "$unknown"; readonly value: UnknownMethod };
 
-class CallResponder implements Responder<unknown> {
+class CallResponder implements Responder<unknown>, CallControls {
   private readonly connection: ServerConnection;
   private readonly method: MethodEntry;
   private readonly txid: number;
@@ -140,7 +149,7 @@ class StreamConnection extends ServerConnection {
  *   if (request.kind === "echoString") request.responder.send({ response: request.value.value });
  * }
  */
-export class RequestStream<P extends Protocol> implements AsyncIterable<ProtocolRequest<P>>, Disposable {
+export class RequestStream<P extends Protocol> implements AsyncIterable<StreamRequest<P>>, Disposable {
   private readonly connection: StreamConnection;
 
   /** Takes over `serverEnd`. */
@@ -170,7 +179,7 @@ export class RequestStream<P extends Protocol> implements AsyncIterable<Protocol
     this.connection.close(epitaph);
   }
 
-  [Symbol.asyncIterator](): AsyncIterator<ProtocolRequest<P>, undefined> {
+  [Symbol.asyncIterator](): AsyncIterator<StreamRequest<P>, undefined> {
     const iterator: AsyncIterator<unknown, undefined> = {
       next: () => this.connection.next(),
       return: () => {
@@ -178,7 +187,7 @@ export class RequestStream<P extends Protocol> implements AsyncIterable<Protocol
         return this.connection.lastStep();
       },
     };
-    return iterator as AsyncIterator<ProtocolRequest<P>, undefined>;
+    return iterator as AsyncIterator<StreamRequest<P>, undefined>;
   }
 
   [Symbol.dispose](): void {

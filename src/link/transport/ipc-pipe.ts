@@ -41,10 +41,9 @@ export class IpcPipe implements BytePipe {
     else if (this.unsent.push({ rest: isLent ? chunk.slice() : chunk, done }) === 1) this.sendPieces();
   }
 
-  /** Hands what is left to Node, which sends it before it disconnects. */
+  /** What is unsent still goes, since a write that is under way keeps the process alive. */
   close(): void {
     this.stopListening();
-    while (this.unsent.length > 0) this.sendPieces();
   }
 
   /** Sends pieces until Node has a backlog. The last of them calls this again when it has left. */

@@ -2,6 +2,7 @@ import { checkLoopOptions } from "../../async-loop/index.js";
 import {
   type BindingOptions,
   BindingSet,
+  type Handlers,
   type Protocol,
   type Server,
   type ServerEnd,
@@ -34,6 +35,13 @@ export type ServiceServers<S extends Service> = {
   [Key in keyof S["members"]]: Server<S["members"][Key]["protocol"]> | ConnectionHandler<S["members"][Key]["protocol"]>;
 };
 
+/** `ServiceServers` whose handlers may use all of their context. */
+type ServiceHandlers<S extends Service> = {
+  [Key in keyof S["members"]]:
+    | Handlers<S["members"][Key]["protocol"]>
+    | ConnectionHandler<S["members"][Key]["protocol"]>;
+};
+
 /**
  * What a program offers to others: protocols and services under svc, and any further directories.
  *
@@ -62,7 +70,11 @@ export class OutgoingDirectory extends LocalDirectory {
    * const connections = outgoing.addProtocol(Echo, server);
    * connections.broadcast.onString({ response: "to every client" });
    */
-  addProtocol<P extends Protocol>(protocol: P, server: NoInfer<Server<P>>, options?: AddProtocolOptions): BindingSet<P>;
+  addProtocol<P extends Protocol>(
+    protocol: P,
+    server: NoInfer<Handlers<P>>,
+    options?: AddProtocolOptions,
+  ): BindingSet<P>;
   /** Passes every connection to the protocol to a handler. */
   addProtocol<P extends Protocol>(
     protocol: P,
@@ -72,12 +84,12 @@ export class OutgoingDirectory extends LocalDirectory {
   /** Takes either. It comes last so that the compiler names a missing handler or a wrong reply. */
   addProtocol<P extends Protocol>(
     protocol: P,
-    target: NoInfer<Server<P> | ConnectionHandler<P>>,
+    target: NoInfer<Handlers<P> | ConnectionHandler<P>>,
     options?: AddProtocolOptions,
   ): BindingSet<P> | undefined;
   addProtocol<P extends Protocol>(
     protocol: P,
-    target: Server<P> | ConnectionHandler<P>,
+    target: Handlers<P> | ConnectionHandler<P>,
     options: AddProtocolOptions = {},
   ): BindingSet<P> | undefined {
     checkLoopOptions(options);
@@ -96,7 +108,7 @@ export class OutgoingDirectory extends LocalDirectory {
    */
   addService<S extends Service>(
     service: S,
-    servers: NoInfer<ServiceServers<S>>,
+    servers: NoInfer<ServiceHandlers<S>>,
     options: AddServiceOptions = {},
   ): void {
     checkLoopOptions(options);
@@ -140,7 +152,7 @@ export class OutgoingDirectory extends LocalDirectory {
   private makeEntry<P extends Protocol>(
     path: string,
     protocol: P,
-    target: Server<P> | ConnectionHandler<P>,
+    target: Handlers<P> | ConnectionHandler<P>,
     { loop = this.server.loop, concurrency }: BindingOptions,
   ): { leaf: Leaf; set?: BindingSet<P> } {
     if (typeof target === "function") return { leaf: handlerLeaf(path, loop, target) };

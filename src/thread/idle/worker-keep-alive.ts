@@ -15,11 +15,6 @@ const WAKES_BEFORE_DELAY = 4;
 const IDLE_DELAY_MS = 20;
 /** How many turns of the event loop a background worker gives its servers to read what they were sent. */
 const TURNS_TO_READ = 1000;
-/**
- * Deno ends a worker whose loop runs dry, with no `beforeExit`. So there a worker looks shortly after each activity, and
- * stays in the background if it awaits another thread.
- */
-const IS_DENO = globalThis.process?.versions.deno !== undefined;
 
 export class WorkerKeepAlive extends PortKeepAlive {
   private isBackground = false;
@@ -35,11 +30,10 @@ export class WorkerKeepAlive extends PortKeepAlive {
     const time = now();
     this.quickWakes = time - this.lastWake < SHORT_INTERVAL_MS ? this.quickWakes + 1 : 0;
     this.lastWake = time;
-    if (this.quickWakes >= WAKES_BEFORE_DELAY && this.cancelDelay === undefined) this.delayIdle();
+    if (this.quickWakes >= WAKES_BEFORE_DELAY) this.delayIdle();
   }
 
   markActive(): void {
-    this.reviewSoonOnDeno();
     if (this.isBusy) return;
     this.becomeBusy();
     // The caller may be a `beforeExit` listener, and without another turn the thread would end.
@@ -59,21 +53,30 @@ export class WorkerKeepAlive extends PortKeepAlive {
     this.review();
   }
 
-  reviewSoonOnDeno(): void {
-    if (IS_DENO && this.cancelDelay === undefined) this.delayIdle();
+  /** The module has loaded, and its default export has returned. */
+  moduleReturned(): void {
+    // Node says when the loop runs dry.
   }
 
   /** Lets the event loop run dry as soon as it can. */
   stopDelayingIdle(): void {
-    if (IS_DENO) return;
     this.quickWakes = 0;
     this.cancelDelay?.();
     this.cancelDelay = undefined;
   }
 
+  /** Whether the loop must not run dry, and the thread can at most go to the background. */
+  protected mustStay(): boolean {
+    return false;
+  }
+
+  protected delayEnded(): void {
+    // The loop can now run dry.
+  }
+
   protected review(): void {
     if (!this.isBusy || this.holds > 0) return;
-    const mustStay = IS_DENO && awaitsOtherThreads();
+    const mustStay = this.mustStay();
     this.setRefed(mustStay);
     if (!(this.isBackground || mustStay) || !isRootInterested()) return;
     const isTrying = this.turnsLeft > 0;
@@ -98,12 +101,39 @@ export class WorkerKeepAlive extends PortKeepAlive {
     markBusy();
   }
 
-  private delayIdle(): void {
-    this.cancelDelay = startTimer(() => {
+  protected delayIdle(): void {
+    this.cancelDelay ??= startTimer(() => {
       this.cancelDelay = undefined;
       if (now() - this.lastWake < SHORT_INTERVAL_MS) this.delayIdle();
-      else if (IS_DENO) this.review();
+      else this.delayEnded();
     }, IDLE_DELAY_MS);
+  }
+}
+
+/**
+ * Deno ends a worker whose loop runs dry, with no `beforeExit`. So there a worker looks shortly after each activity, and
+ * stays in the background if it awaits another thread.
+ */
+export class DenoKeepAlive extends WorkerKeepAlive {
+  override markActive(): void {
+    this.delayIdle();
+    super.markActive();
+  }
+
+  override moduleReturned(): void {
+    this.delayIdle();
+  }
+
+  override stopDelayingIdle(): void {
+    // The delay is what makes the thread look again.
+  }
+
+  protected override delayEnded(): void {
+    this.review();
+  }
+
+  protected override mustStay(): boolean {
+    return awaitsOtherThreads();
   }
 }
 

@@ -13,7 +13,7 @@ import {
 } from "../../channel/index.js";
 import { awaitsOtherThreads } from "../idle/port-keep-alive.js";
 import { runStallStep, takeStallStep } from "../idle/stall-steps.js";
-import { WorkerKeepAlive } from "../idle/worker-keep-alive.js";
+import { DenoKeepAlive, WorkerKeepAlive } from "../idle/worker-keep-alive.js";
 import { attachMemory, currentThread } from "../memory/memory.js";
 import { receiveHandle } from "../objects/transfer.js";
 import { someHeldObject } from "../wake/held-objects.js";
@@ -48,7 +48,7 @@ export class WorkerThread extends JoinedThread<WorkerKeepAlive> implements Joine
   constructor(invitation: Invitation) {
     const { memory, port, job } = invitation;
     attachMemory(memory, job.id.index);
-    super(port, job.id.serial, new WorkerKeepAlive(port));
+    super(port, job.id.serial, new (process.versions.deno === undefined ? WorkerKeepAlive : DenoKeepAlive)(port));
     setNextKoid(FIRST_WORKER_KOID + ((this.serial * KOIDS_PER_WORKER) % FIRST_WORKER_KOID));
     // A channel may bring a late reply to its last holder's call, which must not pass for the reply to one of ours.
     setNextCallTxid(this.serial * TXIDS_PER_WORKER);
@@ -80,7 +80,7 @@ export class WorkerThread extends JoinedThread<WorkerKeepAlive> implements Joine
   }
 
   moduleReturned(): void {
-    this.keepAlive.reviewSoonOnDeno();
+    this.keepAlive.moduleReturned();
   }
 
   findReasonToStay(hasReturned: boolean): boolean {

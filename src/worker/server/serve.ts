@@ -1,11 +1,11 @@
-import { checkServer, methodTable, type Protocol, type Server } from "../../binding/index.js";
+import { checkServer, type Handlers, methodTable, type Protocol } from "../../binding/index.js";
 import { Status, ZxError } from "../../channel/index.js";
 import { nodeHosts } from "../host/hooks.js";
 import { connectToPage } from "../host/web-worker.js";
 import { WorkerMain } from "./worker-main.js";
 
 /** The handlers of a worker. If it is disposable, it is disposed of when the worker is closed, after its last call. */
-export type WorkerServer<P extends Protocol> = Server<P> & Partial<Disposable & AsyncDisposable>;
+export type WorkerServer<P extends Protocol> = Handlers<P> & Partial<Disposable & AsyncDisposable>;
 
 /** Makes a worker's handlers from the `args` that it was started with. Calls wait until it has finished. */
 export type ServerFactory<P extends Protocol, Args> = (args: Args) => WorkerServer<P> | Promise<WorkerServer<P>>;

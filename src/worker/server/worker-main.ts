@@ -1,5 +1,5 @@
 // A worker's life from the inside: it starts when the parent says what to serve, and ends when the parent says so or goes.
-import { Binding, messageOf, type Protocol, type Server, ServerEnd } from "../../binding/index.js";
+import { Binding, type Handlers, messageOf, type Protocol, ServerEnd } from "../../binding/index.js";
 import { afterHostTurn, type CloseCause, now, Status, withCloseCause, ZxError } from "../../channel/index.js";
 import { printable } from "../../text/index.js";
 import { Control, type ControlStartRequest } from "../gen/zirconia.worker.js";
@@ -45,7 +45,7 @@ export class WorkerMain {
     try {
       checkProtocol(this.protocol, protocolName, isExtended);
       this.server = await this.makeServer(this.parent.readArgs(args ?? null));
-      this.bind(this.server as Server<Protocol>, serverEnd as ServerEnd);
+      this.bind(this.server as Handlers<Protocol>, serverEnd as ServerEnd);
       this.control.events.onServing();
     } catch (error) {
       const cause: CloseCause = { message: `the worker could not start: ${messageOf(error)}`, error };
@@ -58,7 +58,7 @@ export class WorkerMain {
     this.finishIfIdle();
   }
 
-  private bind(server: Server<Protocol>, serverEnd: ServerEnd): void {
+  private bind(server: Handlers<Protocol>, serverEnd: ServerEnd): void {
     const { gate } = this.parent;
     const binding = new Binding(this.protocol, server, { concurrency: gate && 1 }).bind(serverEnd);
     this.binding = binding;

@@ -4,10 +4,12 @@ import {
   bindClient,
   bindSyncClient,
   createEndpoints,
+  type Handlers,
   OutgoingDirectory,
   RequestStream,
   type Result,
   type Server,
+  type StreamRequest,
 } from "zirconia";
 import { Echo, EchoLauncher, EchoService } from "../../../examples/echo-library/gen/fuchsia.examples.js";
 import { Open } from "../gen/test.suite.js";
@@ -95,4 +97,14 @@ export async function servers(): Promise<void> {
   outgoing.addService(EchoService, { regularEcho: server });
   // @ts-expect-error: no such member
   outgoing.service(EchoService).connect("regular_echo");
+}
+
+export const patient: Handlers<Echo> = {
+  echoString: ({ value }, { connectionSignal }) => ({ response: connectionSignal.aborted ? "" : value }),
+  sendString: ({ value }, { events, ready }) => ready().then(() => events.onString({ response: value })),
+};
+new Binding(Echo, patient);
+
+export function refuse(request: StreamRequest<Echo>) {
+  if (request.kind === "echoString") request.responder.fail(request.responder.signal.reason);
 }

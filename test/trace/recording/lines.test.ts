@@ -1,7 +1,5 @@
-import fs, { existsSync } from "node:fs";
-import { syncBuiltinESMExports } from "node:module";
-import { setImmediate, setTimeout as sleep } from "node:timers/promises";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { setTimeout as sleep } from "node:timers/promises";
+import { describe, expect, test, vi } from "vitest";
 import {
   Binding,
   bindClient,
@@ -14,53 +12,14 @@ import {
   Status,
   ZxEvent,
 } from "zirconia";
-import { startTracing, type TraceOptions } from "zirconia/trace";
 import { actAs, methodTable, tap } from "../../../src/binding/index.js";
 import { Packet } from "../../../src/channel/index.js";
 import { openLink } from "../../../src/link/index.js";
-import { nameFilter } from "../../../src/trace/recording/live/filter.js";
-import { encodeMessage, writeLargeFrame } from "../../../src/wire/index.js";
-import { listing, tempFolder } from "../../files/temp-folder.js";
-import { Jobs, Other, Vault } from "../gen/test.trace.js";
+import { writeLargeFrame } from "../../../src/wire/index.js";
+import { tempFolder } from "../../files/temp-folder.js";
+import { Jobs, Vault } from "../gen/test.trace.js";
 import { connectJobs, connectVault, HOSTILE, JOB, readPage, vaultServer } from "../support.js";
-
-const written: string[] = [];
-
-/** Traces until the test ends. Lines come without their time and with the numbers that vary made alike. */
-function traced(options?: TraceOptions) {
-  written.length = 0;
-  vi.stubEnv("NO_COLOR", "1");
-  const { writeSync } = fs;
-  const spy = vi.spyOn(fs, "writeSync").mockImplementation((fd, data, ...rest) => {
-    if (fd !== 2) return writeSync(fd, data, ...rest);
-    written.push(data.toString());
-    return Buffer.byteLength(data);
-  });
-  syncBuiltinESMExports();
-  const trace = startTracing(options);
-  onTestFinished(() => {
-    trace.stop();
-    vi.unstubAllEnvs();
-    spy.mockRestore();
-    syncBuiltinESMExports();
-  });
-  const tidy = (line: string) =>
-    line
-      .replace(/^ *\d+\.\d{3} +|\n$/g, "")
-      .replace(/(?<=#|after )[\d.]+/g, "N")
-      .replace(/ {2,}/g, " ");
-  return { trace, lines: () => written.map(tidy) };
-}
-
-function rawMessage({ ordinal }: { ordinal: bigint }, codec?, value?) {
-  const packet = encodeMessage(0, Number(ordinal & 0xffffffffn), Number(ordinal >> 32n), false, codec, value);
-  return packet.bytes.slice(0, packet.length);
-}
-
-/** The message loop may first yield to the host, so one turn of the event loop is not always enough. */
-async function turn() {
-  for (let count = 0; count < 4; count++) await setImmediate();
-}
+import { rawMessage, traced, turn, written } from "./traced.js";
 
 describe("lines", () => {
   test("tell of requests, replies, events, epitaphs and closes", async () => {
@@ -369,98 +328,4 @@ test("each side of a link shows the messages that cross it once, decoded", async
     "close remote → main gone",
   ]);
   expect(lines().filter((line) => line.includes("after N ms"))).toHaveLength(4);
-});
-
-describe("filters", () => {
-  test.each([
-    ["fuchsia.examples/Echo", true],
-    ["fuchsia.examples.Echo", true],
-    ["Echo", true],
-    ["fuchsia.examples", true],
-    ["Ec*", true],
-    ["*", true],
-    ["!Other", true],
-    ["!Echo", false],
-    ["Ech", false],
-    ["EchoLauncher", false],
-    ["(", false],
-  ])("%s: %s", (pattern, passes) => {
-    expect(nameFilter([pattern])("fuchsia.examples/Echo")).toBe(passes);
-  });
-
-  test("by protocol", () => {
-    const { lines } = traced({ protocols: ["Other"] });
-    using vault = connectVault();
-    const { clientEnd, serverEnd } = createEndpoints(Other);
-    using _binding = new Binding(Other, { poke() {} }).bind(serverEnd);
-    using other = bindClient(Other, clientEnd);
-    vault.client.ping();
-    other.poke();
-    expect(lines()).toEqual(["request main:client → main:server test.trace/Other.Poke (channel#N)"]);
-  });
-
-  test("by component, with what was sent before it had bound its end", async () => {
-    const { lines } = traced({ components: ["/core/vault"] });
-    using unrelated = connectVault();
-    const { clientEnd, serverEnd } = createEndpoints(Vault);
-    using client = bindClient(Vault, clientEnd);
-    unrelated.client.ping();
-    client.ping();
-    using _binding = actAs("core/vault", () => new Binding(Vault, vaultServer).bind(serverEnd));
-    await turn();
-    expect(lines()).toEqual(["request main → core/vault test.trace/Vault.Ping (channel#N)"]);
-  });
-});
-
-describe("the page", () => {
-  test("appears whole at the end, with one row for a pipelined message and each field's range", async () => {
-    const path = tempFolder();
-    const { trace, lines } = traced({ out: path("new/trace.html") });
-    const { clientEnd, serverEnd } = createEndpoints(Vault);
-    using client = bindClient(Vault, clientEnd);
-    const reply = client.say({ text: "hello" });
-    using _binding = new Binding(Vault, vaultServer).bind(serverEnd);
-    await reply;
-    expect(existsSync(path("new/trace.html"))).toBe(false);
-    trace.stop();
-    expect(listing(path())).toEqual(["new", "new/trace.html"]);
-    expect(lines()).toEqual([`Wrote a trace of 2 events to ${path("new/trace.html")}.`]);
-    const { data, events } = readPage(path("new/trace.html"));
-    expect(data).toMatchObject({ format: "zirconia-trace", version: 1, truncated: false });
-    expect(events).toMatchObject([
-      { kind: "request", from: "main", to: "main", method: "Say" },
-      { kind: "reply", text: '{ text: "hello" }' },
-    ]);
-    const spans = [
-      [16, 24, "count"],
-      [24, 32, "presence"],
-      [32, 37, ""],
-      [37, 40, "padding"],
-    ];
-    expect(events[0].detail.fields[1]).toEqual([1, "text", "string", '"hello"', spans]);
-  });
-
-  test("replaces an earlier page, and keeps any other file", () => {
-    const path = tempFolder({ "trace.html": "<p>My own page</p>" });
-    const warn = vi.spyOn(process.stderr, "write").mockReturnValue(true);
-    onTestFinished(() => warn.mockRestore());
-    traced();
-    for (const reason of ["first", "second"]) {
-      const trace = startTracing({ out: path("trace.html") });
-      tap.routeFailed("a", "b", reason);
-      trace.stop();
-    }
-    expect(listing(path())).toEqual(["trace.html", "trace.html.bak"]);
-    expect([readPage(path("trace.html")).events[0].text, warn.mock.calls.length]).toEqual(["second", 1]);
-  });
-
-  test("a bad path or option is refused before anything runs", () => {
-    const path = tempFolder({ "main.ts": "code", "folder.html/file": "" });
-    expect(() => startTracing({ out: path("main.ts") })).toThrow(/must end in .html/);
-    expect(() => startTracing({ out: path("folder.html") })).toThrow(/not a regular file/);
-    expect(() => startTracing({ out: path("main.ts/trace.html") })).toThrow(/a file stands where a folder is needed/);
-    expect(() => startTracing({ protocol: ["Echo"] })).toThrow(/no option "protocol"/);
-    expect(() => startTracing({ protocols: "Echo" })).toThrow(/array of strings/);
-    expect(tap).toBeUndefined();
-  });
 });
