@@ -33,6 +33,8 @@ export interface PacedJob {
   readonly kind: "paced";
   readonly pause: number;
   readonly burst: number;
+  /** Whether the program has been running for a while, so that V8 has optimised the calls. */
+  readonly isWarm: boolean;
 }
 
 export interface ProgramJob {

@@ -15,8 +15,8 @@ function program(calls: number, blocking: boolean, ratio: number): Row {
   return row(name, label, { kind: "program", calls, blocking }, "time", contestants, times(ratio));
 }
 
-function paced(name: string, label: string, pause: number, burst = 1): Row {
-  return row(name, label, { kind: "paced", pause, burst }, "time", [US, "birpc"], times(0.8));
+function paced(name: string, label: string, pause: number, burst = 1, isWarm = false): Row {
+  return row(name, label, { kind: "paced", pause, burst, isWarm }, "time", [US, "birpc"], times(0.8));
 }
 
 function service(host: Host, work: ServiceJob["work"], options: Partial<ServiceJob> = {}): ServiceJob {
@@ -58,6 +58,8 @@ export const WORKER_SUITES: readonly Suite[] = [
       paced("medium", "100 calls a second", 10),
       paced("fast", "1,000 calls a second", 1),
       paced("bursts", "Bursts of 10 calls, 50 times a second", 20, 10),
+      paced("warm-fast", "1,000 calls a second, once warm", 1, 1, true),
+      paced("warm-bursts", "The same bursts, once warm", 20, 10, true),
     ],
   },
   {
