@@ -1,5 +1,3 @@
-import { createHash } from "node:crypto";
-import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
 import {
   Channel,
@@ -17,6 +15,7 @@ import {
 import { spawn } from "zirconia/thread";
 import { withoutLeakCheck } from "../../../src/testing/leak-check.js";
 import { bytes, own, statusOf } from "../../channel/support.js";
+import { behavesAsLocal, filled, testPairsBehaveAsLocal } from "../../support/differential.js";
 import { inline, shareLab } from "../support.js";
 
 const lab = shareLab();
@@ -121,66 +120,12 @@ test("a socket streams more than it holds to another thread and back", async () 
   expect(Buffer.from(received).equals(sent)).toBe(true);
 });
 
-type Step = { side: number; act: number; size: number; other: number };
-const step = fc.record({ side: fc.nat(1), act: fc.nat(19), size: fc.nat(1000), other: fc.nat(1000) });
-const pattern = Uint8Array.from({ length: 151_000 }, (_, index) => index + (index >> 8));
-const filled = (length: number, start: number) => pattern.subarray(start, start + length);
+const route = { travel: bounce, maxTrips: Infinity, maxSteps: 120, runs: 40 };
+testPairsBehaveAsLocal(() => route, { isLink: false });
 
-/** Runs the same steps on objects that stay at home and on objects that travel. They must not differ in anything. */
-function behavesAsLocal<T extends Handle>(make: () => T[], apply: (handle: T, step: Step) => unknown) {
-  const trace = (steps: Step[], travel: (handle: T) => T) => {
-    const ends = own(make());
-    return steps.map((step) => {
-      let result: unknown;
-      const status = statusOf(() => {
-        if (step.act < 3 && ends[step.side].isValid) ends[step.side] = travel(ends[step.side]);
-        else if (step.act === 3 && step.size < 200) ends[step.side].close();
-        else result = apply(ends[step.side], step);
-      });
-      const outcome = result instanceof Uint8Array ? createHash("md5").update(result).digest("hex") : result;
-      return [status, outcome, ends.map((end) => end.isValid && end.signals)];
-    });
-  };
-  const property = fc.property(fc.array(step, { maxLength: 120, size: "max" }), (steps) => {
-    expect(trace(steps, bounce)).toEqual(trace(steps, (handle) => handle));
-  });
-  fc.assert(property, { seed: 5, numRuns: 40 });
-}
-
-test("a channel that travels behaves as one that does not, up to its queue limit", () => {
-  behavesAsLocal(
-    () => Channel.create({ queueLimit: 12_000 }),
-    (channel, { act, size, other }) => {
-      if (act < 11) return channel.write(filled(size * (other % 5), other));
-      if (act === 11) return channel.write(bytes(), [Vmo.from(filled(size, other))]);
-      if (act === 12) return channel.signalPeer(Signals.USER_0, other % 2 ? Signals.USER_0 : 0);
-      const message = channel.read();
-      return (own(message.handles)[0] as Vmo | undefined)?.read() ?? message.bytes;
-    },
-  );
-});
-
-test.each([false, true])("so does a socket, with datagram: %s", (datagram) => {
-  behavesAsLocal(
-    () => Socket.create({ datagram }),
-    (socket, { act, size, other }) => {
-      if (act < 11) return socket.write(filled(other % 4 ? size : size * 150, other));
-      if (act === 11) return socket.setDisposition({ [size % 2 ? "writeDisabled" : "peerWriteDisabled"]: other < 300 });
-      if (act === 12) return socket.available;
-      return act === 13 ? socket.peek(size) : socket.read(other % 3 ? size : undefined);
-    },
-  );
-});
-
-test("so does a FIFO", () => {
-  behavesAsLocal(
-    () => Fifo.create(16, 3),
-    (fifo, { act, size, other }) => (act < 12 ? fifo.write(filled(3 * (size % 12), other)) : fifo.read(size % 9)),
-  );
-});
-
-test("so does a VMO", () => {
-  behavesAsLocal(
+test("so does a VMO", async () => {
+  await behavesAsLocal(
+    route,
     () => {
       const vmo = Vmo.create(5000, { resizable: true });
       return [vmo, vmo.duplicate()];
