@@ -75,13 +75,17 @@ export class WakeListener {
     this.keepAlive.woke();
     const time = now();
     this.sliceEnd = time + SLICE_MS;
-    this.deliver(this.spin.skipsWait(time) ? this.sleep : this.chooseNextStep);
+    if (!this.deliver(this.spin.skipsWait(time) ? this.sleep : this.chooseNextStep)) this.sleep();
   };
 
-  /** The next step waits for two microtasks: one for the loops, and one for a caller that awaited a reply. */
-  private deliver(nextStep: () => void): void {
-    if (this.poll()) settled.then().then(nextStep);
-    else this.sleep();
+  /**
+   * The next step waits for two microtasks: one for the loops, and one for a caller that awaited a reply. False, with no
+   * next step, if nothing had work to do: the close of an end that nobody watches must not end the wait for a reply.
+   */
+  private deliver(nextStep: () => void): boolean {
+    if (!this.poll()) return false;
+    settled.then().then(nextStep);
+    return true;
   }
 
   private readonly chooseNextStep = (): void => {
@@ -91,9 +95,8 @@ export class WakeListener {
       return;
     }
     const spinLength = this.spin.beginWait(time);
-    if (hasPendingWake()) {
-      this.deliver(this.chooseNextStep);
-    } else if (spinLength === 0) {
+    if (this.deliver(this.chooseNextStep)) return;
+    if (spinLength === 0) {
       this.sleep();
     } else {
       this.spinEnd = time + spinLength;
@@ -112,9 +115,8 @@ export class WakeListener {
    * those only while this thread has sent nothing, since the next message may then depend on a timer or I/O here.
    */
   private readonly continueSpin = (): void => {
-    if (lookForWake(Math.min(MAX_LOOKS, ++this.spinSteps * LOOKS_INCREMENT))) {
+    if (lookForWake(Math.min(MAX_LOOKS, ++this.spinSteps * LOOKS_INCREMENT)) && this.deliver(this.chooseNextStep)) {
       this.spin.countHit();
-      this.deliver(this.chooseNextStep);
     } else if (this.spinSteps < STEPS_TO_ANSWER) {
       settled.then(this.continueSpin);
     } else if (now() >= this.spinEnd) {
