@@ -153,7 +153,8 @@ export function takeMessage(end: number, thread: number, references: number[]): 
   let header = Atomics.load(sharedWords, at);
   if (header === 0) return null;
   if ((header & KIND) >= LINK) {
-    at = header === WRAP ? wrap(end) : followLink(end, header & ~KIND);
+    if (header === WRAP) at = wrap(end);
+    else at = at === end + STUB ? leaveStub(end, header & ~KIND) : followLink(end, header & ~KIND);
     header = loadWord(at);
   }
   if ((header & KIND) === BLOCK) return takeBlock(end, header & ~KIND, thread, references);
@@ -164,6 +165,12 @@ export function takeMessage(end: number, thread: number, references: number[]): 
 
 function wrap(end: number): number {
   return Atomics.store(sharedWords, end + READ_AT, loadWord(end + READ_SEGMENT));
+}
+
+/** There is no segment to free, so this needs no lock. If the reader dies halfway, the next one does it again. */
+function leaveStub(end: number, segment: number): number {
+  sharedWords[end + READ_SEGMENT] = segment;
+  return Atomics.store(sharedWords, end + READ_AT, segment);
 }
 
 function followLink(end: number, segment: number): number {

@@ -7,7 +7,7 @@ import { free } from "../memory/heap.js";
 import { loadWord } from "../memory/memory.js";
 import { storeAfterCommit, storeWithUndo } from "../memory/transaction.js";
 import { tryStoreCloseCause } from "./close-cause.js";
-import { CLOSE_CAUSE, takeMessage } from "./queue.js";
+import { CLOSE_CAUSE, hasMessage, takeMessage } from "./queue.js";
 import {
   anyReferenceOf,
   CONTENTS,
@@ -80,7 +80,13 @@ function closeChannel(reference: number, thread: number, toRelease: number[]): v
   const isNews = (): boolean => hasOpenPeer(end) && (loadWord(peer + SIGNALS) & Signals.PEER_CLOSED) === 0;
   if (currentCloseCause !== undefined) tryStoreCloseCause(peer, currentCloseCause, isNews);
   // From here on the peer adds nothing that needs the lock, so no message block or segment is missed.
-  transactAndNotify(() => assertPeerClosed(peer));
+  const wasEmpty = transactAndNotify(() => {
+    if (hasOpenPeer(end)) assertPeerClosed(peer);
+    if (hasMessage(end)) return false;
+    destroyEmptyEnd(reference);
+    return true;
+  });
+  if (wasEmpty) return;
   for (
     let packet = takeMessage(end, thread, toRelease);
     packet !== null;
@@ -88,16 +94,19 @@ function closeChannel(reference: number, thread: number, toRelease: number[]): v
   ) {
     packet.release();
   }
-  transactAndNotify(() => {
-    destroyReference(reference);
-    freeChain(loadWord(end + CLOSE_CAUSE));
-    storeWithUndo(end + CLOSE_CAUSE, 0);
-    // The last segment outlasts its reader, since the peer may be writing to it at this moment.
-    if (hasOpenPeer(end)) return;
-    free(loadWord(end + CONTENTS));
-    free(loadWord(peer + CONTENTS));
-    freeRecords(end);
-  });
+  transactAndNotify(() => destroyEmptyEnd(reference));
+}
+
+function destroyEmptyEnd(reference: number): void {
+  const end = recordOf(reference);
+  destroyReference(reference);
+  freeChain(loadWord(end + CLOSE_CAUSE));
+  storeWithUndo(end + CLOSE_CAUSE, 0);
+  // The last segment outlasts its reader, since the peer may be writing to it at this moment.
+  if (hasOpenPeer(end)) return;
+  free(loadWord(end + CONTENTS));
+  free(loadWord(loadWord(end + PEER) + CONTENTS));
+  freeRecords(end);
 }
 
 function hasOpenPeer(record: number): boolean {

@@ -350,3 +350,19 @@ test.each([
   expect([statusOf(() => near.read()), near.peerCloseCause]).toEqual(["PEER_CLOSED", { message: "it died" }]);
   near.close();
 });
+
+test("a thread that dies as it enters its queue's first segment leaves that segment whole", () => {
+  const [near, far] = own(Channel.create());
+  const [kept, sent] = own(EventPair.create());
+  const dying = worker.receiveHandle(sendTo(worker.index, far));
+  near.write(bytes(1));
+  near.write(bytes(2), [sent]);
+  const store = vi.spyOn(Atomics, "store").mockImplementationOnce(() => {
+    throw new Error("stopped");
+  });
+  expect(() => dying.read()).toThrow("stopped");
+  store.mockRestore();
+  dying.object.state.forget();
+  releaseAll(worker.index);
+  expect([near.signals, kept.signals]).toEqual([PEER_CLOSED, PEER_CLOSED]);
+});
