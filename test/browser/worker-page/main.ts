@@ -52,7 +52,10 @@ const cases = {
   async close() {
     const lines = [];
     const worker = jobsWorker();
-    worker.addEventListener("message", ({ data }) => typeof data === "string" && lines.push(data));
+    worker.addEventListener("message", ({ data }) => {
+      const isOfLink = typeof data === "string" ? data.startsWith("zirconia.link ") : data[0] === "zirconia.link";
+      if (!isOfLink) lines.push(data);
+    });
     const jobs = startWorker(Jobs, () => worker);
     jobs.post({ action: "pause", value: 50 });
     await jobs.$.close();
