@@ -196,7 +196,7 @@ export abstract class Connector implements Disposable {
     // Wrong arguments are refused before a channel is made, so that none is leaked.
     methodTable(protocol);
     checkLoopOptions(options);
-    return options.path ?? joinPath(this.servicesPath, discoverableName(protocol));
+    return options.path ?? joinPath(this.servicesPath, discoverableName(protocol, "give the option `path`"));
   }
 
   private servicePath(service: Service): string {

@@ -93,7 +93,7 @@ export class OutgoingDirectory extends LocalDirectory {
     options: AddProtocolOptions = {},
   ): BindingSet<P> | undefined {
     checkLoopOptions(options);
-    const path = options.path ?? `svc/${checkName(options.name ?? discoverableName(protocol), "a protocol")}`;
+    const path = options.path ?? protocolPath(protocol, options.name);
     const { leaf, set } = this.makeEntry(path, protocol, target, options);
     this.add(path, leaf);
     return set;
@@ -129,7 +129,7 @@ export class OutgoingDirectory extends LocalDirectory {
 
   /** Removes the entry under a protocol's discoverable name. Its connections stay open. False if there is none. */
   removeProtocol(protocol: Protocol): boolean {
-    return this.remove(`svc/${discoverableName(protocol)}`);
+    return this.remove(`svc/${discoverableName(protocol, "call remove(path)")}`);
   }
 
   /** Removes an instance of a service. Its connections stay open. False if there is none. */
@@ -164,6 +164,10 @@ export class OutgoingDirectory extends LocalDirectory {
     };
     return { leaf: { ...protocolLeaf<P>(path, loop, (serverEnd) => set.add(serverEnd)), release: forget }, set };
   }
+}
+
+function protocolPath(protocol: Protocol, name: string | undefined): string {
+  return `svc/${checkName(name ?? discoverableName(protocol, "give the option `name` or `path`"), "a protocol")}`;
 }
 
 function instancePath(service: Service, instance: string = DEFAULT_INSTANCE): string {

@@ -158,6 +158,20 @@ describe("protocols", () => {
     expect(() => t.outgoing.addDirectory("svc/fuchsia.examples.Echo/x")).toThrow("NOT_DIR");
   });
 
+  it("that have no discoverable name get advice which works for the method that was called", async () => {
+    using t = setUp();
+    const unnamed = { ...Echo, discoverableName: undefined };
+    expect(() => t.outgoing.addProtocol(unnamed, tagged(""))).toThrow("or give the option `name` or `path` (");
+    expect(() => t.svc.connect(unnamed, { name: "echo" })).toThrow("or give the option `path` (");
+    expect(() => t.outgoing.removeProtocol(unnamed)).toThrow("or call remove(path) (");
+
+    t.outgoing.addProtocol(unnamed, tagged("found"), { name: "echo" });
+    const echo = t.svc.connect(unnamed, { path: "echo" });
+    expect(await echo.echoString({ value: "hi" })).toEqual({ response: "found" });
+    echo.$.close();
+    expect(t.outgoing.remove("svc/echo")).toBe(true);
+  });
+
   it("serve an end that was made elsewhere, unless it lacks rights", async () => {
     using t = setUp();
     t.outgoing.addProtocol(Echo, tagged("forwarded"));
