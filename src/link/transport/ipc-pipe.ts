@@ -1,14 +1,12 @@
 // Bytes over the IPC channel of `fork`. By default that carries JSON, so the bytes go as Base64.
 import type { ByteListener, BytePipe } from "./byte-stream.js";
-import { type Emitter, listen } from "./transport.js";
+import { type Emitter, listen, TEXT_PREFIX } from "./transport.js";
 
 export interface IpcHost extends Emitter {
   send?(message: string, done: () => void): unknown;
   readonly connected?: boolean;
 }
 
-/** Tells the link's messages from the program's own. */
-const PREFIX = "zirconia.link ";
 /** Much larger pieces make strings that each get pages of their own, which doubles the cost of a byte. */
 const MAX_PIECE_BYTES = 3 << 14;
 
@@ -62,13 +60,13 @@ export class IpcPipe implements BytePipe {
 
   /** With a callback, a failed send raises no error event. The disconnect that follows ends the link. */
   private send({ buffer, byteOffset, length }: Uint8Array, done: () => void): boolean {
-    return this.host.send?.(PREFIX + Buffer.from(buffer, byteOffset, length).toString("base64"), done) === true;
+    return this.host.send?.(TEXT_PREFIX + Buffer.from(buffer, byteOffset, length).toString("base64"), done) === true;
   }
 
   private receive(message: unknown): void {
-    if (typeof message !== "string" || !message.startsWith(PREFIX)) return;
+    if (typeof message !== "string" || !message.startsWith(TEXT_PREFIX)) return;
     const { received, listener } = this;
-    const base64 = message.slice(PREFIX.length);
+    const base64 = message.slice(TEXT_PREFIX.length);
     if (base64.length > (MAX_PIECE_BYTES / 3) * 4) listener.data(Buffer.from(base64, "base64"));
     else listener.data(new Uint8Array(received.buffer, 0, received.write(base64, "base64")));
   }

@@ -2,7 +2,15 @@
 import { isBytes } from "../../channel/index.js";
 import { hostError, protocolError } from "../errors.js";
 import { RecordKind } from "../gen/zirconia.link.js";
-import { type Emitter, type HostListener, listen, type Transport, type TransportListener } from "./transport.js";
+import {
+  type Emitter,
+  type HostListener,
+  listen,
+  TAG,
+  TEXT_PREFIX,
+  type Transport,
+  type TransportListener,
+} from "./transport.js";
 
 /** A MessagePort or Worker of Node or of a browser, or the global scope of a Web Worker. */
 export interface MessageEndpoint {
@@ -23,10 +31,7 @@ interface WebEventTarget {
   removeEventListener(event: string, listener: HostListener): void;
 }
 
-/** Tells the link's messages from any others on the port, which are left to their own listeners. */
-const TAG = "zirconia.link";
-/** A port carries a short string sooner than any array or buffer. So a small batch follows this, a character for a byte. */
-const TEXT_PREFIX = `${TAG} `;
+/** A port carries a short string sooner than any buffer. So a batch up to this size is text, a character for a byte. */
 const MAX_TEXT_BYTES = 512;
 /** Below this size a transfer costs more than the copy that it saves. */
 const MIN_TRANSFER_BYTES = 16384;

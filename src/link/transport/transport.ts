@@ -1,6 +1,11 @@
 import type { ZxError } from "../../channel/index.js";
 import type { RecordKind } from "../gen/zirconia.link.js";
 
+/** Tells a link's messages from the program's own, which are left to their own listeners. */
+export const TAG = "zirconia.link";
+/** Starts each of a link's messages that is a string. */
+export const TEXT_PREFIX: string = `${TAG} `;
+
 /** Whoever a transport tells of what arrives. */
 export interface TransportListener {
   /** The most bytes that may be held for a batch that has yet to arrive whole. */
