@@ -88,6 +88,11 @@ test.each([
     "cannot hold",
   ],
   [
+    "a handle to a FIFO",
+    [hello(), batch(message(0, 0, sent("fifo", { elementCount: 2, elementSize: 2 })), message(1, 2, CHANNEL))],
+    "cannot hold",
+  ],
+  [
     "too many ends",
     [hello(), batch(...times(258, () => message(0, 0, ...times(64, () => CHANNEL))))],
     "more than 16384 open ends",

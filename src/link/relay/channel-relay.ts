@@ -25,16 +25,11 @@ export class ChannelRelay extends Relay {
   }
 
   receive(bytes: Uint8Array, handles: Handle[], vmoBytes: number): void {
+    if (bytes.length > MAX_MESSAGE_BYTES) throw protocolError(`sent a message of ${bytes.length} bytes on a channel`);
+    this.countReceived(messageCost(bytes.length + vmoBytes));
     const packet = Packet.from(bytes);
     packet.handles = handles.length === 0 ? null : handles;
     packet.extraCost = vmoBytes;
-    try {
-      if (bytes.length > MAX_MESSAGE_BYTES) throw protocolError(`sent a message of ${bytes.length} bytes on a channel`);
-      this.countReceived(packet.cost);
-    } catch (error) {
-      packet.discard();
-      throw error;
-    }
     this.kept.push(packet);
   }
 

@@ -1,4 +1,4 @@
-import { type Handle, Signals, USER_SIGNALS } from "../../channel/index.js";
+import { Signals, USER_SIGNALS } from "../../channel/index.js";
 import { protocolError } from "../errors.js";
 import { Relay } from "./relay.js";
 
@@ -8,8 +8,7 @@ export class EventPairRelay extends Relay {
     return 0;
   }
 
-  receive(_bytes: Uint8Array, handles: Handle[]): void {
-    for (const handle of handles) handle.close();
+  receive(): void {
     throw protocolError("sent a message to an eventpair");
   }
 

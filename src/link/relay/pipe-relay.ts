@@ -19,7 +19,6 @@ export class PipeRelay extends Relay {
 
   receive(bytes: Uint8Array, handles: Handle[]): void {
     const { capacity, elementSize } = this.state.shape;
-    for (const handle of handles) handle.close();
     if (handles.length > 0 || bytes.length === 0 || bytes.length > capacity || bytes.length % elementSize !== 0) {
       throw protocolError("sent a message that its socket or FIFO cannot hold");
     }

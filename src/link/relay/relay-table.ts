@@ -135,13 +135,15 @@ export class RelayTable implements RelayHost {
   receiveMessage(id: number, bytes: Uint8Array, sent: readonly SentHandle[], buffers: Uint8Array[]): void {
     const relay = this.find(id);
     const handles: Handle[] = [];
-    const vmoBytes = sent.length === 0 ? 0 : this.receiveHandles(sent, buffers, handles);
-    if (relay === undefined) {
+    try {
+      const vmoBytes = sent.length === 0 ? 0 : this.receiveHandles(sent, buffers, handles);
+      relay?.receive(bytes, handles, vmoBytes);
+    } catch (error) {
       for (const handle of handles) handle.close();
-    } else {
-      relay.receive(bytes, handles, vmoBytes);
-      this.schedule(relay);
+      throw error;
     }
+    if (relay === undefined) for (const handle of handles) handle.close();
+    else this.schedule(relay);
   }
 
   /** Throws if the other side may not send the frame. */
@@ -183,15 +185,10 @@ export class RelayTable implements RelayHost {
       if (vmoBytes > MAX_RECORD_SIZE) throw protocolError("sent over 1 GiB of VMOs in one message");
       return buffer;
     };
-    try {
-      for (const each of sent) {
-        const [handle, peer] = arrive(each, nextBuffer);
-        handles.push(handle);
-        if (peer !== undefined) this.addReceived(peer);
-      }
-    } catch (error) {
-      for (const handle of handles) handle.close();
-      throw error;
+    for (const each of sent) {
+      const [handle, peer] = arrive(each, nextBuffer);
+      handles.push(handle);
+      if (peer !== undefined) this.addReceived(peer);
     }
     return vmoBytes;
   }

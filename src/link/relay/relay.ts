@@ -69,7 +69,7 @@ export abstract class Relay implements Observer {
 
   /** The cost of what the other side sent and the end's peer has yet to read. */
   abstract get unreadCost(): number;
-  /** Takes over the handles, and keeps a copy of the message for `deliver`. Throws if this kind of end takes no such message. */
+  /** Keeps the handles and a copy of the bytes for `deliver`. Throws, and keeps neither, if it must refuse them. */
   abstract receive(bytes: Uint8Array, handles: Handle[], vmoBytes: number): void;
   /** Passes kept messages on to the end's peer while it has room. False if some are left. */
   protected abstract deliver(isLast: boolean): boolean;
