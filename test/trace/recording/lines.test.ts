@@ -15,11 +15,16 @@ import {
 import { actAs, methodTable, tap } from "../../../src/binding/index.js";
 import { Packet } from "../../../src/channel/index.js";
 import { openLink } from "../../../src/link/index.js";
-import { writeLargeFrame } from "../../../src/wire/index.js";
+import { encodeMessage, writeLargeFrame } from "../../../src/wire/index.js";
 import { tempFolder } from "../../files/temp-folder.js";
 import { Jobs, Vault } from "../gen/test.trace.js";
 import { connectJobs, connectVault, HOSTILE, JOB, readPage, vaultServer } from "../support.js";
-import { rawMessage, traced, turn, written } from "./traced.js";
+import { traced, turn, written } from "./traced.js";
+
+function rawMessage({ ordinal }: { ordinal: bigint }, codec?, value?) {
+  const packet = encodeMessage(0, Number(ordinal & 0xffffffffn), Number(ordinal >> 32n), false, codec, value);
+  return packet.bytes.slice(0, packet.length);
+}
 
 describe("lines", () => {
   test("tell of requests, replies, events, epitaphs and closes", async () => {

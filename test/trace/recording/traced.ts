@@ -4,7 +4,6 @@ import { syncBuiltinESMExports } from "node:module";
 import { setImmediate } from "node:timers/promises";
 import { onTestFinished, vi } from "vitest";
 import { startTracing, type TraceOptions } from "zirconia/trace";
-import { encodeMessage } from "../../../src/wire/index.js";
 
 export const written: string[] = [];
 
@@ -32,11 +31,6 @@ export function traced(options?: TraceOptions) {
       .replace(/(?<=#|after )[\d.]+/g, "N")
       .replace(/ {2,}/g, " ");
   return { trace, lines: () => written.map(tidy) };
-}
-
-export function rawMessage({ ordinal }: { ordinal: bigint }, codec?, value?) {
-  const packet = encodeMessage(0, Number(ordinal & 0xffffffffn), Number(ordinal >> 32n), false, codec, value);
-  return packet.bytes.slice(0, packet.length);
 }
 
 /** The message loop may first yield to the host, so one turn of the event loop is not always enough. */
