@@ -90,7 +90,8 @@ describe("running", () => {
     user.run("writer", () => [a.write(bytes(1)), event.signal(0, SIGNALED)]);
     user.run("poster", () => Loop.default.post(note));
     Loop.default.post(note);
-    await hostTurn();
+    // The loop may take a break between these jobs, so one turn of the host is not always enough.
+    await new Promise<void>((resolve) => Loop.default.post(resolve));
     expect(seen.splice(0)).toEqual(["binder", "waiter", "poster", undefined]);
 
     Loop.default.post(() => [note(), event.signal(0, Signals.USER_0)]);

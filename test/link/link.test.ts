@@ -159,6 +159,8 @@ describe("bindings", () => {
     await client.echo({ data: bytes() });
     const posted = [];
     port2.on("message", (message) => Array.isArray(message) && posted.push(...message.slice(3)));
+    // An earlier test may have left a spare packet of another size.
+    gc();
     encode(PeerEchoRequest, { data: Buffer.alloc(150_000, "secret") });
     await client.fail({ how: "x".repeat(100_000) }).catch(() => {});
     expect(posted.map(({ buffer }) => [buffer.byteLength > 150_000, Buffer.from(buffer).includes("secret")])).toEqual([
